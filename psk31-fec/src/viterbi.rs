@@ -184,6 +184,9 @@ fn position(costs: &[i16], cost: i16) -> usize {
 
 impl<S> fmt::Debug for Viterbi<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Viterbi").field("code", &self.code).field("delay_bits", &self.delay_bits).finish_non_exhaustive()
+        f.debug_struct("Viterbi")
+            .field("code", &self.code)
+            .field("delay_bits", &self.delay_bits)
+            .finish_non_exhaustive()
     }
 }

@@ -1,0 +1,169 @@
+//! The one stage that runs at the input's sample rate.
+
+use crate::resampler::spline;
+use crate::wide::ZERO;
+use crate::{Mixer, Phase, Sample};
+use num_complex::Complex;
+
+const MOST: usize = Downconverter::MAX_DECIMATION;
+
+/// Moves a carrier to zero and decimates, for eight 16-bit multiplications a real sample.
+///
+/// Mixing first would need a sine for each sample. Instead the low-pass filter is moved up to the carrier, so the work
+/// is plain dot products, and only the outputs are mixed. The filter is a cubic B-spline four outputs long, with the
+/// response of the [`Resampler`](crate::Resampler) and a delay of two outputs.
+///
+/// The crate's front page has an example.
+#[derive(Clone, Debug)]
+pub struct Downconverter {
+    /// The real and imaginary taps of each quarter of the filter. A quarter's sizes add up to less than 2^16.
+    taps: [[[i16; MOST]; 2]; 4],
+    /// The carrier that the taps were made for.
+    taps_step: Phase,
+    /// I and Q of the samples towards the next output.
+    block: [[i16; MOST]; 2],
+    filled: usize,
+    decimation: usize,
+    /// The three outputs that are being summed, the next first.
+    sums: [Complex<i32>; 3],
+    mixer: Mixer,
+    level: u32,
+}
+
+impl Downconverter {
+    /// The most that one of these can decimate by. Follow it with a [`Resampler`](crate::Resampler) for more.
+    pub const MAX_DECIMATION: usize = 32;
+
+    /// For the carrier that advances by `step` for each sample, or `None` unless `decimation` is from 1 to 32.
+    pub const fn new(step: Phase, decimation: usize) -> Option<Self> {
+        if decimation == 0 || decimation > MOST {
+            return None;
+        }
+        let mut this = Self {
+            taps: [[[0; MOST]; 2]; 4],
+            taps_step: step,
+            block: [[0; MOST]; 2],
+            filled: 0,
+            decimation,
+            sums: [ZERO; 3],
+            mixer: Mixer::new(Phase::from_bits(step.to_bits().wrapping_mul(decimation as u32))),
+            level: 0,
+        };
+        this.make_taps();
+        Some(this)
+    }
+
+    /// Changes the carrier without a jump in phase. The filter follows once it is 1/256 of the output rate away.
+    pub fn retune(&mut self, step: Phase) {
+        self.mixer.retune(step * self.decimation as i32);
+        if ((step - self.taps_step).to_bits() as i32).unsigned_abs() > (1 << 24) / self.decimation as u32 {
+            self.taps_step = step;
+            self.make_taps();
+        }
+    }
+
+    /// The sum of |I| + |Q| over the inputs that gave the last output: the wide-band level, for a noise blanker.
+    pub const fn level(&self) -> u32 {
+        self.level
+    }
+
+    /// Takes one sample, and returns an output when one is complete.
+    pub fn push<S: Sample>(&mut self, sample: S) -> Option<Complex<i32>> {
+        self.pull(&mut &[sample][..])
+    }
+
+    /// Converts a slice.
+    pub fn process<S: Sample>(&mut self, mut samples: &[S], output: impl FnMut(Complex<i32>)) {
+        core::iter::from_fn(|| self.pull(&mut samples)).for_each(output);
+    }
+
+    /// Takes samples off the front of a slice until an output is complete, or the slice is empty.
+    #[inline]
+    pub fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Complex<i32>> {
+        if let (0, MOST, Some((whole, rest))) = (self.filled, self.decimation, samples.split_first_chunk::<MOST>()) {
+            self.store(0, whole);
+            *samples = rest;
+        } else {
+            let (part, rest) = samples.split_at(samples.len().min(self.decimation - self.filled));
+            self.store(self.filled, part);
+            *samples = rest;
+            self.filled += part.len();
+            if self.filled < self.decimation {
+                return None;
+            }
+            self.filled = 0;
+        }
+        Some(self.convert(S::IS_COMPLEX))
+    }
+
+    #[inline]
+    fn store<S: Sample>(&mut self, start: usize, samples: &[S]) {
+        let [i, q] = &mut self.block;
+        for ((i, q), sample) in i[start..].iter_mut().zip(&mut q[start..]).zip(samples) {
+            Complex { re: *i, im: *q } = sample.to_iq();
+        }
+    }
+
+    fn convert(&mut self, complex: bool) -> Complex<i32> {
+        let (mut shares, mut level) = self.filter(0);
+        if complex {
+            let (q_shares, q_level) = self.filter(1);
+            level += q_level;
+            for (share, q) in shares.iter_mut().zip(q_shares) {
+                *share += Complex::new(-q.im, q.re);
+            }
+        }
+        self.level = level;
+        let [first, second, third] = self.sums;
+        self.sums = [second + shares[2], third + shares[1], shares[0]];
+        self.mixer.push(first + shares[3])
+    }
+
+    /// What the block's I or Q adds to four outputs, and its level.
+    fn filter(&self, part: usize) -> ([Complex<i32>; 4], u32) {
+        // A fixed length is what lets the compiler use vector multiply-adds. Spare taps are zero.
+        let (sums, level) = match self.decimation {
+            ..=8 => dot_products::<8>(&self.taps, &self.block[part]),
+            _ => dot_products::<MOST>(&self.taps, &self.block[part]),
+        };
+        let bits = self.gain_bits() - 8;
+        (sums.map(|sum| Complex::new(sum[0] >> bits, sum[1] >> bits)), level)
+    }
+
+    /// The taps add up to 2 to this power: as much as `i16` taps and `i32` sums allow.
+    const fn gain_bits(&self) -> u32 {
+        if self.decimation < 3 { 15 } else { 17 }
+    }
+
+    const fn make_taps(&mut self) {
+        let length = self.decimation as i32;
+        let mut index = 0;
+        while index < length {
+            let weights = spline(((2 * index + 1) << 14) / length);
+            let mut quarter = 0;
+            while quarter < 4 {
+                let size = (weights[quarter] << (self.gain_bits() - 15)) / (3 * length);
+                // Phase zero is at the middle of the filter, so that new taps cause no jump.
+                let half_steps = 4 * length - 1 - 2 * (quarter as i32 * length + index);
+                let angle = Phase::from_bits((self.taps_step.to_bits() as i32 >> 1).wrapping_mul(half_steps) as u32);
+                self.taps[quarter][0][index as usize] = ((size * angle.cos() as i32 + (1 << 15)) >> 16) as i16;
+                self.taps[quarter][1][index as usize] = ((size * angle.sin() as i32 + (1 << 15)) >> 16) as i16;
+                quarter += 1;
+            }
+            index += 1;
+        }
+    }
+}
+
+fn dot_products<const N: usize>(taps: &[[[i16; MOST]; 2]; 4], block: &[i16; MOST]) -> ([[i32; 2]; 4], u32) {
+    let mut sums = [[0i32; 2]; 4];
+    for (sum, taps) in sums.as_flattened_mut().iter_mut().zip(taps.as_flattened()) {
+        *sum = dot_product::<N>(taps, block);
+    }
+    (sums, block[..N].iter().map(|sample| u32::from(sample.unsigned_abs())).sum())
+}
+
+#[inline(always)]
+fn dot_product<const N: usize>(taps: &[i16; MOST], block: &[i16; MOST]) -> i32 {
+    (0..N).fold(0i32, |sum, index| sum.wrapping_add(i32::from(taps[index]) * i32::from(block[index])))
+}
