@@ -1,8 +1,8 @@
 //! The one stage that runs at the input's sample rate.
 
 use crate::resampler::spline;
-use crate::wide::ZERO;
-use crate::{Mixer, Phase, Sample};
+use crate::long::ZERO;
+use crate::{Mixer, Phase, Sample, dot};
 use num_complex::Complex;
 
 const MOST: usize = Downconverter::MAX_DECIMATION;
@@ -17,7 +17,7 @@ const MOST: usize = Downconverter::MAX_DECIMATION;
 #[derive(Clone, Debug)]
 pub struct Downconverter {
     /// The real and imaginary taps of each quarter of the filter. A quarter's sizes add up to less than 2^16.
-    taps: [[[i16; MOST]; 2]; 4],
+    taps: [[i16; MOST]; 8],
     /// The carrier that the taps were made for.
     taps_step: Phase,
     /// I and Q of the samples towards the next output.
@@ -32,7 +32,7 @@ pub struct Downconverter {
 
 impl Downconverter {
     /// The most that one of these can decimate by. Follow it with a [`Resampler`](crate::Resampler) for more.
-    pub const MAX_DECIMATION: usize = 32;
+    pub const MAX_DECIMATION: usize = dot::LONGEST;
 
     /// For the carrier that advances by `step` for each sample, or `None` unless `decimation` is from 1 to 32.
     pub const fn new(step: Phase, decimation: usize) -> Option<Self> {
@@ -40,7 +40,7 @@ impl Downconverter {
             return None;
         }
         let mut this = Self {
-            taps: [[[0; MOST]; 2]; 4],
+            taps: [[0; MOST]; 8],
             taps_step: step,
             block: [[0; MOST]; 2],
             filled: 0,
@@ -51,6 +51,20 @@ impl Downconverter {
         };
         this.make_taps();
         Some(this)
+    }
+
+    /// Starts afresh, in place: this type is large for a small stack. If [`new`](Self::new) would refuse, nothing
+    /// changes and the result is `false`.
+    pub fn reset(&mut self, step: Phase, decimation: usize) -> bool {
+        if !(1..=MOST).contains(&decimation) {
+            return false;
+        }
+        self.taps.as_flattened_mut().fill(0);
+        self.block.as_flattened_mut().fill(0);
+        (self.taps_step, self.decimation, self.mixer) = (step, decimation, Mixer::new(step * decimation as i32));
+        (self.filled, self.sums, self.level) = (0, [ZERO; 3], 0);
+        self.make_taps();
+        true
     }
 
     /// Changes the carrier without a jump in phase. The filter follows once it is 1/256 of the output rate away.
@@ -120,14 +134,11 @@ impl Downconverter {
     }
 
     /// What the block's I or Q adds to four outputs, and its level.
+    #[inline]
     fn filter(&self, part: usize) -> ([Complex<i32>; 4], u32) {
-        // A fixed length is what lets the compiler use vector multiply-adds. Spare taps are zero.
-        let (sums, level) = match self.decimation {
-            ..=8 => dot_products::<8>(&self.taps, &self.block[part]),
-            _ => dot_products::<MOST>(&self.taps, &self.block[part]),
-        };
-        let bits = self.gain_bits() - 8;
-        (sums.map(|sum| Complex::new(sum[0] >> bits, sum[1] >> bits)), level)
+        let (sums, level) = dot::products(&self.taps, &self.block[part], self.decimation);
+        let share = |index: usize| sums[index] >> (self.gain_bits() - 8);
+        (core::array::from_fn(|quarter| Complex::new(share(2 * quarter), share(2 * quarter + 1))), level)
     }
 
     /// The taps add up to 2 to this power: as much as `i16` taps and `i32` sums allow.
@@ -146,24 +157,11 @@ impl Downconverter {
                 // Phase zero is at the middle of the filter, so that new taps cause no jump.
                 let half_steps = 4 * length - 1 - 2 * (quarter as i32 * length + index);
                 let angle = Phase::from_bits((self.taps_step.to_bits() as i32 >> 1).wrapping_mul(half_steps) as u32);
-                self.taps[quarter][0][index as usize] = ((size * angle.cos() as i32 + (1 << 15)) >> 16) as i16;
-                self.taps[quarter][1][index as usize] = ((size * angle.sin() as i32 + (1 << 15)) >> 16) as i16;
+                self.taps[2 * quarter][index as usize] = ((size * angle.cos() as i32 + (1 << 15)) >> 16) as i16;
+                self.taps[2 * quarter + 1][index as usize] = ((size * angle.sin() as i32 + (1 << 15)) >> 16) as i16;
                 quarter += 1;
             }
             index += 1;
         }
     }
-}
-
-fn dot_products<const N: usize>(taps: &[[[i16; MOST]; 2]; 4], block: &[i16; MOST]) -> ([[i32; 2]; 4], u32) {
-    let mut sums = [[0i32; 2]; 4];
-    for (sum, taps) in sums.as_flattened_mut().iter_mut().zip(taps.as_flattened()) {
-        *sum = dot_product::<N>(taps, block);
-    }
-    (sums, block[..N].iter().map(|sample| u32::from(sample.unsigned_abs())).sum())
-}
-
-#[inline(always)]
-fn dot_product<const N: usize>(taps: &[i16; MOST], block: &[i16; MOST]) -> i32 {
-    (0..N).fold(0i32, |sum, index| sum.wrapping_add(i32::from(taps[index]) * i32::from(block[index])))
 }

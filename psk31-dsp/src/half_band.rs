@@ -1,6 +1,6 @@
 //! Decimation by two.
 
-use crate::wide::{ZERO, narrow, widen};
+use crate::long::{ZERO, narrow, widen};
 use num_complex::Complex;
 
 /// Taps on each side of the middle that are not zero.

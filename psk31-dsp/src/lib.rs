@@ -2,6 +2,7 @@
 #![no_std]
 
 mod downconverter;
+mod dot;
 mod fir;
 mod half_band;
 mod modulator;
@@ -11,7 +12,7 @@ mod resampler;
 mod sample;
 mod sampler;
 mod timing;
-mod wide;
+mod long;
 
 pub use downconverter::Downconverter;
 pub use fir::Fir;

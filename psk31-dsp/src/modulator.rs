@@ -3,6 +3,9 @@
 use crate::{Nco, Phase, Sample};
 use num_complex::Complex;
 
+/// Samples that are worked on together, so that the compiler can use vector instructions.
+const RUN: usize = 64;
+
 /// Turns points into samples. Over each symbol it cross-fades from the last point to the next with the weight
 /// (1 + cos(pi t / T)) / 2.
 ///
@@ -77,18 +80,37 @@ impl Modulator {
         let count = samples.len().min(self.samples_left.try_into().unwrap_or(usize::MAX));
         let halves = |from: i16, to: i16| ((from >> 1) + (to >> 1), (from >> 1) - (to >> 1));
         let (i, q) = (halves(self.from.re, self.to.re), halves(self.from.im, self.to.im));
-        let (mut carrier, mut fade) = (self.carrier.clone(), self.fade);
-        for sample in &mut samples[..count] {
-            let weight = i32::from(fade.cos());
-            let faded = |(mean, swing): (i16, i16)| mean.wrapping_add(((i32::from(swing) * weight) >> 15) as i16);
-            let (i, q, phasor) = (i32::from(faded(i)), i32::from(faded(q)), carrier.advance().phasor());
-            let (cos, sin) = (i32::from(phasor.re), i32::from(phasor.im));
-            let round = |sum: i32| ((sum + (1 << 14)) >> 15).clamp(-32_768, 32_767) as i16;
-            *sample = S::from_iq(Complex::new(round(i * cos - q * sin), round(i * sin + q * cos)));
-            fade += self.fade_step;
+        let mut store = [[0; RUN]; 3];
+        for run in samples[..count].chunks_mut(RUN) {
+            let [weights, cos, sin] = store.each_mut().map(|values| &mut values[..run.len()]);
+            let (phase, step) = (self.carrier.skip_by(run.len() as i32), self.carrier.step());
+            cosines(self.fade, self.fade_step, weights);
+            cosines(phase, step, cos);
+            cosines(phase - Phase::QUARTER_TURN, step, sin);
+            for index in 0..run.len() {
+                let faded = |(mean, swing): (i16, i16)| mean.wrapping_add(half_product(swing, weights[index]) << 1);
+                let (i, q, cos, sin) = (faded(i), faded(q), cos[index], sin[index]);
+                let re = half_product(i, cos).wrapping_sub(half_product(q, sin));
+                let im = half_product(i, sin).wrapping_add(half_product(q, cos));
+                run[index] = S::from_iq(Complex::new(re.saturating_add(re), im.saturating_add(im)));
+            }
+            self.fade += self.fade_step * run.len() as i32;
         }
-        (self.carrier, self.fade) = (carrier, fade);
         self.samples_left -= count as u32;
         count
     }
+}
+
+/// Half the product of two Q15 numbers, which is one 16-bit vector multiplication.
+#[inline]
+fn half_product(a: i16, b: i16) -> i16 {
+    ((i32::from(a) * i32::from(b)) >> 16) as i16
+}
+
+#[inline(never)]
+fn cosines(mut phase: Phase, step: Phase, values: &mut [i16]) {
+    for value in values.iter_mut() {
+        (*value, phase) = ((phase.to_bits() >> 16) as i16, phase + step);
+    }
+    values.iter_mut().for_each(|value| *value = Phase::from_bits((*value as u32) << 16).cos());
 }

@@ -37,8 +37,13 @@ impl Nco {
     /// Returns the phase of this sample, and moves on to the next.
     #[inline]
     pub fn advance(&mut self) -> Phase {
+        self.skip_by(1)
+    }
+
+    #[inline]
+    pub(crate) fn skip_by(&mut self, samples: i32) -> Phase {
         let phase = self.phase;
-        self.phase += self.step;
+        self.phase += self.step * samples;
         phase
     }
 

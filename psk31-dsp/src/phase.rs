@@ -1,6 +1,6 @@
 //! Angles.
 
-use crate::wide::{narrow, widen};
+use crate::long::{narrow, widen};
 use core::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 use num_complex::Complex;
 

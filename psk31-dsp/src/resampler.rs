@@ -1,6 +1,6 @@
 //! Decimation by any ratio.
 
-use crate::wide::{narrow, widen};
+use crate::long::{narrow, widen};
 use num_complex::Complex;
 
 /// The cubic B-spline at `fraction` (Q15) past each of its four knots, in Q15 times 6.

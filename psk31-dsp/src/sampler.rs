@@ -1,7 +1,7 @@
 //! The matched filter, read at any instant.
 
 use crate::Phase;
-use crate::wide::{ZERO, narrow, widen};
+use crate::long::{ZERO, narrow, widen};
 use num_complex::Complex;
 
 /// One sample of time. A symbol is 2^32, as for a [`Phase`].

@@ -1,6 +1,6 @@
 //! Symbol timing from the signal alone.
 
-use crate::wide::{ZERO, narrow, widen};
+use crate::long::{ZERO, narrow, widen};
 use crate::{Phase, Strobe, SymbolSampler};
 use num_complex::Complex;
 

@@ -1,0 +1,17 @@
+//! The channel simulator, and the measurements behind the figures in `docs/`.
+//!
+//! Everything is seeded. SNR is always the signal's mean power over that of the noise in 2500 Hz.
+
+pub mod cases;
+pub mod channel;
+pub mod score;
+pub mod signal;
+pub mod text;
+
+/// The one random generator, which gives the same numbers everywhere.
+pub type Rng = rand_pcg::Pcg64Mcg;
+
+/// A generator from a seed.
+pub fn seeded(seed: u64) -> Rng {
+    rand::SeedableRng::seed_from_u64(seed)
+}

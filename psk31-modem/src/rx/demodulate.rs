@@ -1,0 +1,201 @@
+//! From baseband to bits: mixer, matched filter, gain, whitening and the detector, with the loops that steer them.
+
+use super::acquire::Candidate;
+use super::afc::Tuner;
+use super::clock::Clock;
+use super::detect::{Branches, Decision, Detector, WEIGHTS, implied};
+use super::fading::{Bank, LIMIT, NOMINAL, power};
+use crate::Afc;
+use crate::math::{Point, ZERO, angle, clip, shift, smooth, turn, wide};
+use crate::mode::Family;
+use psk31_dsp::{Complex, SymbolSampler};
+
+/// Symbols that whitening looks ahead.
+const LOOK_AHEAD: u32 = 2;
+
+/// The power of a channel of the nominal size.
+const NOMINAL_POWER: i32 = 1 << 20;
+
+/// A symbol that the best path has had time to settle on, and how well it explains its samples.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fit {
+    /// Its phase, and the shift that led to it, in quarter turns.
+    pub(crate) phase: u8,
+    pub(crate) quarters: u8,
+    pub(crate) sample: Point,
+    /// The powers of what the symbol leaves of the sample, and of what is usually left.
+    pub(crate) error: i32,
+    pub(crate) noise: i32,
+    /// The channel as predicted, and as this symbol showed it.
+    pub(crate) channel: Point,
+    pub(crate) seen: Point,
+    /// The edge before this symbol times the conjugate of the edge before that, as a power.
+    pub(crate) twist: Point,
+}
+
+/// The results of one more symbol. Each is `None` until the pipeline has filled.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub(crate) fit: Option<Fit>,
+    pub(crate) decision: Option<Decision>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Demodulator {
+    family: Family,
+    afc: Afc,
+    pub(crate) tuner: Tuner,
+    sampler: SymbolSampler,
+    pub(crate) clock: Clock,
+    pub(crate) bank: Bank,
+    /// Brings the channel to its nominal size. In Q16.
+    gain: u32,
+    /// Rings of the filter's output at symbol centres, and at the edges before them, as 16-bit quarters.
+    centres: [Complex<i16>; 16],
+    edges: [Complex<i16>; 16],
+    /// Symbols read. It wraps to a number that is long past the start.
+    count: u32,
+    /// Averages of the channel's power and of the errors at centres and edges. The errors are in Q2.
+    signal: i32,
+    centre_noise: i32,
+    edge_noise: i32,
+}
+
+impl Demodulator {
+    pub(crate) const fn new(family: Family, afc: Afc) -> Self {
+        Self {
+            family,
+            afc,
+            tuner: Tuner::new(0, 0),
+            sampler: SymbolSampler::new(),
+            clock: Clock::new(),
+            bank: Bank::new(ZERO),
+            gain: 0,
+            centres: [Complex::new(0, 0); 16],
+            edges: [Complex::new(0, 0); 16],
+            count: 0,
+            signal: NOMINAL_POWER,
+            centre_noise: NOMINAL_POWER,
+            edge_noise: NOMINAL_POWER,
+        }
+    }
+
+    /// Starts on a candidate. The first sample must be the one a symbol before its start.
+    pub(crate) fn start(&mut self, candidate: &Candidate, keep_clock: bool) {
+        self.tuner = Tuner::new(candidate.step.wrapping_sub(4 * candidate.chirp), candidate.chirp);
+        self.sampler = SymbolSampler::new();
+        self.sampler.delay(candidate.delay);
+        if !keep_clock {
+            self.clock = Clock::new();
+        }
+        (self.gain, self.count) = (((NOMINAL as u32) << 16) / candidate.amplitude.max(1), 0);
+        (self.signal, self.centre_noise, self.edge_noise) = (NOMINAL_POWER, NOMINAL_POWER, NOMINAL_POWER);
+    }
+
+    /// Symbols by which a [`Fit`] is behind the detector's newest. Sooner, the best path is often wrong.
+    pub(crate) fn fit_delay(&self) -> u32 {
+        if self.family == Family::Bpsk { 2 } else { 10 }
+    }
+
+    /// The baseband sample on which the detector's newest symbol is centred, given the next sample to be read.
+    pub(crate) fn position(next: u64) -> u64 {
+        next.saturating_sub(4 * (1 + u64::from(LOOK_AHEAD)))
+    }
+
+    /// The size of a symbol in baseband, in Q8.
+    pub(crate) fn amplitude(&self) -> u32 {
+        ((self.signal as u32).isqrt() << 18) / (self.gain >> 2).max(1)
+    }
+
+    /// Takes one sample. `trusted` says that the signal is there, so that its level may be followed down.
+    #[inline]
+    pub(crate) fn push(&mut self, sample: Point, detector: &mut impl Detector, trusted: bool) -> Option<Step> {
+        let strobe = self.sampler.push(self.tuner.mix(sample))?;
+        self.count = self.count.checked_add(1).unwrap_or(1 << 16);
+        let scaled = |point: Point| super::fft::short(clip(wide(point) * i64::from(self.gain), 18, LIMIT / 4 - 1));
+        (self.centres[self.count as usize % 16], self.edges[self.count as usize % 16]) =
+            (scaled(strobe.centre), scaled(strobe.edge));
+
+        // The first reading only fills the filter, and the second is the reference for the phase.
+        let symbols = self.count.checked_sub(LOOK_AHEAD + 2)?;
+        let sample = self.whitened(0);
+        if symbols == 0 {
+            detector.start(sample);
+            self.bank = Bank::new(sample);
+            return None;
+        }
+        let verdict = detector.push(&Branches::new(sample, self.bank.gains(), self.centre_noise >> 2, self.family));
+        let [before, after] = verdict.channel;
+        let turned = self.in_radians((wide(after) * wide(before).conj()).im, power(after));
+        self.tuner.push(turned, self.afc, self.bank.rung(), symbols);
+        let age = symbols.checked_sub(self.fit_delay() + 1);
+        Some(Step {
+            fit: age.map(|age| self.fit(verdict.phases >> (2 * self.fit_delay()), age, trusted)),
+            decision: (symbols > detector.delay()).then_some(verdict.decision),
+        })
+    }
+
+    fn aged(ring: &[Complex<i16>; 16], index: u32) -> Point {
+        super::fft::long(ring[index as usize % 16])
+    }
+
+    /// The sample `age` symbols before the detector's newest, with white noise: the matched filter's output through
+    /// 1 / (0.9856 + 0.1691 z). The ring holds quarters.
+    #[inline]
+    fn whitened(&self, age: u32) -> Point {
+        let at = |ahead: u32| Self::aged(&self.centres, self.count.wrapping_sub(LOOK_AHEAD + age - ahead));
+        clip(wide(at(0) * 16_623 - at(1) * 2852 + at(2) * 489), 12, LIMIT)
+    }
+
+    /// A product of two channel-sized points over the signal's power, in Q14. It is small in a fade, so the loops coast.
+    fn in_radians(&self, product: i64, power_now: i32) -> i32 {
+        let scale = self.signal.max(power_now) + (self.centre_noise >> 4);
+        (product >> 6).clamp(-(1 << 30), 1 << 30) as i32 / ((scale >> 12) + 1)
+    }
+
+    /// Steers the loops by the settled symbol at the bottom of `phases`.
+    fn fit(&mut self, phases: u32, age: u32, trusted: bool) -> Fit {
+        let (phase, last_phase) = (phases as u8 & 3, (phases >> 2) as u8 & 3);
+        let quarters = phase.wrapping_sub(last_phase) & 3;
+        let (sample, channel) = (self.whitened(self.fit_delay()), self.bank.channel());
+        let seen = implied(sample, quarters, phase);
+        self.bank.push(seen, age, self.lowest_rung());
+        let error = (power(seen - channel) >> 4) * WEIGHTS[usize::from(quarters)];
+
+        // Between two symbols the filter gives 2/3 of each. What is left, along their difference, is the clock's error.
+        let (point, last_point) = (turn(channel, phase), turn(channel, last_phase));
+        let edge = Self::aged(&self.edges, self.count.wrapping_sub(LOOK_AHEAD + self.fit_delay())) * 4;
+        let edge_error = edge - shift((point + last_point) * 683, 10);
+        let late = self.in_radians((wide(edge_error) * wide(point - last_point).conj()).re, power(channel)) / 9;
+        self.sampler.delay(angle(self.clock.push(late, age)));
+
+        let last_edge = Self::aged(&self.edges, self.count.wrapping_sub(LOOK_AHEAD + self.fit_delay() + 1));
+        let twist = shift(edge, 4) * shift(last_edge, 2).conj();
+        let bits = (age + 4).ilog2().min(5);
+        let noise = self.centre_noise.max(self.edge_noise * 3 / 4) >> 2;
+        smooth(&mut self.centre_noise, 4 * error.min(1 << 25), bits);
+        smooth(&mut self.edge_noise, 4 * power(edge_error).min(1 << 25), bits);
+        self.level(power(channel), trusted || age < 32);
+        Fit { phase, quarters, sample, error, noise, channel, seen, twist }
+    }
+
+    /// A satellite's drift can change at any time, so it is followed as fast as its strength allows.
+    fn lowest_rung(&self) -> usize {
+        let clear = [3, 6, 10].into_iter().filter(|&ratio| self.signal / ratio > self.centre_noise >> 2).count();
+        if self.afc == Afc::Doppler { 2 + clear } else { 0 }
+    }
+
+    /// Keeps the channel near its nominal size. The gain rests while it is within 3 dB, so that the meters see no ripple.
+    fn level(&mut self, power: i32, trusted: bool) {
+        if trusted || power > self.signal {
+            smooth(&mut self.signal, power, 6);
+        }
+        if power > 20 * NOMINAL_POWER {
+            self.gain -= self.gain >> 3;
+        } else if self.signal > 2 * NOMINAL_POWER {
+            self.gain -= self.gain >> 7;
+        } else if self.signal < NOMINAL_POWER / 2 && trusted {
+            self.gain = (self.gain + (self.gain >> 8) + 1).min(1 << 30);
+        }
+    }
+}

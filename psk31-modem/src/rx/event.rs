@@ -1,0 +1,78 @@
+//! What a receiver reports.
+
+use super::Meters;
+use psk31_dsp::Complex;
+
+/// Something that a receiver heard.
+///
+/// `sample` says when it was on the air, by counting the samples given to the receiver. It is right to half a symbol.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Event {
+    /// An over has begun.
+    #[non_exhaustive]
+    Found {
+        /// Its start.
+        sample: u64,
+    },
+    /// A byte of text. It comes from a stranger: see [`varicode::text`] before showing it.
+    #[non_exhaustive]
+    Byte {
+        /// The byte.
+        byte: u8,
+        /// The end of its code.
+        sample: u64,
+        /// About the chance that it is right, in percent.
+        confidence: u8,
+    },
+    /// The over has ended, by its postamble, by the loss of its signal, or by a flush.
+    #[non_exhaustive]
+    Lost {
+        /// Its end.
+        sample: u64,
+        /// The meters when it was last heard well.
+        meters: Meters,
+    },
+    /// A point for a tuning display, if [`symbol_events`](crate::Settings::symbol_events) is set. It is not squelched.
+    #[non_exhaustive]
+    Symbol {
+        /// In-phase and quadrature parts. The angle is the phase shift, and a clean point's size is 4096.
+        point: [i16; 2],
+    },
+    /// A bit, before the alphabet, if [`symbol_events`](crate::Settings::symbol_events) is set. It is not squelched,
+    /// and when the receiver goes back to the start of a signal it gives those bits again.
+    #[non_exhaustive]
+    Bit {
+        /// The bit.
+        bit: bool,
+        /// The centre of its symbol.
+        sample: u64,
+    },
+}
+
+impl Event {
+    /// The byte, if this is one.
+    pub const fn byte(self) -> Option<u8> {
+        if let Self::Byte { byte, .. } = self { Some(byte) } else { None }
+    }
+
+    pub(crate) const fn symbol(point: Complex<i32>) -> Self {
+        Self::Symbol { point: [point.re as i16, point.im as i16] }
+    }
+
+    /// Moves the event to another time scale.
+    pub(crate) fn retime(mut self, convert: impl FnOnce(u64) -> u64) -> Self {
+        match &mut self {
+            Self::Found { sample }
+            | Self::Byte { sample, .. }
+            | Self::Lost { sample, .. }
+            | Self::Bit { sample, .. } => {
+                *sample = convert(*sample);
+            }
+            Self::Symbol { .. } => {}
+        }
+        self
+    }
+}

@@ -1,0 +1,28 @@
+//! Samples to text. Data flows one way:
+//!
+//! `front_end` (with `blanker`) → `history` → `demodulate` (with `detect` and the loops) → `squelch` → events
+//!
+//! `acquire` looks through the history for a signal, and `channel` starts the demodulator where that signal began.
+
+mod acquire;
+mod afc;
+mod blanker;
+mod channel;
+mod clock;
+mod demodulate;
+mod detect;
+mod event;
+mod fading;
+mod fft;
+mod front_end;
+mod history;
+mod imd;
+mod meters;
+mod over;
+mod receiver;
+mod squelch;
+mod trellis;
+
+pub use event::Event;
+pub use meters::Meters;
+pub use receiver::Receiver;

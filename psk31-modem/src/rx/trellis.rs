@@ -1,0 +1,95 @@
+//! The default detector: the Viterbi algorithm over the last few bits, with a channel estimate for each survivor.
+
+use super::detect::{Branches, Decision, Detector, Path, Verdict, odds};
+use crate::math::{Point, ZERO};
+use crate::mode::Family;
+use crate::tx::quarter_turns;
+
+/// Survivors for BPSK. More gain nothing.
+const BPSK_STATES: usize = 4;
+
+/// Survivors for QPSK: the code's own states. Twice as many gain 0.2 dB in fading, for twice the work.
+const QPSK_STATES: usize = 16;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Trellis {
+    family: Family,
+    /// By the last five bits.
+    shifts: [u8; 32],
+    /// By the last bits.
+    paths: [Path; QPSK_STATES],
+    /// Each path's bits, newest lowest.
+    bits: [u32; QPSK_STATES],
+    best: usize,
+    /// A ring of the odds for the bits that are still open.
+    odds: [u8; 32],
+    count: u8,
+}
+
+impl Trellis {
+    pub(crate) const fn new() -> Self {
+        let paths = [Path::new(ZERO); QPSK_STATES];
+        Self { family: Family::Bpsk, shifts: [0; 32], paths, bits: [0; QPSK_STATES], best: 0, odds: [0; 32], count: 0 }
+    }
+
+    pub(crate) fn configure(&mut self, family: Family, reverse: bool) {
+        self.family = family;
+        for (register, shift) in (0..).zip(&mut self.shifts) {
+            *shift = quarter_turns(family, reverse, register);
+        }
+    }
+
+    /// `RIVAL_AGE` is the age at which a bit's odds are taken, while a path that disagrees is likely to be alive.
+    #[inline(never)]
+    fn advance<const STATES: usize, const RIVAL_AGE: u32>(&mut self, branches: &Branches) -> Verdict {
+        let mut old = [Path::new(ZERO); STATES];
+        let mut old_bits = [0; STATES];
+        old.copy_from_slice(&self.paths[..STATES]);
+        old_bits.copy_from_slice(&self.bits[..STATES]);
+        let lowest = old[self.best % STATES].cost;
+        let mut best = (i32::MAX, 0, 0);
+        for state in 0..STATES {
+            let way_in = |from: usize| {
+                let quarters = self.shifts[(2 * from + state % 2) % 32];
+                (old[from].cost - lowest + branches.cost(&old[from], quarters), from, quarters)
+            };
+            let (low, high) = (way_in(state / 2), way_in(state / 2 + STATES / 2));
+            let (cost, from, quarters) = core::hint::select_unpredictable(high.0 < low.0, high, low);
+            self.paths[state] = branches.extend(&old[from % STATES], quarters, cost);
+            self.bits[state] = old_bits[from % STATES] << 1 | state as u32 & 1;
+            best = core::hint::select_unpredictable(cost < best.0, (cost, state, from), best);
+        }
+        self.best = best.1;
+        let (path, bits) = (&self.paths[best.1], self.bits[best.1]);
+
+        let rival = |state: usize| {
+            if (self.bits[state] ^ bits) >> RIVAL_AGE & 1 == 1 { self.paths[state].cost } else { i32::MAX }
+        };
+        let lead = (0..STATES).map(rival).min().unwrap_or(0) - path.cost;
+        self.count = self.count.wrapping_add(1);
+        let slot = |age: u32| usize::from(self.count.wrapping_sub(age as u8) % 32);
+        self.odds[slot(RIVAL_AGE)] = odds(lead, branches.noise);
+        let decision = Decision { bit: bits >> self.delay() & 1 == 1, odds: self.odds[slot(self.delay())] };
+        Verdict { phases: path.phases, channel: [old[best.2].channel.next, path.channel.next], decision }
+    }
+}
+
+impl Detector for Trellis {
+    fn start(&mut self, channel: Point) {
+        self.paths.fill(Path::new(channel));
+        self.bits.fill(0);
+        self.odds.fill(0);
+    }
+
+    fn push(&mut self, branches: &Branches) -> Verdict {
+        match self.family {
+            Family::Bpsk => self.advance::<BPSK_STATES, 1>(branches),
+            Family::Qpsk => self.advance::<QPSK_STATES, 8>(branches),
+        }
+    }
+
+    /// With the two symbols that whitening takes, these are within the 12 and 25 that operators are used to.
+    fn delay(&self) -> u32 {
+        if self.family == Family::Bpsk { 7 } else { 21 }
+    }
+}

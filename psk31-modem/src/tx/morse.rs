@@ -1,0 +1,44 @@
+//! Morse code, for a station's identification (ITU-R M.1677).
+
+use core::fmt;
+
+/// The characters in the order of a binary tree: from place `n`, a dot leads to `2n` and a dash to `2n + 1`.
+const TREE: &[u8; 64] = b"**ETIANMSURWDKGOHVF*L*PJBXCYZQ**54*3***2**+****16=/*****7***8*90";
+
+/// A Morse identification cannot be sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum MorseError {
+    /// This byte is not a letter, a digit, a space, `/`, `=` or `+`.
+    NoCode(u8),
+    /// The queue has no room for it, or another is still waiting.
+    QueueFull,
+}
+
+impl fmt::Display for MorseError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoCode(byte) => write!(f, "'{}' has no Morse code; use letters, digits and /", byte.escape_ascii()),
+            Self::QueueFull => f.write_str("the queue has no room for the Morse identification"),
+        }
+    }
+}
+
+impl core::error::Error for MorseError {}
+
+/// The key's state in each dot's length of a character and the gap before it, lowest bit first, under a closing one.
+pub(super) fn keying(byte: u8) -> Result<u32, MorseError> {
+    if byte == b' ' {
+        return Ok(1 << 4);
+    }
+    let found = TREE.iter().position(|&own| own != b'*' && own == byte.to_ascii_uppercase());
+    let mut place = found.ok_or(MorseError::NoCode(byte))?;
+    let mut keying = 1;
+    while place > 1 {
+        keying = if place % 2 == 1 { keying << 4 | 0b1110 } else { keying << 2 | 0b10 };
+        place /= 2;
+    }
+    Ok(keying << 2)
+}

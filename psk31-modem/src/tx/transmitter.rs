@@ -1,0 +1,139 @@
+//! The whole transmitter.
+
+use super::{Keyer, MorseError};
+use crate::settings::Band;
+use crate::{Settings, SettingsError};
+use psk31_dsp::{Modulator, Sample};
+
+/// Text in, samples out.
+///
+/// [`modulate`](Self::modulate) sends a whole text. For live typing, [`queue`](Self::queue) text as it comes and call
+/// [`fill`](Self::fill) from the audio callback. `QUEUE` is how many bytes can wait.
+///
+/// ```
+/// use psk31_modem::{Mode, Settings, Transmitter};
+///
+/// let mut tx = Transmitter::new(&Settings::audio(Mode::BPSK31, 8000, 1000.0))?;
+/// assert_eq!(tx.queue(b"CQ CQ"), 5);
+/// tx.finish();
+/// let mut block = [0i16; 256];
+/// while tx.fill(&mut block) > 0 {
+///     // play the block
+/// }
+/// # Ok::<(), psk31_modem::SettingsError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Transmitter<const QUEUE: usize = 256> {
+    keyer: Keyer<QUEUE>,
+    modulator: Modulator,
+    band: Band,
+    peak: i16,
+}
+
+impl Transmitter {
+    /// A transmitter that is off, with a queue of 256 bytes.
+    ///
+    /// # Errors
+    /// If a setting is out of range.
+    pub fn new(settings: &Settings) -> Result<Self, SettingsError> {
+        Self::with_queue(settings)
+    }
+}
+
+impl<const QUEUE: usize> Transmitter<QUEUE> {
+    /// Like [`new`](Transmitter::new), with a queue of another size: `Transmitter::<32>::with_queue(&settings)`.
+    ///
+    /// # Errors
+    /// If a setting is out of range.
+    pub fn with_queue(settings: &Settings) -> Result<Self, SettingsError> {
+        let keyer = Keyer::new(settings.mode, settings.reverse);
+        Ok(Self { keyer, modulator: settings.modulator()?, band: settings.band()?, peak: settings.peak()? })
+    }
+
+    /// Sends `text`, of any length, and finishes the over.
+    pub fn modulate<S: Sample>(&mut self, mut text: &[u8]) -> impl Iterator<Item = S> {
+        let mut finished = false;
+        let blocks = core::iter::from_fn(move || {
+            text = &text[self.queue(text)..];
+            if text.is_empty() && !core::mem::replace(&mut finished, true) {
+                self.finish();
+            }
+            let mut block = [S::default(); 32];
+            let count = self.fill(&mut block);
+            (count > 0).then(|| block.into_iter().take(count))
+        });
+        blocks.flatten()
+    }
+
+    /// Writes the next samples, and returns how many belong to the transmission. Any others are silence.
+    pub fn fill<S: Sample>(&mut self, samples: &mut [S]) -> usize {
+        let mut count = 0;
+        while count < samples.len() {
+            if self.modulator.is_ready() {
+                let Some(symbol) = self.keyer.next() else { break };
+                self.modulator.start(symbol.point(self.peak));
+            }
+            count += self.modulator.fill(&mut samples[count..]);
+        }
+        samples[count..].fill(S::default());
+        count
+    }
+
+    /// Moves the carrier, without a jump in phase.
+    ///
+    /// # Errors
+    /// If the carrier is out of range. Nothing has changed then.
+    pub fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
+        self.band.step(carrier_hz).map(|step| self.modulator.retune(step))
+    }
+
+    /// Whether there is anything left to send.
+    pub fn is_active(&self) -> bool {
+        self.keyer.is_active() || !self.modulator.is_ready()
+    }
+
+    /// Starts an over with no text yet. It idles until [`finish`](Self::finish).
+    pub fn start(&mut self) {
+        self.keyer.start();
+    }
+
+    /// Adds text, starting an over if none is under way, and returns how many bytes it took.
+    #[must_use = "the bytes that were not taken have to be offered again"]
+    pub fn queue(&mut self, text: &[u8]) -> usize {
+        self.keyer.queue(text)
+    }
+
+    /// Bytes that are waiting.
+    pub fn queued(&self) -> usize {
+        self.keyer.queued()
+    }
+
+    /// Takes back the last byte that is waiting. If there is none, queue a backspace (8) for the other end instead.
+    pub fn rub_out(&mut self) -> Option<u8> {
+        self.keyer.rub_out()
+    }
+
+    /// Sends all that is queued and the postamble, and then goes off. It also ends a tuning carrier.
+    pub fn finish(&mut self) {
+        self.keyer.finish();
+    }
+
+    /// Like [`finish`](Self::finish), and then sends `id` in Morse at about 19 words a minute.
+    ///
+    /// # Errors
+    /// If a character has no Morse code, or there is no room. Nothing has changed then.
+    pub fn finish_with_morse(&mut self, id: &[u8]) -> Result<(), MorseError> {
+        self.keyer.finish_with_morse(id)
+    }
+
+    /// Drops all that is queued, and ramps down after the symbol that is under way.
+    pub fn abort(&mut self) {
+        self.keyer.abort();
+    }
+
+    /// Sends a steady carrier, after finishing any over. Text, [`start`](Self::start), [`finish`](Self::finish) or
+    /// [`abort`](Self::abort) ends it.
+    pub fn tune(&mut self) {
+        self.keyer.tune();
+    }
+}
