@@ -27,12 +27,19 @@ pub(crate) use plain as products;
 
 #[cfg(any(test, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
 pub(crate) fn plain(taps: &[[i16; LONGEST]; 8], block: &[i16; LONGEST], length: usize) -> ([i32; 8], u32) {
-    let (block, mut sums) = (&block[..length.min(LONGEST)], [0i32; 8]);
-    for (sum, taps) in sums.iter_mut().zip(taps) {
-        let terms = taps.iter().zip(block).map(|(&tap, &sample)| i32::from(tap) * i32::from(sample));
-        *sum = terms.fold(0, i32::wrapping_add);
+    use core::num::Wrapping;
+
+    let (mut sums, mut level) = ([0i32; 8], 0);
+    for (index, samples) in block.as_chunks::<8>().0.iter().enumerate().take(length.div_ceil(8)) {
+        let samples = samples.map(i32::from);
+        for (sum, taps) in sums.iter_mut().zip(taps) {
+            // Spelled out, since a build for size unrolls no loop.
+            let term = |place: usize| Wrapping(i32::from(taps[8 * index + place]) * samples[place]);
+            *sum = (Wrapping(*sum) + term(0) + term(1) + term(2) + term(3) + term(4) + term(5) + term(6) + term(7)).0;
+        }
+        level += samples.iter().map(|sample| sample.unsigned_abs()).sum::<u32>();
     }
-    (sums, block.iter().map(|sample| u32::from(sample.unsigned_abs())).sum())
+    (sums, level)
 }
 
 #[cfg(test)]

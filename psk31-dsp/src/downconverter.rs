@@ -1,7 +1,7 @@
 //! The one stage that runs at the input's sample rate.
 
-use crate::resampler::spline;
 use crate::long::ZERO;
+use crate::resampler::spline;
 use crate::{Mixer, Phase, Sample, dot};
 use num_complex::Complex;
 
@@ -34,23 +34,22 @@ impl Downconverter {
     /// The most that one of these can decimate by. Follow it with a [`Resampler`](crate::Resampler) for more.
     pub const MAX_DECIMATION: usize = dot::LONGEST;
 
+    /// One whose output is silence until it is [`reset`](Self::reset). It is all zeros, so a `static` takes no flash.
+    pub const SILENT: Self = Self {
+        taps: [[0; MOST]; 8],
+        taps_step: Phase::ZERO,
+        block: [[0; MOST]; 2],
+        filled: 0,
+        decimation: 0,
+        sums: [ZERO; 3],
+        mixer: Mixer::new(Phase::ZERO),
+        level: 0,
+    };
+
     /// For the carrier that advances by `step` for each sample, or `None` unless `decimation` is from 1 to 32.
-    pub const fn new(step: Phase, decimation: usize) -> Option<Self> {
-        if decimation == 0 || decimation > MOST {
-            return None;
-        }
-        let mut this = Self {
-            taps: [[0; MOST]; 8],
-            taps_step: step,
-            block: [[0; MOST]; 2],
-            filled: 0,
-            decimation,
-            sums: [ZERO; 3],
-            mixer: Mixer::new(Phase::from_bits(step.to_bits().wrapping_mul(decimation as u32))),
-            level: 0,
-        };
-        this.make_taps();
-        Some(this)
+    pub fn new(step: Phase, decimation: usize) -> Option<Self> {
+        let mut this = Self::SILENT;
+        this.reset(step, decimation).then_some(this)
     }
 
     /// Starts afresh, in place: this type is large for a small stack. If [`new`](Self::new) would refuse, nothing
@@ -59,10 +58,8 @@ impl Downconverter {
         if !(1..=MOST).contains(&decimation) {
             return false;
         }
-        self.taps.as_flattened_mut().fill(0);
-        self.block.as_flattened_mut().fill(0);
+        *self = Self::SILENT;
         (self.taps_step, self.decimation, self.mixer) = (step, decimation, Mixer::new(step * decimation as i32));
-        (self.filled, self.sums, self.level) = (0, [ZERO; 3], 0);
         self.make_taps();
         true
     }
@@ -70,7 +67,7 @@ impl Downconverter {
     /// Changes the carrier without a jump in phase. The filter follows once it is 1/256 of the output rate away.
     pub fn retune(&mut self, step: Phase) {
         self.mixer.retune(step * self.decimation as i32);
-        if ((step - self.taps_step).to_bits() as i32).unsigned_abs() > (1 << 24) / self.decimation as u32 {
+        if ((step - self.taps_step).to_bits() as i32).unsigned_abs() > (1 << 24) / self.decimation.max(1) as u32 {
             self.taps_step = step;
             self.make_taps();
         }
@@ -98,11 +95,11 @@ impl Downconverter {
             self.store(0, whole);
             *samples = rest;
         } else {
-            let (part, rest) = samples.split_at(samples.len().min(self.decimation - self.filled));
+            let (part, rest) = samples.split_at(samples.len().min(self.decimation.max(1) - self.filled));
             self.store(self.filled, part);
             *samples = rest;
             self.filled += part.len();
-            if self.filled < self.decimation {
+            if self.filled < self.decimation.max(1) {
                 return None;
             }
             self.filled = 0;

@@ -25,7 +25,7 @@ impl<const N: usize> Fir<N> {
     /// A filter from its impulse response, with 1 as 16,384.
     pub const fn new(taps: [i16; N]) -> Self {
         const { assert!(N > 0 && N <= 1 << 16, "a filter has from 1 to 65,536 taps") };
-        Self { taps, recent: [ZERO; N], decimation: 1, skipped: 0 }
+        Self { taps, recent: [ZERO; N], decimation: 0, skipped: 0 }
     }
 
     /// Computes only one output in `factor`. With 0, as with 1, every output is computed.
@@ -38,8 +38,7 @@ impl<const N: usize> Fir<N> {
     /// Takes one sample, and returns an output when one is due.
     #[inline]
     pub fn push(&mut self, sample: Complex<i32>) -> Option<Complex<i32>> {
-        self.recent.copy_within(..N - 1, 1);
-        self.recent[0] = sample;
+        self.recent.iter_mut().fold(sample, |newer, slot| core::mem::replace(slot, newer));
         self.skipped += 1;
         if self.skipped < self.decimation {
             return None;

@@ -1,6 +1,6 @@
 //! Decimation by two.
 
-use crate::long::{ZERO, narrow, widen};
+use crate::long::{Sum, ZERO};
 use num_complex::Complex;
 
 /// Taps on each side of the middle that are not zero.
@@ -9,7 +9,7 @@ const SIDE: usize = 8;
 /// The Kaiser window's beta. More deepens the stop band and widens the edge.
 const BETA: f64 = 6.2;
 
-/// A windowed sinc at 1, 3, 5 ... from the middle, in Q16. The middle tap is a half.
+/// A windowed sinc at 1, 3, 5 ... from the middle, in Q15. The middle tap is a half.
 const TAPS: [i32; SIDE] = {
     /// The Bessel function I0, of the square root of `square`.
     const fn bessel(square: f64) -> f64 {
@@ -27,7 +27,7 @@ const TAPS: [i32; SIDE] = {
         let place = (2 * index + 1) as f64;
         let across = place / (2 * SIDE) as f64;
         let window = bessel(BETA * BETA * (1.0 - across * across)) / bessel(BETA * BETA);
-        let size = (65_536.0 * window / (core::f64::consts::PI * place) + 0.5) as i32;
+        let size = (32_768.0 * window / (core::f64::consts::PI * place) + 0.5) as i32;
         taps[index] = if index % 2 == 0 { size } else { -size };
         index += 1;
     }
@@ -35,7 +35,7 @@ const TAPS: [i32; SIDE] = {
 };
 
 /// A 31-tap low-pass filter that halves the sample rate. In units of the input rate, it is flat within 0.02 dB to 3/16
-/// and down by 55 dB from 5/16. The delay is 15 inputs.
+/// and down by 55 dB from 5/16. The delay is 15 inputs, and their parts must be under 2^30.
 ///
 /// ```
 /// use psk31_dsp::{Complex, HalfBand};
@@ -68,12 +68,13 @@ impl HalfBand {
             return None;
         }
         self.sides[newest % (2 * SIDE)] = sample;
-        let side = |place: usize| widen(self.sides[(newest + place) % (2 * SIDE)]);
-        let mut sum = widen(self.middles[(newest + 1) % SIDE]) * (1 << 15);
-        for (index, tap) in TAPS.into_iter().enumerate() {
-            sum += (side(SIDE - index) + side(SIDE + 1 + index)) * i64::from(tap);
+        let side = |place: usize| self.sides[(newest + place) % (2 * SIDE)];
+        let mut sum = Sum::ZERO.plus(self.middles[(newest + 1) % SIDE], 1 << 14);
+        for (index, &tap) in TAPS.iter().enumerate() {
+            let (old, new) = (side(SIDE - index), side(SIDE + 1 + index));
+            sum = sum.plus(Complex::new(old.re.wrapping_add(new.re), old.im.wrapping_add(new.im)), tap);
         }
-        Some(narrow(sum, 16))
+        Some(sum.rounded())
     }
 
     /// Filters a slice.

@@ -1,10 +1,11 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
-mod downconverter;
 mod dot;
+mod downconverter;
 mod fir;
 mod half_band;
+mod long;
 mod modulator;
 mod nco;
 mod phase;
@@ -12,7 +13,6 @@ mod resampler;
 mod sample;
 mod sampler;
 mod timing;
-mod long;
 
 pub use downconverter::Downconverter;
 pub use fir::Fir;

@@ -1,4 +1,4 @@
-//! Sums of products, in 64 bits.
+//! Sums of products that need more than 32 bits.
 
 use num_complex::Complex;
 
@@ -14,4 +14,33 @@ pub(crate) fn widen(value: Complex<i32>) -> Complex<i64> {
 pub(crate) fn narrow(value: Complex<i64>, bits: u32) -> Complex<i32> {
     let half = 1 << (bits - 1);
     Complex::new((value.re.wrapping_add(half) >> bits) as i32, (value.im.wrapping_add(half) >> bits) as i32)
+}
+
+/// An exact sum of points times Q15 weights, without the 64-bit multiplication that a Cortex-M0 lacks. The sizes of the
+/// weights must add up to less than 2^17.
+#[derive(Clone, Copy)]
+pub(crate) struct Sum {
+    high: Complex<i32>,
+    low: Complex<i32>,
+}
+
+impl Sum {
+    pub(crate) const ZERO: Self = Self { high: ZERO, low: ZERO };
+
+    #[inline]
+    pub(crate) fn plus(self, point: Complex<i32>, weight: i32) -> Self {
+        let part = |high: i32, low: i32, part: i32| {
+            let top = part.wrapping_add(1 << 14) >> 15;
+            (high.wrapping_add(top.wrapping_mul(weight)), low.wrapping_add(part.wrapping_sub(top << 15) * weight))
+        };
+        let (re, im) = (part(self.high.re, self.low.re, point.re), part(self.high.im, self.low.im, point.im));
+        Self { high: Complex::new(re.0, im.0), low: Complex::new(re.1, im.1) }
+    }
+
+    /// To the nearest. A result that does not fit wraps.
+    #[inline]
+    pub(crate) fn rounded(self) -> Complex<i32> {
+        let part = |high: i32, low: i32| high.wrapping_add(low.wrapping_add(1 << 14) >> 15);
+        Complex::new(part(self.high.re, self.low.re), part(self.high.im, self.low.im))
+    }
 }

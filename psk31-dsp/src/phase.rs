@@ -1,6 +1,6 @@
 //! Angles.
 
-use crate::long::{narrow, widen};
+use crate::long::Sum;
 use core::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 use num_complex::Complex;
 
@@ -88,7 +88,8 @@ impl Phase {
     /// Turns a point forwards by this angle. The error is under 1 part in 5000.
     #[inline]
     pub fn rotate(self, point: Complex<i32>) -> Complex<i32> {
-        narrow(widen(point) * Complex::new(self.cos().into(), self.sin().into()), 15)
+        let across = Complex::new(point.im.wrapping_neg(), point.re);
+        Sum::ZERO.plus(point, self.cos().into()).plus(across, self.sin().into()).rounded()
     }
 }
 

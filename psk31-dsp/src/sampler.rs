@@ -1,7 +1,7 @@
 //! The matched filter, read at any instant.
 
 use crate::Phase;
-use crate::long::{ZERO, narrow, widen};
+use crate::long::{Sum, ZERO};
 use num_complex::Complex;
 
 /// One sample of time. A symbol is 2^32, as for a [`Phase`].
@@ -74,8 +74,8 @@ impl SymbolSampler {
         self.elapsed -= 4 * SAMPLE;
         let taps = &PULSE[STEPS - 1 - (self.elapsed.min(SAMPLE - 1) / (SAMPLE / STEPS as i64)) as usize % STEPS];
         let read = |age: u8| {
-            let aged = |more: u8| widen(self.ring[usize::from(self.newest.wrapping_sub(age + more) % 16)]);
-            narrow((0..8).map(|index| aged(index) * i64::from(taps[usize::from(index)])).sum(), 15)
+            let aged = |more: u8| self.ring[usize::from(self.newest.wrapping_sub(age + more) % 16)];
+            (0..8).fold(Sum::ZERO, |sum, index| sum.plus(aged(index), taps[usize::from(index)].into())).rounded()
         };
         Some(Strobe { centre: read(0), edge: read(2) })
     }

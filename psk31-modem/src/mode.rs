@@ -13,6 +13,8 @@ pub(crate) enum Family {
 
 /// A symbol rate as an exact fraction, in lowest terms or not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Baud {
     pub(crate) symbols: u32,
     /// At most 1000, so that it can be multiplied by any sample rate.
@@ -24,9 +26,9 @@ impl Baud {
         self.symbols as f32 / self.seconds as f32
     }
 
-    /// Whole symbols in a time.
+    /// Whole symbols in a time of up to two seconds.
     pub(crate) const fn symbols_in(self, milliseconds: u32) -> u32 {
-        (self.symbols as u64 * milliseconds as u64 / (1000 * self.seconds as u64)) as u32
+        self.symbols * milliseconds / (1000 * self.seconds)
     }
 }
 

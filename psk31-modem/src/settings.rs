@@ -154,11 +154,15 @@ impl Settings {
 
     /// The pull-in range, in 2^-10 of the baud rate.
     pub(crate) fn pull_in(&self) -> Result<i32, SettingsError> {
-        let share = self.pull_in_hz.map_or(0.8, |hz| hz / self.mode.baud());
-        if !(0.0..=1.0).contains(&share) {
-            return Err(SettingsError::PullIn { max_hz: self.mode.baud() });
-        }
-        Ok(if self.afc == Afc::Off { 0 } else { (share * 1024.0) as i32 })
+        let (baud, max_hz) = (self.mode.baud, self.mode.baud.symbols_in(1000));
+        let share = match self.pull_in_hz.map(|hz| (hz, (hz * 1024.0) as i32)) {
+            None => 820,
+            Some((hz, fixed)) if hz >= 0.0 && fixed as u32 <= max_hz * 1024 => {
+                fixed as u32 * baud.seconds / baud.symbols
+            }
+            Some(_) => return Err(SettingsError::PullIn { max_hz }),
+        };
+        Ok(if self.afc == Afc::Off { 0 } else { share as i32 })
     }
 }
 
@@ -183,7 +187,7 @@ impl Band {
 }
 
 /// A setting is out of range. The message names the setting and its range.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -212,7 +216,7 @@ pub enum SettingsError {
     #[non_exhaustive]
     PullIn {
         /// The widest range allowed.
-        max_hz: f32,
+        max_hz: u32,
     },
 }
 

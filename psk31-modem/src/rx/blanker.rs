@@ -43,7 +43,7 @@ impl Blanker {
     }
 
     fn median(&self) -> u32 {
-        let lasting = |&level: &u32| self.recent.iter().filter(|&&other| other >= level).count() > RECENT / 2;
-        self.recent.into_iter().filter(lasting).max().unwrap_or(0)
+        let lasting = |level: u32| self.recent.iter().filter(|&&other| other >= level).count() > RECENT / 2;
+        self.recent.iter().fold(0, |most, &level| if level > most && lasting(level) { level } else { most })
     }
 }

@@ -5,8 +5,10 @@ use super::afc::Tuner;
 use super::clock::Clock;
 use super::detect::{Branches, Decision, Detector, WEIGHTS, implied};
 use super::fading::{Bank, LIMIT, NOMINAL, power};
+use super::fft::{Short, long, short};
+use super::history::Position;
 use crate::Afc;
-use crate::math::{Point, ZERO, angle, clip, shift, smooth, turn, wide};
+use crate::math::{Point, ZERO, against, amplify, angle, clip, root, shift, smooth, turn};
 use crate::mode::Family;
 use psk31_dsp::{Complex, SymbolSampler};
 
@@ -51,8 +53,8 @@ pub(crate) struct Demodulator {
     /// Brings the channel to its nominal size. In Q16.
     gain: u32,
     /// Rings of the filter's output at symbol centres, and at the edges before them, as 16-bit quarters.
-    centres: [Complex<i16>; 16],
-    edges: [Complex<i16>; 16],
+    centres: [Short; 16],
+    edges: [Short; 16],
     /// Symbols read. It wraps to a number that is long past the start.
     count: u32,
     /// Averages of the channel's power and of the errors at centres and edges. The errors are in Q2.
@@ -62,22 +64,24 @@ pub(crate) struct Demodulator {
 }
 
 impl Demodulator {
-    pub(crate) const fn new(family: Family, afc: Afc) -> Self {
-        Self {
-            family,
-            afc,
-            tuner: Tuner::new(0, 0),
-            sampler: SymbolSampler::new(),
-            clock: Clock::new(),
-            bank: Bank::new(ZERO),
-            gain: 0,
-            centres: [Complex::new(0, 0); 16],
-            edges: [Complex::new(0, 0); 16],
-            count: 0,
-            signal: NOMINAL_POWER,
-            centre_noise: NOMINAL_POWER,
-            edge_noise: NOMINAL_POWER,
-        }
+    pub(crate) const BLANK: Self = Self {
+        family: Family::Bpsk,
+        afc: Afc::Off,
+        tuner: Tuner::new(0, 0),
+        sampler: SymbolSampler::new(),
+        clock: Clock::new(),
+        bank: Bank::new(ZERO),
+        gain: 0,
+        centres: [Complex::new(0, 0); 16],
+        edges: [Complex::new(0, 0); 16],
+        count: 0,
+        signal: 0,
+        centre_noise: 0,
+        edge_noise: 0,
+    };
+
+    pub(crate) fn configure(&mut self, family: Family, afc: Afc) {
+        (self.family, self.afc) = (family, afc);
     }
 
     /// Starts on a candidate. The first sample must be the one a symbol before its start.
@@ -92,27 +96,21 @@ impl Demodulator {
         (self.signal, self.centre_noise, self.edge_noise) = (NOMINAL_POWER, NOMINAL_POWER, NOMINAL_POWER);
     }
 
-    /// Symbols by which a [`Fit`] is behind the detector's newest. Sooner, the best path is often wrong.
-    pub(crate) fn fit_delay(&self) -> u32 {
-        if self.family == Family::Bpsk { 2 } else { 10 }
-    }
-
     /// The baseband sample on which the detector's newest symbol is centred, given the next sample to be read.
-    pub(crate) fn position(next: u64) -> u64 {
-        next.saturating_sub(4 * (1 + u64::from(LOOK_AHEAD)))
+    pub(crate) fn position(next: Position) -> Position {
+        next - 4 * (1 + LOOK_AHEAD)
     }
 
     /// The size of a symbol in baseband, in Q8.
     pub(crate) fn amplitude(&self) -> u32 {
-        ((self.signal as u32).isqrt() << 18) / (self.gain >> 2).max(1)
+        (root(self.signal as u32) << 18) / (self.gain >> 2).max(1)
     }
 
     /// Takes one sample. `trusted` says that the signal is there, so that its level may be followed down.
-    #[inline]
     pub(crate) fn push(&mut self, sample: Point, detector: &mut impl Detector, trusted: bool) -> Option<Step> {
         let strobe = self.sampler.push(self.tuner.mix(sample))?;
         self.count = self.count.checked_add(1).unwrap_or(1 << 16);
-        let scaled = |point: Point| super::fft::short(clip(wide(point) * i64::from(self.gain), 18, LIMIT / 4 - 1));
+        let scaled = |point: Point| short(clip(shift(amplify(point, self.gain), 2), LIMIT / 4 - 1));
         (self.centres[self.count as usize % 16], self.edges[self.count as usize % 16]) =
             (scaled(strobe.centre), scaled(strobe.edge));
 
@@ -126,51 +124,53 @@ impl Demodulator {
         }
         let verdict = detector.push(&Branches::new(sample, self.bank.gains(), self.centre_noise >> 2, self.family));
         let [before, after] = verdict.channel;
-        let turned = self.in_radians((wide(after) * wide(before).conj()).im, power(after));
+        let turned = self.in_radians(against(after, before).im, power(after));
         self.tuner.push(turned, self.afc, self.bank.rung(), symbols);
-        let age = symbols.checked_sub(self.fit_delay() + 1);
+        let delay = detector.fit_delay();
+        let age = symbols.checked_sub(delay + 1);
         Some(Step {
-            fit: age.map(|age| self.fit(verdict.phases >> (2 * self.fit_delay()), age, trusted)),
+            fit: age.map(|age| self.fit(verdict.phases, delay, age, trusted)),
             decision: (symbols > detector.delay()).then_some(verdict.decision),
         })
     }
 
-    fn aged(ring: &[Complex<i16>; 16], index: u32) -> Point {
-        super::fft::long(ring[index as usize % 16])
+    fn aged(ring: &[Short; 16], index: u32) -> Point {
+        long(ring[index as usize % 16])
     }
 
     /// The sample `age` symbols before the detector's newest, with white noise: the matched filter's output through
     /// 1 / (0.9856 + 0.1691 z). The ring holds quarters.
-    #[inline]
     fn whitened(&self, age: u32) -> Point {
         let at = |ahead: u32| Self::aged(&self.centres, self.count.wrapping_sub(LOOK_AHEAD + age - ahead));
-        clip(wide(at(0) * 16_623 - at(1) * 2852 + at(2) * 489), 12, LIMIT)
+        clip(shift(at(0) * 16_623 - at(1) * 2852 + at(2) * 489, 12), LIMIT)
     }
 
     /// A product of two channel-sized points over the signal's power, in Q14. It is small in a fade, so the loops coast.
-    fn in_radians(&self, product: i64, power_now: i32) -> i32 {
+    fn in_radians(&self, product: i32, power_now: i32) -> i32 {
         let scale = self.signal.max(power_now) + (self.centre_noise >> 4);
-        (product >> 6).clamp(-(1 << 30), 1 << 30) as i32 / ((scale >> 12) + 1)
+        product / ((scale >> 14) + 1)
     }
 
-    /// Steers the loops by the settled symbol at the bottom of `phases`.
-    fn fit(&mut self, phases: u32, age: u32, trusted: bool) -> Fit {
+    /// Steers the loops by the symbol of `phases` that is `delay` old, and `age` symbols from the start.
+    #[inline(never)]
+    fn fit(&mut self, phases: u32, delay: u32, age: u32, trusted: bool) -> Fit {
+        let phases = phases >> (2 * delay);
         let (phase, last_phase) = (phases as u8 & 3, (phases >> 2) as u8 & 3);
         let quarters = phase.wrapping_sub(last_phase) & 3;
-        let (sample, channel) = (self.whitened(self.fit_delay()), self.bank.channel());
+        let (sample, channel) = (self.whitened(delay), self.bank.channel());
         let seen = implied(sample, quarters, phase);
         self.bank.push(seen, age, self.lowest_rung());
         let error = (power(seen - channel) >> 4) * WEIGHTS[usize::from(quarters)];
 
         // Between two symbols the filter gives 2/3 of each. What is left, along their difference, is the clock's error.
         let (point, last_point) = (turn(channel, phase), turn(channel, last_phase));
-        let edge = Self::aged(&self.edges, self.count.wrapping_sub(LOOK_AHEAD + self.fit_delay())) * 4;
+        let edge = Self::aged(&self.edges, self.count.wrapping_sub(LOOK_AHEAD + delay)) * 4;
         let edge_error = edge - shift((point + last_point) * 683, 10);
-        let late = self.in_radians((wide(edge_error) * wide(point - last_point).conj()).re, power(channel)) / 9;
+        let late = self.in_radians(against(edge_error, point - last_point).re, power(channel)) / 9;
         self.sampler.delay(angle(self.clock.push(late, age)));
 
-        let last_edge = Self::aged(&self.edges, self.count.wrapping_sub(LOOK_AHEAD + self.fit_delay() + 1));
-        let twist = shift(edge, 4) * shift(last_edge, 2).conj();
+        let last_edge = Self::aged(&self.edges, self.count.wrapping_sub(LOOK_AHEAD + delay + 1));
+        let twist = against(edge, last_edge * 4);
         let bits = (age + 4).ilog2().min(5);
         let noise = self.centre_noise.max(self.edge_noise * 3 / 4) >> 2;
         smooth(&mut self.centre_noise, 4 * error.min(1 << 25), bits);

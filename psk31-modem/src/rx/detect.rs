@@ -120,4 +120,7 @@ pub(crate) trait Detector {
 
     /// Symbols from a sample to the decision on its bit: under 100.
     fn delay(&self) -> u32;
+
+    /// Symbols after which the best path is seldom wrong, so that it can steer the loops: at most 12.
+    fn fit_delay(&self) -> u32;
 }

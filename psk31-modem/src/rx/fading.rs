@@ -63,15 +63,16 @@ pub(crate) struct Bank {
 
 impl Bank {
     pub(crate) const fn new(channel: Point) -> Self {
-        Self { estimates: [Estimate::new(channel); RUNGS], errors: [0; RUNGS], rung: 3 }
+        Self { estimates: [Estimate::new(channel); RUNGS], errors: [0; RUNGS], rung: 0 }
     }
 
     pub(crate) fn rung(&self) -> usize {
         self.rung
     }
 
+    /// Before it has seen anything, these are fast.
     pub(crate) fn gains(&self) -> Gains {
-        LADDER[self.rung % RUNGS]
+        LADDER[if self.errors[RUNGS - 1] == 0 { 3 } else { self.rung % RUNGS }]
     }
 
     /// The best prediction of the channel for the next symbol.

@@ -49,13 +49,23 @@ pub(crate) fn transform(points: &mut [Short]) {
     while half < length {
         for group in points.chunks_exact_mut(2 * half) {
             let (evens, odds) = group.split_at_mut(half);
-            for (index, (even, odd)) in evens.iter_mut().zip(odds).enumerate() {
-                let turned = long(*odd) * long(TWIDDLES[index * stride % (MOST / 2)]);
-                let kept = long(*even) * (1 << 15) + Complex::new(1 << 15, 1 << 15);
-                let halve = |sum: Complex<i32>| short(Complex::new(sum.re >> 16, sum.im >> 16));
-                (*even, *odd) = (halve(kept + turned), halve(kept - turned));
-            }
+            butterflies(evens, odds, stride);
         }
         (half, stride) = (2 * half, stride / 2);
+    }
+}
+
+#[inline(never)]
+fn butterflies(evens: &mut [Short], odds: &mut [Short], stride: usize) {
+    let mut place = 0;
+    for (even, odd) in evens.iter_mut().zip(odds) {
+        let turned = long(*odd) * long(TWIDDLES[place % (MOST / 2)]);
+        let halves = |kept: i16, turned: i32| {
+            let kept = (i32::from(kept) + 1) << 15;
+            (((kept + turned) >> 16) as i16, ((kept - turned) >> 16) as i16)
+        };
+        (even.re, odd.re) = halves(even.re, turned.re);
+        (even.im, odd.im) = halves(even.im, turned.im);
+        place += stride;
     }
 }

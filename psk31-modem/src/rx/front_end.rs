@@ -1,7 +1,7 @@
 //! From the input's sample rate to baseband at four samples a symbol.
 
 use super::blanker::Blanker;
-use crate::math::{Point, angle, clip, signed, wide};
+use crate::math::{Point, amplify, angle};
 use crate::mode::Baud;
 use psk31_dsp::{Downconverter, Fir, HalfBand, Phase, Resampler, Sample};
 
@@ -25,21 +25,24 @@ pub(crate) struct FrontEnd {
     late: u32,
     /// Inputs and outputs in the same time.
     ratio: (u32, u32),
+    /// The baud rate and the carrier, as advances for each input.
+    baud_step: u32,
     carrier: Phase,
 }
 
 impl FrontEnd {
     pub(crate) const fn new() -> Self {
         Self {
-            downconverter: const { Downconverter::new(Phase::ZERO, 1).unwrap() },
+            downconverter: Downconverter::SILENT,
             resampler: None,
             blanker: None,
             flatten: Fir::new([0; 3]),
             half_band: HalfBand::new(),
             level: (0, 0),
-            decimation: 1,
+            decimation: 0,
             late: 0,
-            ratio: (8, 4),
+            ratio: (0, 0),
+            baud_step: 0,
             carrier: Phase::ZERO,
         }
     }
@@ -60,10 +63,11 @@ impl FrontEnd {
         self.half_band = HalfBand::new();
         (self.level, self.decimation, self.late) = ((0, 0), decimation, if exact { 0 } else { share / 8 });
         (self.ratio, self.carrier) = ((inputs, periods / 2), carrier);
+        self.baud_step = Phase::from_ratio(baud.symbols as i32, inputs).to_bits();
     }
 
     /// Takes samples off the front of a slice until an output is complete, or the slice is empty.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Point> {
         loop {
             let mut sample = self.downconverter.pull(samples)?;
@@ -74,7 +78,7 @@ impl FrontEnd {
                 (sample, level, self.level) = (resampled, self.level.0 / self.level.1, (0, 0));
             }
             if let Some(weight) = self.blanker.as_mut().and_then(|own| own.push(level, ((self.late + 4) / 16) as u8)) {
-                sample = clip(wide(sample) * i64::from(weight), 8, i32::MAX);
+                sample = amplify(sample, weight as u32 * 256);
             }
             if let Some(output) = self.flatten.push(sample).and_then(|flat| self.half_band.push(flat)) {
                 return Some(output);
@@ -88,10 +92,9 @@ impl FrontEnd {
         level / self.decimation / 2048
     }
 
-    /// Tunes away from the carrier by `offset` for each output.
-    pub(crate) fn tune(&mut self, offset: i64) {
-        let step = (offset >> 10) * i64::from(self.ratio.1) / i64::from(self.ratio.0 / 4).max(1);
-        self.downconverter.retune(angle(signed(self.carrier).wrapping_add((step << 8) as i32)));
+    /// Tunes away from the carrier by `offset`, in 2^-16 of the baud rate.
+    pub(crate) fn tune(&mut self, offset: i32) {
+        self.downconverter.retune(self.carrier + angle(((i64::from(offset) * i64::from(self.baud_step)) >> 16) as i32));
     }
 
     /// Outputs that are still on the old frequency after [`tune`](Self::tune), less a half.
@@ -99,20 +102,19 @@ impl FrontEnd {
         8 + u8::from(self.resampler.is_some())
     }
 
-    /// Inputs that make this many outputs.
-    pub(crate) fn inputs_for(&self, outputs: u64) -> u64 {
-        let (inputs, per) = (u64::from(self.ratio.0), u64::from(self.ratio.1));
-        (outputs / per).wrapping_mul(inputs).wrapping_add(outputs % per * inputs / per)
-    }
-
     /// The input on which an output is centred.
     pub(crate) fn input_at(&self, output: u64) -> u64 {
-        self.inputs_for(output.saturating_sub(8 + u64::from(self.late >= 16)))
+        scale(output.saturating_sub(8 + u64::from(self.late >= 16)), self.ratio.0, self.ratio.1)
     }
 
     /// The output that is centred on an input.
     pub(crate) fn output_at(&self, input: u64) -> u64 {
-        let (inputs, per) = (u64::from(self.ratio.0), u64::from(self.ratio.1));
-        input / inputs * per + input % inputs * per / inputs + 8 + u64::from(self.late >= 16)
+        scale(input, self.ratio.1, self.ratio.0) + 8 + u64::from(self.late >= 16)
     }
+}
+
+/// `count * times / over`, exactly.
+pub(crate) fn scale(count: u64, times: u32, over: u32) -> u64 {
+    let (times, over) = (u64::from(times), u64::from(over.max(1)));
+    (count / over).wrapping_mul(times).wrapping_add(count % over * times / over)
 }

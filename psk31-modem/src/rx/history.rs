@@ -6,6 +6,12 @@ use psk31_dsp::{Complex, Phase};
 /// Samples kept, at four a symbol.
 pub(crate) const LENGTH: usize = 256;
 
+/// A count of baseband samples. It starts at [`FIRST`], so that there is always room to count back, and its owner takes
+/// a round number off it from time to time.
+pub(crate) type Position = u32;
+
+pub(crate) const FIRST: Position = 1024;
+
 /// Bits in a mantissa, besides its sign.
 const MANTISSA_BITS: u32 = 13;
 
@@ -14,7 +20,7 @@ const MANTISSA_BITS: u32 = 13;
 #[derive(Clone, Debug)]
 pub(crate) struct History {
     ring: [u32; LENGTH],
-    end: u64,
+    end: Position,
 }
 
 impl History {
@@ -22,19 +28,24 @@ impl History {
         Self { ring: [0; LENGTH], end: 0 }
     }
 
-    /// Empties the ring. The next sample has the index `start`.
-    pub(crate) fn reset(&mut self, start: u64) {
+    /// Empties the ring.
+    pub(crate) fn reset(&mut self) {
         self.ring.fill(0);
-        self.end = start;
+        self.end = FIRST;
+    }
+
+    /// Takes a multiple of [`LENGTH`] off every index.
+    pub(crate) fn rebase(&mut self, by: Position) {
+        self.end -= by;
     }
 
     /// The index of the oldest sample.
-    pub(crate) fn start(&self) -> u64 {
-        self.end.saturating_sub(LENGTH as u64)
+    pub(crate) fn start(&self) -> Position {
+        self.end - LENGTH as Position
     }
 
     /// The index of the next sample.
-    pub(crate) fn end(&self) -> u64 {
+    pub(crate) fn end(&self) -> Position {
         self.end
     }
 
@@ -44,24 +55,23 @@ impl History {
         self.end += 1;
     }
 
-    #[inline]
-    pub(crate) fn get(&self, index: u64) -> Point {
+    pub(crate) fn get(&self, index: Position) -> Point {
         let word = self.ring[index as usize % LENGTH] as i32;
         Complex::new(word >> 18, word << 14 >> 18) * (1 << (word & 15))
     }
 
     /// The samples from `start` on, with the frequency `step` moved to zero. `chirp` is added to it at each sample.
-    pub(crate) fn mixed(&self, start: u64, mut step: i32, chirp: i32) -> impl Iterator<Item = Point> {
+    pub(crate) fn mixed(&self, start: Position, mut step: i32, chirp: i32) -> impl Iterator<Item = Point> {
         let mut phase = Phase::ZERO;
         (start..self.end).map(move |index| {
-            let sample = phase.rotate(self.get(index));
+            let sample = if phase == Phase::ZERO { self.get(index) } else { phase.rotate(self.get(index)) };
             (phase, step) = (phase - angle(step), step.wrapping_add(chirp));
             sample
         })
     }
 
     /// Bits that the largest part of any sample from `start` on needs, besides its sign.
-    pub(crate) fn bits(&self, start: u64) -> u32 {
+    pub(crate) fn bits(&self, start: Position) -> u32 {
         bits((start..self.end).fold(0, |all, index| all | sizes(self.get(index))))
     }
 
@@ -76,6 +86,11 @@ impl History {
     }
 }
 
+/// Scales a sample whose parts need `bits` so that they need 14.
+pub(crate) fn resize(sample: Point, bits: u32) -> Point {
+    shift(sample * (1 << 14u32.saturating_sub(bits)), bits.saturating_sub(14))
+}
+
 fn sizes(sample: Point) -> u32 {
     sample.re.unsigned_abs() | sample.im.unsigned_abs()
 }
@@ -84,7 +99,6 @@ fn bits(sizes: u32) -> u32 {
     u32::BITS - sizes.leading_zeros()
 }
 
-#[inline]
 fn pack(sample: Point) -> u32 {
     const MOST: i32 = (1 << MANTISSA_BITS) - 1;
     let exponent = bits(sizes(sample)).saturating_sub(MANTISSA_BITS).min(15);

@@ -1,8 +1,9 @@
 //! Intermodulation, from the third-order tones that a transmitter adds to idle.
 
-use super::history::History;
-use crate::math::{ZERO, angle, clip, wide};
-use psk31_dsp::{Complex, Phase};
+use super::fft::{long, short};
+use super::history::{History, Position, resize};
+use crate::math::{ZERO, angle, shift};
+use psk31_dsp::Complex;
 
 /// Symbols of idle for one measurement.
 pub(crate) const SYMBOLS: u32 = 24;
@@ -11,7 +12,7 @@ pub(crate) const SYMBOLS: u32 = 24;
 const MOST: u32 = 8;
 
 /// How far the tones must stand over the noise, summed over the measurements, for a reading within 1 dB.
-const OVER_NOISE: u64 = 160;
+const OVER_NOISE: u32 = 160;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Imd {
@@ -28,37 +29,39 @@ impl Imd {
 
     /// Measures the idle from `start` on, whose carrier is at `step`.
     #[inline(never)]
-    pub(crate) fn measure(&mut self, history: &History, start: u64, step: i32, chirp: i32) {
-        // In eighths of the baud rate: the main tones, the third-order ones, and four gaps between them.
-        const PLACES: [i32; 6] = [4, 12, 6, 8, 9, 10];
-        const LENGTH: u32 = 4 * SYMBOLS;
-        let mut sums = [[ZERO; 2]; PLACES.len()];
-        for (index, sample) in (0..LENGTH as i32).zip(history.mixed(start, step, chirp)) {
-            let hann = 32_768 - i64::from((Phase::from_ratio(1, 2 * LENGTH) * (2 * index + 1)).cos());
-            let sample = clip(wide(sample) * hann, 16, 1 << 23);
-            for (sums, place) in sums.iter_mut().zip(PLACES) {
-                let phasor = (angle(place << 27) * index).phasor();
-                let (along, across) =
-                    (wide(sample) * i64::from(phasor.re), wide(sample) * Complex::new(0, phasor.im.into()));
-                sums[0] += clip(along + across, 15, i32::MAX);
-                sums[1] += clip(along - across, 15, i32::MAX);
-            }
+    pub(crate) fn measure(&mut self, history: &History, start: Position, step: i32, chirp: i32) {
+        const LENGTH: i32 = 4 * SYMBOLS as i32;
+        let bits = history.bits(start);
+        let mut samples = [Complex::new(0, 0); LENGTH as usize];
+        for ((index, slot), sample) in (0..).zip(&mut samples).zip(history.mixed(start, step, chirp)) {
+            let hann = (32_768 - i32::from((angle(i32::MAX / LENGTH) * (2 * index + 1)).cos())) >> 1;
+            *slot = short(shift(resize(sample, bits) * hann, 15));
         }
-        let powers = sums.map(|sides| sides.iter().map(|&sum| wide(sum).norm_sqr() as u64 / 8).sum::<u64>());
-        let down = (powers[0] | 1).ilog2().saturating_sub(36);
-        let share = |power: u64| (((power.min(powers[0]) >> down) << 24) / ((powers[0] >> down) + 1)) as u32;
+        // The power on both sides, at so many eighths of the baud rate.
+        let power_at = |eighths: i32| {
+            let (mut along, mut across) = (ZERO, ZERO);
+            for (index, &sample) in (0..).zip(&samples) {
+                let phasor = (angle(eighths << 27) * index).phasor();
+                along += shift(long(sample) * i32::from(phasor.re), 8);
+                across += shift(long(sample) * i32::from(phasor.im), 8);
+            }
+            let square = |part: i32| i64::from(part).pow(2) as u64;
+            square(along.re) + square(along.im) + square(across.re) + square(across.im)
+        };
+        let main = power_at(4);
+        let share = |power: u64| (power.min(main) / ((main >> 24) + 1)) as u32;
+        let (tones, gaps) = (share(power_at(12)), (0..4).map(|gap| share(power_at(7 + gap)) / 4).sum::<u32>());
         if self.count == MOST {
             *self = Self { tones: self.tones / 2, noise: self.noise / 2, count: MOST / 2 };
         }
-        self.tones += share(powers[1]);
-        self.noise += share(powers[2..].iter().sum::<u64>() / 4);
+        self.tones += tones;
+        self.noise += gaps;
         self.count += 1;
     }
 
     /// A third-order tone's power over a main tone's, in Q24, or zero if noise hides it.
     pub(crate) fn ratio(&self) -> u32 {
-        let (tones, noise) = (u64::from(self.tones), u64::from(self.noise) + u64::from(self.count));
-        let clear = tones * u64::from(self.count) > OVER_NOISE * noise;
+        let clear = self.tones * self.count / OVER_NOISE > self.noise + self.count;
         if clear { (self.tones - self.noise) / self.count } else { 0 }
     }
 }

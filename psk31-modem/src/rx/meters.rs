@@ -3,7 +3,8 @@
 use super::demodulate::Fit;
 use super::fading::power;
 use super::imd::Imd;
-use crate::math::decibels;
+use crate::math::{decibels, smooth};
+use crate::mode::Baud;
 
 /// What the front end's filters take off the third-order tones.
 const IMD_DROOP_DB: f32 = 0.55;
@@ -14,7 +15,7 @@ const IMD_DROOP_DB: f32 = 0.55;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Meters {
     carrier_hz: f32,
-    baud: f32,
+    baud: Baud,
     /// From the carrier, in 2^-16 of the baud rate.
     offset: i32,
     signal: i32,
@@ -28,14 +29,14 @@ pub struct Meters {
 impl Meters {
     /// The signal's carrier, within 0.2 Hz.
     pub fn frequency_hz(&self) -> f32 {
-        self.carrier_hz + self.offset as f32 * self.baud * (1.0 / 65_536.0)
+        self.carrier_hz + self.offset as f32 * self.baud.hz() * (1.0 / 65_536.0)
     }
 
     /// The signal's mean power over that of the noise in 2500 Hz. At 31 Bd it is within 1 dB from -12 to +20 dB. Fading
     /// that is too fast to follow counts as noise.
     pub fn snr_db(&self) -> f32 {
         // The matched filter passes 3/4 of a symbol's size, and noise in 3/4 of the baud rate.
-        decibels(self.signal.max(1) as f32 / self.noise.max(1) as f32 * self.baud * (1.0 / (0.75 * 2500.0)))
+        decibels(self.signal.max(1) as f32 / self.noise.max(1) as f32 * self.baud.hz() * (1.0 / (0.75 * 2500.0)))
     }
 
     /// How much of what is received the decoded symbols explain: 100 is perfect, and noise gives about 0.
@@ -76,10 +77,11 @@ impl core::fmt::Debug for Meters {
 /// The averages behind [`Meters`].
 #[derive(Clone, Debug)]
 pub(crate) struct Gauges {
-    /// In Q6 of [`power`]'s unit, and of [`Meters::offset`]'s.
+    /// In Q6 of [`power`]'s unit.
     signal: i32,
     noise: i32,
-    offset: i64,
+    /// In Q4 of [`Meters::offset`]'s unit.
+    offset: i32,
     count: u32,
     pub(crate) imd: Imd,
 }
@@ -89,8 +91,9 @@ impl Gauges {
         Self { signal: 0, noise: 0, offset: 0, count: 0, imd: Imd::new() }
     }
 
-    /// `rung` is the tracker's, and `offset` the frequency from the carrier, with the baud rate as 2^30.
-    pub(crate) fn push(&mut self, fit: &Fit, rung: usize, offset: i64, steady: bool) {
+    /// `rung` is the tracker's, and `offset` the frequency from the carrier in 2^-16 of the baud rate.
+    #[inline(never)]
+    pub(crate) fn push(&mut self, fit: &Fit, rung: usize, offset: i32, steady: bool) {
         // A tracker's own noise adds to the errors, and to the channel. In Q8 of the error, by rung.
         const OWN_NOISE: [i32; super::fading::RUNGS] = [11, 26, 50, 76, 106, 160];
         let error = fit.error.min(1 << 22);
@@ -105,13 +108,13 @@ impl Gauges {
         } else {
             ((error << 6) - own).min(self.noise.saturating_mul(6).saturating_add(64))
         };
-        crate::math::smooth(&mut self.noise, noise, bits.min(self.count.ilog2()));
-        crate::math::smooth(&mut self.signal, signal, bits.min(self.count.ilog2()));
-        self.offset += ((offset >> 8) - self.offset) >> if steady { bits.min(6).min(self.count.ilog2()) } else { 0 };
+        smooth(&mut self.noise, noise, bits.min(self.count.ilog2()));
+        smooth(&mut self.signal, signal, bits.min(self.count.ilog2()));
+        self.offset += ((offset << 4) - self.offset) >> if steady { bits.min(6).min(self.count.ilog2()) } else { 0 };
     }
 
-    pub(crate) fn read(&self, carrier_hz: f32, baud: f32, clock: (i32, i32)) -> Meters {
-        let (offset, imd) = ((self.offset >> 6) as i32, self.imd.ratio());
+    pub(crate) fn read(&self, carrier_hz: f32, baud: Baud, clock: (i32, i32)) -> Meters {
+        let (offset, imd) = (self.offset >> 4, self.imd.ratio());
         Meters { carrier_hz, baud, offset, signal: self.signal, noise: self.noise, imd, clock }
     }
 }

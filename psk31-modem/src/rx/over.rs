@@ -1,6 +1,7 @@
 //! Bits to the events of an over, as the squelch rules.
 
 use super::detect::Decision;
+use super::history::{LENGTH, Position};
 use super::squelch::Ruling;
 use super::{Event, Meters};
 use heapless::Deque;
@@ -30,26 +31,25 @@ pub(crate) struct Over {
     ones: u8,
     /// Whether there have been two zeros, which a character has to follow.
     in_step: bool,
-    last_bit: bool,
-    /// The chance that the character so far is right, in Q15, and whether any of it was ruled to be nothing.
-    chance: u32,
+    after_zero: bool,
+    /// The chance that the character so far is wrong, in Q15, and whether any of it was ruled to be nothing.
+    risk: u32,
     spoilt: bool,
-    /// For each symbol that has a ruling and no decision yet, newest lowest: whether it is signal, or nothing.
-    signal: u128,
-    nothing: u128,
+    /// The last stretches that were ruled to be nothing, newest first. Decisions come later than rulings.
+    nothing: [(Position, Position); 2],
     held: Deque<Held, HELD>,
     /// How many at the front of `held` have been passed.
     passed: usize,
     /// The end of the last byte that was passed. A replay must not give it again.
-    passed_to: u64,
+    passed_to: Position,
     /// The start of the symbols since the last ruling of nothing, and the last symbol that was ruled to be signal.
-    since: u64,
-    heard_at: u64,
+    since: Position,
+    heard_at: Position,
     /// The meters at `heard_at`, while an over is open.
     meters: Option<Meters>,
     /// Events that wait: the end of an over before the passed bytes, the start of one, and an end after them.
-    lost_before: Option<(u64, Meters)>,
-    found: Option<u64>,
+    lost_before: Option<(Position, Meters)>,
+    found: Option<Position>,
     closing: bool,
     /// Whether what is being tried is another station than that of the open over.
     stranger: bool,
@@ -62,11 +62,10 @@ impl Over {
             decoder: Decoder::new(),
             ones: 0,
             in_step: false,
-            last_bit: true,
-            chance: 1 << 15,
+            after_zero: false,
+            risk: 0,
             spoilt: false,
-            signal: 0,
-            nothing: 0,
+            nothing: [(0, 0); 2],
             held: Deque::new(),
             passed: 0,
             passed_to: 0,
@@ -81,19 +80,27 @@ impl Over {
         }
     }
 
+    /// Takes a multiple of 2^16 off every position. No event may be waiting.
+    pub(crate) fn rebase(&mut self, by: Position) {
+        let [(a, b), (c, d)] = &mut self.nothing;
+        for position in [a, b, c, d, &mut self.passed_to, &mut self.since, &mut self.heard_at] {
+            *position = position.saturating_sub(by);
+        }
+    }
+
     pub(crate) fn meters(&self) -> Option<&Meters> {
         self.meters.as_ref()
     }
 
     /// The last symbol that was ruled to be signal.
-    pub(crate) fn heard_at(&self) -> u64 {
+    pub(crate) fn heard_at(&self) -> Position {
         self.heard_at
     }
 
     /// The bits start again at `position`.
-    pub(crate) fn restart(&mut self, position: u64, now: u64, stranger: bool) {
-        (self.decoder, self.ones, self.in_step, self.last_bit) = (Decoder::new(), 0, false, true);
-        (self.signal, self.nothing, self.since, self.stranger) = (0, 0, position, stranger);
+    pub(crate) fn restart(&mut self, position: Position, now: Position, stranger: bool) {
+        (self.decoder, self.ones, self.in_step, self.after_zero) = (Decoder::new(), 0, false, false);
+        (self.nothing, self.since, self.stranger, self.spoilt) = ([(0, 0); 2], position, stranger, false);
         if self.squelch_off {
             self.pass_until(position, now);
         }
@@ -101,8 +108,7 @@ impl Over {
     }
 
     /// Takes the ruling on the symbol at `position`.
-    pub(crate) fn rule(&mut self, ruling: Ruling, position: u64, meters: impl FnOnce() -> Meters) {
-        (self.signal, self.nothing) = (self.signal << 1, self.nothing << 1);
+    pub(crate) fn rule(&mut self, ruling: Ruling, position: Position, meters: impl FnOnce() -> Meters) {
         match ruling {
             Ruling::Signal => {
                 if core::mem::take(&mut self.stranger) {
@@ -111,7 +117,7 @@ impl Over {
                 if self.meters.replace(meters()).is_none() {
                     self.found = Some(self.since.max(self.heard_at));
                 }
-                (self.signal, self.heard_at) = (!self.nothing, position);
+                self.heard_at = position;
                 self.pass_until(position, position);
             }
             Ruling::Nothing(spared) => self.dismiss(position, spared),
@@ -123,34 +129,35 @@ impl Over {
         }
     }
 
-    /// Takes the decision on the symbol at `position`, which was ruled on `age` symbols ago. Returns whether it completes
-    /// a postamble.
-    pub(crate) fn push(&mut self, decision: Decision, position: u64, age: u32) -> bool {
-        let (signal, nothing) = (self.signal >> age & 1 == 1, self.nothing >> age & 1 == 1);
+    /// Takes the decision on the symbol at `position`. Returns whether it completes a postamble.
+    pub(crate) fn push(&mut self, decision: Decision, position: Position) -> bool {
+        // Positions are whole samples, so one symbol's may differ by one between its ruling and its decision.
+        let signal = position <= self.heard_at + 1;
+        let nothing = self.nothing.iter().any(|&(after, until)| position > after + 1 && position <= until + 1);
         let between = self.decoder.is_idle() && !decision.bit;
         self.spoilt |= nothing;
-        self.chance = (self.chance * (256 - doubt(decision.odds))) >> 8;
+        self.risk += (((1 << 15) - self.risk) * doubt(decision.odds)) >> 8;
         if let Some(Ok(byte)) = self.decoder.push(decision.bit)
             && self.in_step
             && !self.spoilt
-            && position > self.passed_to + 4 * varicode::psk31::encode(byte).len() as u64 / 2
+            && position > self.passed_to + 4 * varicode::psk31::encode(byte).len() as Position / 2
         {
             self.hold(byte, position, signal);
         }
         if between || self.decoder.is_idle() {
-            (self.chance, self.spoilt) = (1 << 15, false);
+            (self.risk, self.spoilt) = (0, false);
         }
-        self.in_step |= !decision.bit && !self.last_bit;
-        self.last_bit = decision.bit;
+        self.in_step |= !decision.bit && self.after_zero;
+        self.after_zero = !decision.bit;
         self.ones = if decision.bit { self.ones.saturating_add(1) } else { 0 };
         if self.squelch_off {
-            self.pass_until(position.saturating_sub(super::history::LENGTH as u64), position);
+            self.pass_until(position - LENGTH as Position, position);
         }
         self.ones == POSTAMBLE && !self.spoilt && !self.stranger && self.meters.is_some()
     }
 
     /// Ends the open over, if there is one. Held bytes are passed if they are known to be `good`.
-    pub(crate) fn close(&mut self, now: u64, good: bool) {
+    pub(crate) fn close(&mut self, now: Position, good: bool) {
         if good || self.squelch_off {
             self.pass_until(now, now);
         }
@@ -163,45 +170,48 @@ impl Over {
 
     /// The next event that is ready. `now` is at or a little after every position that has been given.
     #[inline]
-    pub(crate) fn pop(&mut self, now: u64) -> Option<Event> {
+    pub(crate) fn pop(&mut self, now: Position) -> Option<Event> {
         if let Some((sample, meters)) = self.lost_before.take() {
-            Some(Event::Lost { sample, meters })
+            Some(Event::Lost { sample: sample.into(), meters })
         } else if let Some(sample) = self.found.take() {
-            Some(Event::Found { sample })
+            Some(Event::Found { sample: sample.into() })
         } else if self.passed > 0 {
             self.passed -= 1;
             let Held { byte, confidence, end } = self.held.pop_front()?;
-            Some(Event::Byte { byte, sample: lengthen(end, now), confidence })
+            Some(Event::Byte { byte, sample: lengthen(end, now).into(), confidence })
         } else if core::mem::take(&mut self.closing) {
-            self.meters.take().map(|meters| Event::Lost { sample: self.heard_at, meters })
+            self.meters.take().map(|meters| Event::Lost { sample: self.heard_at.into(), meters })
         } else {
             None
         }
     }
 
     /// Takes it that there was nothing, up to `spared` symbols before `position`.
-    fn dismiss(&mut self, position: u64, spared: u32) {
-        self.since = position.saturating_sub(4 * u64::from(spared));
+    fn dismiss(&mut self, position: Position, spared: u32) {
+        self.since = position - 4 * spared;
         if !self.squelch_off {
-            self.nothing |= !self.signal & u128::MAX << spared;
+            if self.nothing[0].0 != self.heard_at {
+                self.nothing[1] = self.nothing[0];
+            }
+            self.nothing[0] = (self.heard_at, self.since);
             self.drop_held();
         }
     }
 
-    fn hold(&mut self, byte: u8, position: u64, signal: bool) {
+    fn hold(&mut self, byte: u8, position: Position, signal: bool) {
         if self.held.is_full() {
             // The oldest has waited longest without a sign that it is real. Passed bytes have all been taken by now.
             self.held.pop_front();
             self.passed = self.passed.saturating_sub(1);
         }
-        let confidence = ((self.chance * 100 + (1 << 14)) >> 15) as u8;
+        let confidence = 100 - ((self.risk * 100 + (1 << 14)) >> 15) as u8;
         let room = self.held.push_back(Held { byte, confidence, end: position as ShortPosition }).is_ok();
         if room && signal && self.meters.is_some() {
             self.pass_until(position, position);
         }
     }
 
-    fn pass_until(&mut self, position: u64, now: u64) {
+    fn pass_until(&mut self, position: Position, now: Position) {
         while let Some(end) =
             self.held.get(self.passed).map(|held| lengthen(held.end, now)).filter(|&end| end <= position)
         {
@@ -216,7 +226,7 @@ impl Over {
     }
 }
 
-fn lengthen(position: ShortPosition, now: u64) -> u64 {
+fn lengthen(position: ShortPosition, now: Position) -> Position {
     now.saturating_sub((now as ShortPosition).wrapping_sub(position).into())
 }
 

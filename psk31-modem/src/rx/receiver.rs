@@ -5,16 +5,19 @@ use super::detect::Detector;
 use super::front_end::FrontEnd;
 use super::trellis::Trellis;
 use super::{Event, Meters};
-use crate::{Mode, Settings, SettingsError};
-use psk31_dsp::Sample;
+use crate::mode::Baud;
+use crate::{Settings, SettingsError};
+use psk31_dsp::{Phase, Sample};
 
 /// A front end and a channel, for any detector.
 #[derive(Clone)]
 pub(crate) struct Core<D> {
     front_end: FrontEnd,
     pub(crate) channel: Channel<D>,
-    pub(crate) settings: Settings,
-    configured: bool,
+    /// What the front end is made from. The rate is zero until it has been configured.
+    sample_rate_hz: u32,
+    baud: Baud,
+    carrier: Phase,
     /// Samples taken before the front end last started, and since.
     origin: u64,
     taken: u64,
@@ -37,8 +40,9 @@ impl<D: Detector> Core<D> {
         Self {
             front_end: FrontEnd::new(),
             channel: Channel::new(detector),
-            settings: Settings::audio(Mode::BPSK31, 8000, 1000.0),
-            configured: false,
+            sample_rate_hz: 0,
+            baud: Baud { symbols: 0, seconds: 0 },
+            carrier: Phase::ZERO,
             origin: 0,
             taken: 0,
             retuning: 0,
@@ -49,11 +53,17 @@ impl<D: Detector> Core<D> {
 
     pub(crate) fn configure(&mut self, settings: &Settings) -> Result<(), SettingsError> {
         let (step, pull_in) = (settings.band()?.step(settings.carrier_hz)?, settings.pull_in()?);
-        self.front_end.configure(settings.sample_rate_hz, settings.mode.baud, step);
+        (self.sample_rate_hz, self.baud, self.carrier) = (settings.sample_rate_hz, settings.mode.baud, step);
         self.channel.configure(settings, pull_in);
-        (self.settings, self.configured, self.flush) = (*settings, true, Flush::No);
-        (self.origin, self.taken, self.retuning, self.busy) = (self.origin.wrapping_add(self.taken), 0, 0, false);
+        self.reset();
         Ok(())
+    }
+
+    fn reset(&mut self) {
+        self.front_end.configure(self.sample_rate_hz, self.baud, self.carrier);
+        self.channel.reset();
+        self.origin = self.origin.wrapping_add(core::mem::take(&mut self.taken));
+        (self.retuning, self.busy, self.flush) = (0, false, Flush::No);
     }
 
     pub(crate) fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Event> {
@@ -63,7 +73,7 @@ impl<D: Detector> Core<D> {
             return Some(event);
         }
         let offered = samples.len();
-        let event = if self.configured { self.run(samples) } else { None };
+        let event = if self.sample_rate_hz > 0 { self.run(samples) } else { None };
         if event.is_none() {
             *samples = &[];
         }
@@ -73,7 +83,7 @@ impl<D: Detector> Core<D> {
 
     /// The next event of a flush. When there is none, the receiver has started afresh.
     pub(crate) fn pull_last(&mut self) -> Option<Event> {
-        if self.flush == Flush::No && self.configured {
+        if self.flush == Flush::No && self.sample_rate_hz > 0 {
             self.flush = Flush::Draining;
             self.channel.end_at(self.front_end.output_at(self.taken));
         }
@@ -83,8 +93,7 @@ impl<D: Detector> Core<D> {
                 return Some(self.on_input_time(event));
             }
             if self.flush == Flush::Closed {
-                // These settings have been accepted before.
-                self.configure(&{ self.settings }).ok()?;
+                self.reset();
             } else if self.channel.is_drained() {
                 self.channel.close();
                 (self.flush, self.busy) = (Flush::Closed, true);
@@ -115,7 +124,7 @@ impl<D: Detector> Core<D> {
             }
             self.retuning = self.retuning.saturating_sub(1);
             if self.busy {
-                self.channel.symbol(|| self.front_end.floor());
+                self.channel.symbol(&|| self.front_end.floor());
             }
         }
     }
@@ -234,6 +243,6 @@ impl Receiver {
 
 impl core::fmt::Debug for Receiver {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Receiver").field("settings", &self.core.settings).finish_non_exhaustive()
+        f.debug_struct("Receiver").field("meters", &self.meters()).finish_non_exhaustive()
     }
 }

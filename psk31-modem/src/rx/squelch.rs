@@ -6,7 +6,7 @@
 
 use super::demodulate::Fit;
 use super::fading::power;
-use crate::math::{Point, ZERO, shift, smooth, turn};
+use crate::math::{Point, ZERO, against, smooth, turn};
 
 /// Full trust, in 16ths of a natural logarithm of odds. Less lets noise through; more delays the first character.
 pub(crate) const FULL: i32 = 40 * 16;
@@ -50,23 +50,19 @@ pub(crate) struct Trust {
     /// Shifts of none, and of half a turn, in a row.
     ones: u32,
     reversals: u32,
-    /// Symbols since the end of a [`TAIL`], and what that was when the trust was last full.
-    after_tail: (u8, u8),
+    /// Counts down from the end of a [`TAIL`]; and what that was when the trust was last full.
+    tail: (u8, u8),
     /// Symbols since the trust was last nothing.
     symbols: u32,
 }
 
 impl Trust {
+    pub(crate) const BLANK: Self =
+        Self { sum: 0, proven: false, tones: Tones::new(), ones: 0, reversals: 0, tail: (0, 0), symbols: 0 };
+
+    /// For a new candidate.
     pub(crate) const fn new() -> Self {
-        Self {
-            sum: ADVANCE,
-            proven: false,
-            tones: Tones::new(),
-            ones: 0,
-            reversals: 0,
-            after_tail: (u8::MAX, u8::MAX),
-            symbols: 0,
-        }
+        Self { sum: ADVANCE, ..Self::BLANK }
     }
 
     pub(crate) fn sum(&self) -> i32 {
@@ -77,18 +73,19 @@ impl Trust {
         self.proven
     }
 
+    #[inline(never)]
     pub(crate) fn push(&mut self, fit: &Fit) -> Ruling {
         let run = |length: u32, goes_on: bool| if goes_on { length.saturating_add(1) } else { 0 };
         (self.ones, self.reversals) = (run(self.ones, fit.quarters == 0), run(self.reversals, fit.quarters == 2));
         self.symbols = self.symbols.saturating_add(1);
-        self.after_tail.0 = if self.reversals >= TAIL { 0 } else { self.after_tail.0.saturating_add(1) };
+        self.tail.0 = if self.reversals >= TAIL { 8 } else { self.tail.0.saturating_sub(1) };
         self.sum = (self.sum + self.evidence(fit)).clamp(0, FULL);
         if self.sum == FULL {
-            (self.proven, self.after_tail.1) = (true, self.after_tail.0);
+            (self.proven, self.tail.1) = (true, self.tail.0);
             Ruling::Signal
         } else if self.sum == 0 {
             (self.proven, self.symbols) = (false, 0);
-            if core::mem::replace(&mut self.after_tail.1, u8::MAX) < 8 { Ruling::Ended } else { Ruling::Nothing(0) }
+            if core::mem::take(&mut self.tail.1) > 0 { Ruling::Ended } else { Ruling::Nothing(0) }
         } else if !self.proven && self.reversals == PREAMBLE && self.sum < self.symbols.min(64) as i32 * BEST * 3 / 4 {
             // Nothing comes before a preamble, unless it was clearly a signal.
             Ruling::Nothing(PREAMBLE - 2)
@@ -141,7 +138,7 @@ impl Tones {
             smooth(&mut mean.re, new.re, bits);
             smooth(&mut mean.im, new.im, bits);
         }
-        let agrees = (shift(self.sample, 4) * shift(turn(fit.channel, fit.phase), 5).conj()).re > 0;
+        let agrees = against(self.sample, turn(fit.channel, fit.phase)).re > 0;
         if self.twist.im.abs() - self.twist.re.min(0) > self.power / 16 * if proven { 7 } else { 4 } {
             Tone::Elsewhere
         } else if agrees && power(self.sample) > self.power / 16 * if proven { 5 } else { 2 } {

@@ -38,40 +38,6 @@ impl Trellis {
             *shift = quarter_turns(family, reverse, register);
         }
     }
-
-    /// `RIVAL_AGE` is the age at which a bit's odds are taken, while a path that disagrees is likely to be alive.
-    #[inline(never)]
-    fn advance<const STATES: usize, const RIVAL_AGE: u32>(&mut self, branches: &Branches) -> Verdict {
-        let mut old = [Path::new(ZERO); STATES];
-        let mut old_bits = [0; STATES];
-        old.copy_from_slice(&self.paths[..STATES]);
-        old_bits.copy_from_slice(&self.bits[..STATES]);
-        let lowest = old[self.best % STATES].cost;
-        let mut best = (i32::MAX, 0, 0);
-        for state in 0..STATES {
-            let way_in = |from: usize| {
-                let quarters = self.shifts[(2 * from + state % 2) % 32];
-                (old[from].cost - lowest + branches.cost(&old[from], quarters), from, quarters)
-            };
-            let (low, high) = (way_in(state / 2), way_in(state / 2 + STATES / 2));
-            let (cost, from, quarters) = core::hint::select_unpredictable(high.0 < low.0, high, low);
-            self.paths[state] = branches.extend(&old[from % STATES], quarters, cost);
-            self.bits[state] = old_bits[from % STATES] << 1 | state as u32 & 1;
-            best = core::hint::select_unpredictable(cost < best.0, (cost, state, from), best);
-        }
-        self.best = best.1;
-        let (path, bits) = (&self.paths[best.1], self.bits[best.1]);
-
-        let rival = |state: usize| {
-            if (self.bits[state] ^ bits) >> RIVAL_AGE & 1 == 1 { self.paths[state].cost } else { i32::MAX }
-        };
-        let lead = (0..STATES).map(rival).min().unwrap_or(0) - path.cost;
-        self.count = self.count.wrapping_add(1);
-        let slot = |age: u32| usize::from(self.count.wrapping_sub(age as u8) % 32);
-        self.odds[slot(RIVAL_AGE)] = odds(lead, branches.noise);
-        let decision = Decision { bit: bits >> self.delay() & 1 == 1, odds: self.odds[slot(self.delay())] };
-        Verdict { phases: path.phases, channel: [old[best.2].channel.next, path.channel.next], decision }
-    }
 }
 
 impl Detector for Trellis {
@@ -81,15 +47,43 @@ impl Detector for Trellis {
         self.odds.fill(0);
     }
 
+    #[inline(never)]
     fn push(&mut self, branches: &Branches) -> Verdict {
-        match self.family {
-            Family::Bpsk => self.advance::<BPSK_STATES, 1>(branches),
-            Family::Qpsk => self.advance::<QPSK_STATES, 8>(branches),
+        // A bit's odds are taken at an age when a path that disagrees is likely to be alive.
+        let (states, rival_age) = if self.family == Family::Bpsk { (BPSK_STATES, 1) } else { (QPSK_STATES, 8) };
+        let old = self.paths;
+        let old_bits = self.bits;
+        let lowest = old[self.best % QPSK_STATES].cost;
+        let mut best = (i32::MAX, 0, 0);
+        for state in 0..states {
+            let way_in = |from: usize| {
+                let quarters = self.shifts[(2 * from + state % 2) % 32];
+                (old[from].cost - lowest + branches.cost(&old[from], quarters), from, quarters)
+            };
+            let (low, high) = (way_in(state / 2), way_in(state / 2 + states / 2));
+            let (cost, from, quarters) = core::hint::select_unpredictable(high.0 < low.0, high, low);
+            self.paths[state] = branches.extend(&old[from % QPSK_STATES], quarters, cost);
+            self.bits[state] = old_bits[from % QPSK_STATES] << 1 | state as u32 & 1;
+            best = core::hint::select_unpredictable(cost < best.0, (cost, state, from), best);
         }
+        self.best = best.1;
+        let (path, bits) = (&self.paths[best.1], self.bits[best.1]);
+
+        let rivals = (0..states).filter(|&state| (self.bits[state] ^ bits) >> rival_age & 1 == 1);
+        let lead = rivals.fold(i32::MAX, |least, state| least.min(self.paths[state].cost)) - path.cost;
+        self.count = self.count.wrapping_add(1);
+        let slot = |age: u32| usize::from(self.count.wrapping_sub(age as u8) % 32);
+        self.odds[slot(rival_age)] = odds(lead, branches.noise);
+        let decision = Decision { bit: bits >> self.delay() & 1 == 1, odds: self.odds[slot(self.delay())] };
+        Verdict { phases: path.phases, channel: [old[best.2].channel.next, path.channel.next], decision }
     }
 
     /// With the two symbols that whitening takes, these are within the 12 and 25 that operators are used to.
     fn delay(&self) -> u32 {
         if self.family == Family::Bpsk { 7 } else { 21 }
+    }
+
+    fn fit_delay(&self) -> u32 {
+        if self.family == Family::Bpsk { 2 } else { 10 }
     }
 }

@@ -3,12 +3,13 @@
 //! The spectrum gives a rough frequency, from the two tones of idle or from the hump of text. The matched filter at that
 //! frequency then gives the rest. A candidate is only a guess: the squelch judges it by how well it decodes.
 
-mod refine;
+mod line;
 mod spectrum;
+mod symbols;
 
 use super::fft::{self, Short};
-use super::history::{self, History};
-use crate::math::shift;
+use super::history::{self, History, Position};
+use crate::math::{angle, highest, log2};
 use crate::mode::Family;
 use psk31_dsp::{Complex, Phase};
 
@@ -19,7 +20,11 @@ pub(crate) const BAUD: i32 = 1 << 30;
 pub(crate) const HZ_PER_SECOND: i32 = 274_878;
 
 /// The fewest samples that are worth a look.
-const FEWEST: u64 = 64;
+const FEWEST: Position = 64;
+
+/// How far the line that is left when the data is stripped must stand over the mean, to be worth a trial, and to be
+/// convincing. Noise reaches the second in one look of 200.
+const LINE_OVER_MEAN: (u32, u32) = (5, 9);
 
 /// The drifts that are tried in turn for a satellite, in Hz a second at 31.25 Bd.
 const DRIFTS: [i8; 5] = [0, 7, -7, 17, -17];
@@ -28,7 +33,7 @@ const DRIFTS: [i8; 5] = [0, 7, -7, 17, -17];
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Candidate {
     /// The first symbol is centred `delay` of a symbol after this sample.
-    pub(crate) start: u64,
+    pub(crate) start: Position,
     pub(crate) delay: Phase,
     /// The frequency there, and its change for each sample.
     pub(crate) step: i32,
@@ -49,7 +54,7 @@ enum Sought {
 /// The samples that one look covers: from `start` to the newest.
 #[derive(Clone, Copy, Debug)]
 struct Window {
-    start: u64,
+    start: Position,
     length: usize,
     chirp: i32,
     /// Bits that the largest sample needs.
@@ -63,15 +68,10 @@ impl Window {
     }
 
     /// Copies the samples, with `step` moved to zero and no part over 2^14 before that, and zeros after them.
+    #[inline(never)]
     fn load(&self, history: &History, step: i32, scratch: &mut Scratch) {
-        scratch.fill(Complex::new(0, 0));
-        for (slot, sample) in scratch.iter_mut().zip(history.mixed(self.start, self.first_step(step), self.chirp)) {
-            *slot = fft::short(if self.bits > 14 {
-                shift(sample, self.bits - 14)
-            } else {
-                sample * (1 << (14 - self.bits))
-            });
-        }
+        let mut mixed = history.mixed(self.start, self.first_step(step), self.chirp);
+        scratch.fill_with(|| fft::short(history::resize(mixed.next().unwrap_or_default(), self.bits)));
     }
 }
 
@@ -89,6 +89,8 @@ pub(crate) struct Finder {
 }
 
 impl Finder {
+    pub(crate) const BLANK: Self = Self { family: Family::Bpsk, reverse: false, range: 0, doppler: false, looks: 0 };
+
     /// `pull_in` is in 2^-10 of the baud rate.
     pub(crate) const fn new(family: Family, reverse: bool, pull_in: i32, doppler: bool) -> Self {
         // A satellite moves on while it is being found.
@@ -102,15 +104,19 @@ impl Finder {
         }
     }
 
+    pub(crate) fn reset(&mut self) {
+        self.looks = 0;
+    }
+
     /// Symbols from one look to the next.
     pub(crate) const fn interval(&self) -> u8 {
-        if self.doppler { 1 } else { 4 }
+        if self.doppler { 1 } else { 6 }
     }
 
     /// Looks at the samples from `earliest` on.
     // Kept apart so that its scratch space and the detector's are never on the stack together.
     #[inline(never)]
-    pub(crate) fn look(&mut self, history: &History, earliest: u64) -> Option<Candidate> {
+    pub(crate) fn look(&mut self, history: &History, earliest: Position) -> Option<Candidate> {
         self.looks = (self.looks + 1) % (4 * DRIFTS.len() as u8);
         let sought = match (self.doppler, self.looks % 4) {
             (_, 0 | 2) => Sought::Idle,
@@ -118,7 +124,7 @@ impl Finder {
             _ => Sought::Text,
         };
         let longest = if sought == Sought::Text && !self.doppler { history::LENGTH } else { history::LENGTH / 2 };
-        let start = earliest.max(history.end().saturating_sub(longest as u64));
+        let start = earliest.max(history.end().saturating_sub(longest as Position));
         let length = history.end().checked_sub(start).filter(|&length| length >= FEWEST)? as usize;
         let drift = if self.doppler { DRIFTS[usize::from(self.looks / 2) % DRIFTS.len()] } else { 0 };
         let window = Window { start, length, chirp: i32::from(drift) * HZ_PER_SECOND, bits: history.bits(start) };
@@ -137,5 +143,38 @@ impl Finder {
         let candidate = self.refine(&window, sought, step, &mut scratch)?;
         let middle = candidate.step.wrapping_add(candidate.chirp * (history.end() - candidate.start) as i32 / 2);
         (middle.unsigned_abs() <= (self.range as u32 + 1) << 24).then_some(candidate)
+    }
+
+    /// `scratch` holds the window's samples, with `step` moved to zero.
+    fn refine(&self, window: &Window, sought: Sought, step: i32, scratch: &mut Scratch) -> Option<Candidate> {
+        let reading = symbols::read(scratch, window.length)?;
+        let (symbols, space) = scratch.split_at_mut(reading.count.min(history::LENGTH / 4));
+        let mut found = line::Line { step: 0, chirp: 0, over_mean: i32::MAX };
+        if sought == Sought::Text || self.doppler {
+            let fourth_power = sought == Sought::Text && self.family == Family::Qpsk;
+            let mut find = |drift: i32| line::find(symbols, fourth_power, drift * (HZ_PER_SECOND * 5 / 4), space);
+            let drift = if self.doppler { highest(-5, 5, &mut |drift| find(drift).over_mean) } else { 0 };
+            found = find(drift);
+            if found.over_mean < log2(LINE_OVER_MEAN.0) || (sought == Sought::Text && found.is_tone(symbols)) {
+                return None;
+            }
+            if fourth_power {
+                found.settle_quarter(symbols, self.reverse);
+            }
+        }
+
+        let back = 4 * reading.lead_in;
+        let offset = (reading.first / 256 - back) as i32;
+        let drifted = window.chirp * offset - found.chirp * (2 * reading.count + back) as i32;
+        let size = (reading.size << window.bits.saturating_sub(14) >> 14u32.saturating_sub(window.bits)).max(1);
+        Some(Candidate {
+            start: window.start + offset as Position,
+            delay: angle(((reading.first % 256) << 22) as i32),
+            step: window.first_step(step).wrapping_add(found.step).wrapping_add(drifted),
+            chirp: window.chirp + found.chirp,
+            // Idle is a third weaker after the filter than text is.
+            amplitude: if sought == Sought::Idle { size + size / 3 } else { size },
+            convincing: sought == Sought::Idle || found.over_mean >= log2(LINE_OVER_MEAN.1),
+        })
     }
 }
