@@ -2,6 +2,7 @@
 //!
 //! Everything is seeded. SNR is always the signal's mean power over that of the noise in 2500 Hz.
 
+pub mod band;
 pub mod cases;
 pub mod channel;
 pub mod score;

@@ -36,19 +36,23 @@ impl Kind {
         };
         let mut text = Vec::new();
         while text.len() < 1800 {
-            for place in shapes[rng.random_range(0..shapes.len())].bytes() {
-                text.push(match place {
-                    b'*' => b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"[rng.random_range(0..36)],
-                    b'A' => rng.random_range(b'A'..=b'Z'),
-                    b'a' => rng.random_range(b'a'..=b'x'),
-                    b'#' => rng.random_range(b'0'..=b'9'),
-                    other => other,
-                });
-            }
+            text.extend(shaped(shapes[rng.random_range(0..shapes.len())], rng).bytes());
             text.push(b' ');
         }
         text
     }
+}
+
+/// Fills in a shape at random: `A` is a capital, `a` a small letter, `#` a digit, and `*` a capital or a digit.
+pub fn shaped(shape: &str, rng: &mut Rng) -> String {
+    let fill = |place: char| match place {
+        '*' => char::from_digit(rng.random_range(0..36), 36).unwrap_or('0').to_ascii_uppercase(),
+        'A' => rng.random_range('A'..='Z'),
+        'a' => rng.random_range('a'..='x'),
+        '#' => rng.random_range('0'..='9'),
+        other => other,
+    };
+    shape.chars().map(fill).collect()
 }
 
 fn on_air(text: &str) -> Vec<u8> {

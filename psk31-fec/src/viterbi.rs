@@ -24,6 +24,13 @@ pub struct StorageError {
     pub given: usize,
 }
 
+impl StorageError {
+    /// For code that checks storage of its own.
+    pub const fn new(needed: usize, given: usize) -> Self {
+        Self { needed, given }
+    }
+}
+
 impl fmt::Display for StorageError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "the storage has {} elements, and {} are needed", self.given, self.needed)

@@ -3,9 +3,10 @@
 use crate::Mode;
 use core::fmt;
 use psk31_dsp::{Modulator, Phase};
+use psk31_fec::StorageError;
 
-const LOWEST_AUDIO_RATE_HZ: u32 = 8000;
-const HIGHEST_RATE_HZ: u32 = 384_000;
+pub(crate) const LOWEST_AUDIO_RATE_HZ: u32 = 8000;
+pub(crate) const HIGHEST_RATE_HZ: u32 = 384_000;
 const FEWEST_SAMPLES_PER_SYMBOL: u32 = 8;
 
 /// How a receiver follows a signal's frequency.
@@ -218,6 +219,24 @@ pub enum SettingsError {
         /// The widest range allowed.
         max_hz: u32,
     },
+    /// The passband is empty, or does not fit in the sample rate.
+    #[non_exhaustive]
+    Passband {
+        /// The lowest frequency allowed.
+        min_hz: i32,
+        /// The highest frequency allowed.
+        max_hz: i32,
+    },
+    /// The storage that was lent is too short.
+    Storage(StorageError),
+}
+
+impl SettingsError {
+    /// The first `needed` elements.
+    pub(crate) fn check_storage(storage: &mut [i16], needed: usize) -> Result<&mut [i16], Self> {
+        let given = storage.len();
+        storage.get_mut(..needed).ok_or(Self::Storage(StorageError::new(needed, given)))
+    }
 }
 
 impl fmt::Display for SettingsError {
@@ -230,6 +249,8 @@ impl fmt::Display for SettingsError {
             Self::Baud => f.write_str("the baud rate must be from 3 to 2000"),
             Self::Amplitude => f.write_str("the amplitude must be over 0 and at most 1"),
             Self::PullIn { max_hz } => write!(f, "the pull-in range must be from 0 to {max_hz} Hz"),
+            Self::Passband { min_hz, max_hz } => write!(f, "the passband must rise, within {min_hz} to {max_hz} Hz"),
+            Self::Storage(error) => error.fmt(f),
         }
     }
 }

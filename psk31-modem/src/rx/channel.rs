@@ -7,8 +7,9 @@ use super::fading::power;
 use super::history::{FIRST, History, Position};
 use super::meters::Gauges;
 use super::over::Over;
-use super::squelch::{FULL, Ruling, Trust};
+use super::squelch::{FULL, Trust};
 use super::{Event, Meters, imd};
+use crate::fft::{Short, short};
 use crate::math::{Point, against, amplify, clip, turn};
 use crate::mode::Baud;
 use crate::{Afc, Settings, Squelch};
@@ -40,7 +41,7 @@ const TO_OFFSET: u32 = 14;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Channel<D> {
-    pub(crate) detector: D,
+    detector: D,
     history: History,
     finder: Finder,
     demodulator: Demodulator,
@@ -66,7 +67,7 @@ pub(crate) struct Channel<D> {
     /// What has been taken off the positions.
     epoch: u64,
     /// A symbol's point and a bit, for those who want them.
-    point: Option<Point>,
+    point: Option<(Position, Short, Phase)>,
     bit: Option<(Position, u32)>,
     afc: Afc,
     squelch: Squelch,
@@ -113,6 +114,7 @@ impl<D: Detector> Channel<D> {
     pub(crate) fn configure(&mut self, settings: &Settings, pull_in: i32) {
         let mode = &settings.mode;
         self.finder = Finder::new(mode.family, settings.reverse, pull_in, settings.afc == Afc::Doppler);
+        self.detector.configure(mode.family, settings.reverse);
         self.demodulator.configure(mode.family, settings.afc);
         (self.afc, self.squelch, self.symbol_events) = (settings.afc, settings.squelch, settings.symbol_events);
         (self.pull_in, self.hang) = ((pull_in as u32) << 6, 4 * (mode.baud.symbols_in(1000) * HANG.1).max(HANG.0));
@@ -161,7 +163,11 @@ impl<D: Detector> Channel<D> {
         let now = self.now();
         self.allowance = 4 * REPLAY_SPEED;
         self.wait = self.wait.saturating_sub(1);
-        if self.next.is_some_and(|next| next + 4 < now) {
+        // Nothing is given up while there is a replay to finish, or text that the detector has yet to decide.
+        // A satellite would be gone by then.
+        let lag = if self.afc == Afc::Doppler { 0 } else { 4 * (self.detector.delay() + 4) };
+        let undecided = |next: Position| next < self.over.heard_at() + lag;
+        if self.next.is_some_and(|next| next + 4 < now || (undecided(next) && self.over.meters().is_some())) {
             return;
         }
         let open = self.over.meters().is_some();
@@ -235,8 +241,8 @@ impl<D: Detector> Channel<D> {
     #[inline(never)]
     pub(crate) fn poll(&mut self) -> Option<Event> {
         let event = loop {
-            if let Some(point) = self.point.take() {
-                break Event::symbol(point);
+            if let Some((position, point, shift)) = self.point.take() {
+                break Event::Symbol { point: [point.re, point.im], shift, sample: position.into() };
             } else if let Some((position, bit)) = self.bit.take() {
                 break Event::Bit { bit: bit == 1, sample: position.into() };
             } else if let Some(event) = self.over.pop(self.now()) {
@@ -264,9 +270,9 @@ impl<D: Detector> Channel<D> {
 
     fn judge(&mut self, step: &Step) {
         let (newest, end) = (Demodulator::position(self.next.unwrap_or(FIRST)), self.end.unwrap_or(Position::MAX));
-        if let Some(fit) = &step.fit {
-            let position = newest - 4 * self.detector.fit_delay();
-            let ruling = if position > end { Ruling::Undecided } else { self.trust.push(fit) };
+        let position = newest - 4 * self.detector.fit_delay();
+        if let Some(fit) = step.fit.as_ref().filter(|_| position <= end) {
+            let ruling = self.trust.push(fit);
             self.measure(fit, position);
             let meters = || self.gauges.read(self.carrier_hz, self.baud, self.demodulator.clock.travel());
             self.over.rule(ruling, position, meters);
@@ -303,7 +309,8 @@ impl<D: Detector> Channel<D> {
         }
         if self.symbol_events {
             let shift = against(turn(fit.seen, fit.quarters), fit.channel);
-            self.point = Some(clip(amplify(shift, (1 << 28) / power(fit.channel).max(1 << 14) as u32), 32_767));
+            let point = short(clip(amplify(shift, (1 << 28) / power(fit.channel).max(1 << 14) as u32), 32_767));
+            self.point = Some((position, point, Phase::QUARTER_TURN * fit.quarters.into()));
         }
     }
 

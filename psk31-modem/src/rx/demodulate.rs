@@ -5,9 +5,9 @@ use super::afc::Tuner;
 use super::clock::Clock;
 use super::detect::{Branches, Decision, Detector, WEIGHTS, implied};
 use super::fading::{Bank, LIMIT, NOMINAL, power};
-use super::fft::{Short, long, short};
 use super::history::Position;
 use crate::Afc;
+use crate::fft::{Short, long, short};
 use crate::math::{Point, ZERO, against, amplify, angle, clip, root, shift, smooth, turn};
 use crate::mode::Family;
 use psk31_dsp::{Complex, SymbolSampler};
@@ -122,7 +122,8 @@ impl Demodulator {
             self.bank = Bank::new(sample);
             return None;
         }
-        let verdict = detector.push(&Branches::new(sample, self.bank.gains(), self.centre_noise >> 2, self.family));
+        let verdict =
+            detector.push(&Branches::new(sample, self.bank.gains(), self.centre_noise >> 2, self.family, trusted));
         let [before, after] = verdict.channel;
         let turned = self.in_radians(against(after, before).im, power(after));
         self.tuner.push(turned, self.afc, self.bank.rung(), symbols);

@@ -7,6 +7,7 @@
 use super::fading::{Estimate, Gains};
 use crate::math::{Point, ZERO, shift, turn};
 use crate::mode::Family;
+use crate::tx::quarter_turns;
 use psk31_dsp::Complex;
 
 /// For each shift in quarter turns: one over what the channel is multiplied by, against the new symbol, in Q12.
@@ -30,12 +31,14 @@ pub(crate) struct Branches {
     gains: [Gains; 4],
     /// The power of the noise, as a cost. A cost this much higher is e times less likely.
     pub(crate) noise: i32,
+    /// Whether the squelch is sure of the signal.
+    pub(crate) trusted: bool,
 }
 
 impl Branches {
     #[inline]
-    pub(crate) fn new(sample: Point, gains: Gains, noise: i32, family: Family) -> Self {
-        let mut all = Self { implied: [[ZERO; 4]; 4], gains: [gains; 4], noise: (noise >> 2).max(1) };
+    pub(crate) fn new(sample: Point, gains: Gains, noise: i32, family: Family, trusted: bool) -> Self {
+        let mut all = Self { implied: [[ZERO; 4]; 4], gains: [gains; 4], noise: (noise >> 2).max(1), trusted };
         let stride = if family == Family::Bpsk { 2 } else { 1 };
         for quarters in (0..4).step_by(stride) {
             let (weight, unturned) = (WEIGHTS[quarters], implied(sample, quarters as u8, quarters as u8));
@@ -112,13 +115,32 @@ pub(crate) fn odds(lead: i32, noise: i32) -> u8 {
     (lead.clamp(0, 1 << 26) * 16 / noise).min(255) as u8
 }
 
+/// A mode's phase shift in quarter turns, by its last five bits.
+#[derive(Clone, Debug)]
+pub(crate) struct Shifts([u8; 32]);
+
+impl Shifts {
+    pub(crate) const BLANK: Self = Self([0; 32]);
+
+    pub(crate) fn new(family: Family, reverse: bool) -> Self {
+        Self(core::array::from_fn(|register| quarter_turns(family, reverse, register as u16)))
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, bits: usize) -> u8 {
+        self.0[bits % 32]
+    }
+}
+
 pub(crate) trait Detector {
+    fn configure(&mut self, family: Family, reverse: bool);
+
     /// Forgets all paths. The channel was `channel` at the last symbol, whose phase is zero.
     fn start(&mut self, channel: Point);
 
     fn push(&mut self, branches: &Branches) -> Verdict;
 
-    /// Symbols from a sample to the decision on its bit: under 100.
+    /// Symbols from a sample to the decision on its bit: at most 40, or the start of the next over may be lost.
     fn delay(&self) -> u32;
 
     /// Symbols after which the best path is seldom wrong, so that it can steer the loops: at most 12.

@@ -1,7 +1,7 @@
 //! What a receiver reports.
 
 use super::Meters;
-use psk31_dsp::Complex;
+use psk31_dsp::Phase;
 
 /// Something that a receiver heard.
 ///
@@ -35,14 +35,18 @@ pub enum Event {
         /// The meters when it was last heard well.
         meters: Meters,
     },
-    /// A point for a tuning display, if [`symbol_events`](crate::Settings::symbol_events) is set. It is not squelched.
+    /// A point for a tuning display, if [`symbol_events`](crate::Settings::symbol_events) is set. It is not squelched,
+    /// and when the receiver goes back to the start of a signal it gives those symbols again.
     #[non_exhaustive]
     Symbol {
         /// In-phase and quadrature parts. The angle is the phase shift, and a clean point's size is 4096.
         point: [i16; 2],
+        /// The shift that it was taken for.
+        shift: Phase,
+        /// Its centre.
+        sample: u64,
     },
-    /// A bit, before the alphabet, if [`symbol_events`](crate::Settings::symbol_events) is set. It is not squelched,
-    /// and when the receiver goes back to the start of a signal it gives those bits again.
+    /// A bit, before the alphabet, if [`symbol_events`](crate::Settings::symbol_events) is set. The same holds for it.
     #[non_exhaustive]
     Bit {
         /// The bit.
@@ -58,21 +62,14 @@ impl Event {
         if let Self::Byte { byte, .. } = self { Some(byte) } else { None }
     }
 
-    pub(crate) const fn symbol(point: Complex<i32>) -> Self {
-        Self::Symbol { point: [point.re as i16, point.im as i16] }
-    }
-
     /// Moves the event to another time scale.
     pub(crate) fn retime(mut self, convert: impl FnOnce(u64) -> u64) -> Self {
-        match &mut self {
-            Self::Found { sample }
-            | Self::Byte { sample, .. }
-            | Self::Lost { sample, .. }
-            | Self::Bit { sample, .. } => {
-                *sample = convert(*sample);
-            }
-            Self::Symbol { .. } => {}
-        }
+        let (Self::Found { sample }
+        | Self::Byte { sample, .. }
+        | Self::Lost { sample, .. }
+        | Self::Symbol { sample, .. }
+        | Self::Bit { sample, .. }) = &mut self;
+        *sample = convert(*sample);
         self
     }
 }

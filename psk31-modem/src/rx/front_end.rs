@@ -5,9 +5,6 @@ use crate::math::{Point, amplify, angle};
 use crate::mode::Baud;
 use psk31_dsp::{Downconverter, Fir, HalfBand, Phase, Resampler, Sample};
 
-/// Above this rate a crash covers whole symbols, and the blanker's periods are too short to measure.
-const FASTEST_BLANKED_BAUD: u32 = 70;
-
 /// A downconverter to at least eight samples a symbol, a resampler to exactly eight, the blanker, a filter that undoes
 /// the droop of the first two, and a half-band filter that keeps 1.5 times the baud rate either side.
 #[derive(Clone, Debug)]
@@ -48,7 +45,7 @@ impl FrontEnd {
     }
 
     /// The sample rate must be at least eight times the baud rate.
-    pub(crate) fn configure(&mut self, sample_rate_hz: u32, baud: Baud, carrier: Phase) {
+    pub(crate) fn configure(&mut self, sample_rate_hz: u32, baud: Baud, carrier: Phase, blanked: bool) {
         let (inputs, periods) = (sample_rate_hz * baud.seconds, 8 * baud.symbols);
         let decimation = (inputs / periods).clamp(1, Downconverter::MAX_DECIMATION as u32);
         let exact = inputs == periods * decimation;
@@ -58,7 +55,7 @@ impl FrontEnd {
         let side = ((share * share + if exact { 0 } else { 1 << 16 }) / 24) as i16;
         self.downconverter.reset(carrier, decimation as usize);
         self.resampler = if exact { None } else { Resampler::new(inputs, periods * decimation) };
-        self.blanker = (baud.symbols <= FASTEST_BLANKED_BAUD * baud.seconds).then(Blanker::new);
+        self.blanker = blanked.then(Blanker::new);
         self.flatten = Fir::new([-side, 16_384 + 2 * side, -side]);
         self.half_band = HalfBand::new();
         (self.level, self.decimation, self.late) = ((0, 0), decimation, if exact { 0 } else { share / 8 });

@@ -1,7 +1,7 @@
 //! Intermodulation, from the third-order tones that a transmitter adds to idle.
 
-use super::fft::{long, short};
 use super::history::{History, Position, resize};
+use crate::fft::{hann, long, short};
 use crate::math::{ZERO, angle, shift};
 use psk31_dsp::Complex;
 
@@ -30,12 +30,11 @@ impl Imd {
     /// Measures the idle from `start` on, whose carrier is at `step`.
     #[inline(never)]
     pub(crate) fn measure(&mut self, history: &History, start: Position, step: i32, chirp: i32) {
-        const LENGTH: i32 = 4 * SYMBOLS as i32;
+        const LENGTH: usize = 4 * SYMBOLS as usize;
         let bits = history.bits(start);
-        let mut samples = [Complex::new(0, 0); LENGTH as usize];
+        let mut samples = [Complex::new(0, 0); LENGTH];
         for ((index, slot), sample) in (0..).zip(&mut samples).zip(history.mixed(start, step, chirp)) {
-            let hann = (32_768 - i32::from((angle(i32::MAX / LENGTH) * (2 * index + 1)).cos())) >> 1;
-            *slot = short(shift(resize(sample, bits) * hann, 15));
+            *slot = short(shift(resize(sample, bits) * hann(index, LENGTH), 14));
         }
         // The power on both sides, at so many eighths of the baud rate.
         let power_at = |eighths: i32| {

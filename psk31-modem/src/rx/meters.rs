@@ -3,7 +3,7 @@
 use super::demodulate::Fit;
 use super::fading::power;
 use super::imd::Imd;
-use crate::math::{decibels, smooth};
+use crate::math::{decibels, log2, smooth};
 use crate::mode::Baud;
 
 /// What the front end's filters take off the third-order tones.
@@ -56,6 +56,12 @@ impl Meters {
         self.clock.0 as f32 / self.clock.1.max(1) as f32 * (-1e6 / 1_048_576.0)
     }
 
+    /// The base-2 logarithm of the SNR in 1 Hz, in Q8.
+    pub(crate) fn log_snr(&self) -> i32 {
+        log2(self.signal.max(1) as u32) - log2(self.noise.max(1) as u32) + log2(self.baud.symbols)
+            - log2(self.baud.seconds)
+    }
+
     /// From the carrier, in 2^-16 of the baud rate.
     pub(crate) fn offset(&self) -> i32 {
         self.offset
@@ -103,11 +109,7 @@ impl Gauges {
         // The first symbols are forgotten quickly, since the loops were still settling. A crash is clipped.
         self.count = self.count.saturating_add(1);
         let bits = self.count.saturating_sub(32).max(8).ilog2().min(8);
-        let noise = if self.count < 8 {
-            (error << 6) - own
-        } else {
-            ((error << 6) - own).min(self.noise.saturating_mul(6).saturating_add(64))
-        };
+        let noise = ((error << 6) - own).min(self.noise.saturating_mul(6).max(signal / 2));
         smooth(&mut self.noise, noise, bits.min(self.count.ilog2()));
         smooth(&mut self.signal, signal, bits.min(self.count.ilog2()));
         self.offset += ((offset << 4) - self.offset) >> if steady { bits.min(6).min(self.count.ilog2()) } else { 0 };

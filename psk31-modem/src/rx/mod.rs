@@ -13,7 +13,6 @@ mod demodulate;
 mod detect;
 mod event;
 mod fading;
-mod fft;
 mod front_end;
 mod history;
 mod imd;
@@ -23,6 +22,8 @@ mod receiver;
 mod squelch;
 mod trellis;
 
+pub(crate) use detect::{Branches, Decision, Detector, Path, Shifts, Verdict, odds};
 pub use event::Event;
 pub use meters::Meters;
 pub use receiver::Receiver;
+pub(crate) use receiver::{Core, receiver_calls};

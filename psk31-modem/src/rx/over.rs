@@ -51,6 +51,8 @@ pub(crate) struct Over {
     lost_before: Option<(Position, Meters)>,
     found: Option<Position>,
     closing: bool,
+    /// Whether the over ends when the decisions reach `heard_at`.
+    ending: bool,
     /// Whether what is being tried is another station than that of the open over.
     stranger: bool,
     squelch_off: bool,
@@ -75,6 +77,7 @@ impl Over {
             lost_before: None,
             found: None,
             closing: false,
+            ending: false,
             stranger: false,
             squelch_off,
         }
@@ -117,13 +120,13 @@ impl Over {
                 if self.meters.replace(meters()).is_none() {
                     self.found = Some(self.since.max(self.heard_at));
                 }
-                self.heard_at = position;
+                (self.heard_at, self.ending) = (position, false);
                 self.pass_until(position, position);
             }
             Ruling::Nothing(spared) => self.dismiss(position, spared),
             Ruling::Ended => {
                 self.dismiss(position, 0);
-                self.closing = self.meters.is_some();
+                self.ending = true;
             }
             Ruling::Undecided => {}
         }
@@ -152,6 +155,9 @@ impl Over {
         self.ones = if decision.bit { self.ones.saturating_add(1) } else { 0 };
         if self.squelch_off {
             self.pass_until(position - LENGTH as Position, position);
+        }
+        if !signal && core::mem::take(&mut self.ending) {
+            self.closing = self.meters.is_some();
         }
         self.ones == POSTAMBLE && !self.spoilt && !self.stranger && self.meters.is_some()
     }

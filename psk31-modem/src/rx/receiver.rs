@@ -9,15 +9,19 @@ use crate::mode::Baud;
 use crate::{Settings, SettingsError};
 use psk31_dsp::{Phase, Sample};
 
+/// Above this rate a crash covers whole symbols, and the blanker's periods are too short to measure.
+const FASTEST_BLANKED_BAUD: u32 = 70;
+
 /// A front end and a channel, for any detector.
 #[derive(Clone)]
 pub(crate) struct Core<D> {
     front_end: FrontEnd,
-    pub(crate) channel: Channel<D>,
+    channel: Channel<D>,
     /// What the front end is made from. The rate is zero until it has been configured.
     sample_rate_hz: u32,
     baud: Baud,
     carrier: Phase,
+    blanked: bool,
     /// Samples taken before the front end last started, and since.
     origin: u64,
     taken: u64,
@@ -43,6 +47,7 @@ impl<D: Detector> Core<D> {
             sample_rate_hz: 0,
             baud: Baud { symbols: 0, seconds: 0 },
             carrier: Phase::ZERO,
+            blanked: false,
             origin: 0,
             taken: 0,
             retuning: 0,
@@ -53,14 +58,27 @@ impl<D: Detector> Core<D> {
 
     pub(crate) fn configure(&mut self, settings: &Settings) -> Result<(), SettingsError> {
         let (step, pull_in) = (settings.band()?.step(settings.carrier_hz)?, settings.pull_in()?);
-        (self.sample_rate_hz, self.baud, self.carrier) = (settings.sample_rate_hz, settings.mode.baud, step);
-        self.channel.configure(settings, pull_in);
-        self.reset();
+        self.tune(settings, 1, step, pull_in);
         Ok(())
     }
 
+    /// For an input that has already been decimated, in which the carrier advances by `step`.
+    pub(crate) fn tune(&mut self, settings: &Settings, decimation: u32, step: Phase, pull_in: i32) {
+        let Baud { symbols, seconds } = settings.mode.baud;
+        (self.sample_rate_hz, self.carrier) = (settings.sample_rate_hz, step);
+        (self.baud, self.blanked) =
+            (Baud { symbols: symbols * decimation, seconds }, symbols <= FASTEST_BLANKED_BAUD * seconds);
+        self.channel.configure(settings, pull_in);
+        self.reset();
+    }
+
+    /// Sets the number of the next sample, straight after [`tune`](Self::tune).
+    pub(crate) fn count_from(&mut self, sample: u64) {
+        self.origin = sample;
+    }
+
     fn reset(&mut self) {
-        self.front_end.configure(self.sample_rate_hz, self.baud, self.carrier);
+        self.front_end.configure(self.sample_rate_hz, self.baud, self.carrier, self.blanked);
         self.channel.reset();
         self.origin = self.origin.wrapping_add(core::mem::take(&mut self.taken));
         (self.retuning, self.busy, self.flush) = (0, false, Flush::No);
@@ -88,15 +106,16 @@ impl<D: Detector> Core<D> {
             self.channel.end_at(self.front_end.output_at(self.taken));
         }
         while self.flush != Flush::No {
+            if self.flush == Flush::Draining && self.channel.is_drained() {
+                self.channel.close();
+                (self.flush, self.busy) = (Flush::Closed, true);
+            }
             let mut silence: &[i16] = if self.flush == Flush::Draining { &[0; 32] } else { &[] };
             if let Some(event) = self.run(&mut silence) {
                 return Some(self.on_input_time(event));
             }
             if self.flush == Flush::Closed {
                 self.reset();
-            } else if self.channel.is_drained() {
-                self.channel.close();
-                (self.flush, self.busy) = (Flush::Closed, true);
             }
         }
         None
@@ -134,9 +153,18 @@ impl<D: Detector> Core<D> {
     }
 }
 
-/// The calls that every receiver has. Its field `core` must have `pull`, `pull_last` and `meters`.
+/// The calls that every receiver has. Its field `core` must have `configure`, `pull`, `pull_last` and `meters`.
 macro_rules! receiver_calls {
     () => {
+        /// Starts afresh with other settings, to change the carrier, say. The count of samples goes on. Text that has
+        /// not come out yet is dropped, unless there was a [`flush`](Self::flush) first.
+        ///
+        /// # Errors
+        /// If a setting is out of range. Nothing has changed then.
+        pub fn configure(&mut self, settings: &$crate::Settings) -> Result<(), $crate::SettingsError> {
+            self.core.configure(settings)
+        }
+
         /// Takes a block of samples, of any length, and hands over each event.
         pub fn process<S: $crate::Sample>(&mut self, mut samples: &[S], mut output: impl FnMut($crate::Event)) {
             while let Some(event) = self.pull(&mut samples) {
@@ -192,6 +220,8 @@ macro_rules! receiver_calls {
     };
 }
 
+pub(crate) use receiver_calls;
+
 /// Samples in, text out, for single-carrier BPSK and QPSK. It is under 4 KiB.
 ///
 /// ```
@@ -208,7 +238,7 @@ macro_rules! receiver_calls {
 /// ```
 #[derive(Clone)]
 pub struct Receiver {
-    core: Core<Trellis>,
+    pub(crate) core: Core<Trellis>,
 }
 
 impl Receiver {
@@ -225,17 +255,6 @@ impl Receiver {
     /// that the receiver is never on the stack.
     pub const fn unconfigured() -> Self {
         Self { core: Core::new(Trellis::new()) }
-    }
-
-    /// Starts afresh with other settings, to change the carrier, say. The count of samples goes on. Text that has not
-    /// come out yet is dropped, unless there was a [`flush`](Self::flush) first.
-    ///
-    /// # Errors
-    /// If a setting is out of range. Nothing has changed then.
-    pub fn configure(&mut self, settings: &Settings) -> Result<(), SettingsError> {
-        self.core.configure(settings)?;
-        self.core.channel.detector.configure(settings.mode.family, settings.reverse);
-        Ok(())
     }
 
     receiver_calls!();

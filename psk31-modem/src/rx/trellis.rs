@@ -1,9 +1,8 @@
 //! The default detector: the Viterbi algorithm over the last few bits, with a channel estimate for each survivor.
 
-use super::detect::{Branches, Decision, Detector, Path, Verdict, odds};
+use super::detect::{Branches, Decision, Detector, Path, Shifts, Verdict, odds};
 use crate::math::{Point, ZERO};
 use crate::mode::Family;
-use crate::tx::quarter_turns;
 
 /// Survivors for BPSK. More gain nothing.
 const BPSK_STATES: usize = 4;
@@ -14,8 +13,7 @@ const QPSK_STATES: usize = 16;
 #[derive(Clone, Debug)]
 pub(crate) struct Trellis {
     family: Family,
-    /// By the last five bits.
-    shifts: [u8; 32],
+    shifts: Shifts,
     /// By the last bits.
     paths: [Path; QPSK_STATES],
     /// Each path's bits, newest lowest.
@@ -29,18 +27,23 @@ pub(crate) struct Trellis {
 impl Trellis {
     pub(crate) const fn new() -> Self {
         let paths = [Path::new(ZERO); QPSK_STATES];
-        Self { family: Family::Bpsk, shifts: [0; 32], paths, bits: [0; QPSK_STATES], best: 0, odds: [0; 32], count: 0 }
-    }
-
-    pub(crate) fn configure(&mut self, family: Family, reverse: bool) {
-        self.family = family;
-        for (register, shift) in (0..).zip(&mut self.shifts) {
-            *shift = quarter_turns(family, reverse, register);
+        Self {
+            family: Family::Bpsk,
+            shifts: Shifts::BLANK,
+            paths,
+            bits: [0; QPSK_STATES],
+            best: 0,
+            odds: [0; 32],
+            count: 0,
         }
     }
 }
 
 impl Detector for Trellis {
+    fn configure(&mut self, family: Family, reverse: bool) {
+        (self.family, self.shifts) = (family, Shifts::new(family, reverse));
+    }
+
     fn start(&mut self, channel: Point) {
         self.paths.fill(Path::new(channel));
         self.bits.fill(0);
@@ -57,7 +60,7 @@ impl Detector for Trellis {
         let mut best = (i32::MAX, 0, 0);
         for state in 0..states {
             let way_in = |from: usize| {
-                let quarters = self.shifts[(2 * from + state % 2) % 32];
+                let quarters = self.shifts.of(2 * from + state % 2);
                 (old[from].cost - lowest + branches.cost(&old[from], quarters), from, quarters)
             };
             let (low, high) = (way_in(state / 2), way_in(state / 2 + states / 2));

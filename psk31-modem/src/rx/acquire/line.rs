@@ -1,8 +1,8 @@
 //! An exact frequency, from what is left of the carrier when the data is stripped from the symbols.
 
 use super::BAUD;
+use crate::fft::{self, Short, long, power, short};
 use crate::math::{Point, ZERO, angle, highest, log2, peak_offset, shift, turn};
-use crate::rx::fft::{self, Short, long, power, short};
 use psk31_dsp::Complex;
 
 #[derive(Clone, Copy)]

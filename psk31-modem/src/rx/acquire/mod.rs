@@ -7,8 +7,8 @@ mod line;
 mod spectrum;
 mod symbols;
 
-use super::fft::{self, Short};
 use super::history::{self, History, Position};
+use crate::fft::{self, Short};
 use crate::math::{angle, highest, log2};
 use crate::mode::Family;
 use psk31_dsp::{Complex, Phase};

@@ -1,8 +1,8 @@
 //! A rough frequency, from the spectrum. A bin is a 64th of the baud rate, and all the powers add up to under 2^30.
 
 use super::{BAUD, Scratch};
+use crate::fft::{self, MOST};
 use crate::math::{highest, log2, peak_offset, shift};
-use crate::rx::fft::{self, MOST};
 
 const BIN: i32 = BAUD / 64;
 

@@ -1,8 +1,8 @@
 //! From a window's samples to one point a symbol: the matched filter, the signal's start, and its clock.
 
 use super::Scratch;
+use crate::fft::{Short, long, power, short};
 use crate::math::{Point, ZERO, amplify, clip, log2, root, shift, turn};
-use crate::rx::fft::{Short, long, power, short};
 use psk31_dsp::{Complex, Phase};
 
 /// The pulse at four samples a symbol, adding up to 256.

@@ -1,0 +1,159 @@
+//! A search over symbols, Varicode and text together. It keeps the best few paths (the M-algorithm: J. B. Anderson and
+//! S. Mohan, 1984), each with its own channel estimate and its own text.
+
+use super::adapt::{self, Adapted};
+use super::{Context, TextModel};
+use crate::math::{Point, ZERO, smooth};
+use crate::mode::Family;
+use crate::rx::{Branches, Decision, Detector, Path, Shifts, Verdict, odds};
+
+/// Paths that are kept. Twice as many gain under 0.1 dB.
+const SURVIVORS: usize = 64;
+
+/// Paths whose last bits agree for this long have nearly the same future, so only the better is kept.
+const MERGE_BITS: u32 = 22;
+
+/// Symbols until a bit is decided.
+const DELAY: u32 = 40;
+
+/// The age at which a bit's odds are taken: before the paths that disagree are merged away.
+const RIVAL_AGE: u32 = 16;
+
+#[derive(Clone, Copy, Debug)]
+struct Survivor {
+    path: Path,
+    /// Newest lowest.
+    bits: u64,
+    context: Context,
+    /// The model's part of the path's cost, against the best path's.
+    opinion: i32,
+}
+
+impl Survivor {
+    const fn new(channel: Point) -> Self {
+        Self { path: Path::new(channel), bits: 0, context: Context::START, opinion: 0 }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Beam<M> {
+    text: Adapted<M>,
+    shifts: Shifts,
+    /// Best first.
+    survivors: [Survivor; SURVIVORS],
+    alive: usize,
+    /// The text as it has been decided.
+    decided: Context,
+    /// A ring of the bits that the best path had at [`RIVAL_AGE`], with their odds.
+    judged: [Decision; 64],
+    count: u32,
+    /// The mean cost of a symbol. It settles sooner than the demodulator's, which matters to the first character.
+    noise: i32,
+}
+
+impl<M: TextModel> Beam<M> {
+    pub(crate) const fn new(model: M) -> Self {
+        Self {
+            text: Adapted::new(model),
+            shifts: Shifts::BLANK,
+            survivors: [Survivor::new(ZERO); SURVIVORS],
+            alive: 1,
+            decided: Context::START,
+            judged: [Decision { bit: false, odds: 0 }; 64],
+            count: 0,
+            noise: 0,
+        }
+    }
+
+    /// Replaces the survivors with the best of their children. Returns the channel of the best one's parent.
+    fn extend(&mut self, branches: &Branches, noise: i32) -> Point {
+        let parents = self.survivors;
+        let best = &parents[0];
+        let (mut ranks, mut opinions) = ([0u64; 2 * SURVIVORS], [0; 2 * SURVIVORS]);
+        for (index, parent) in parents[..self.alive].iter().enumerate() {
+            let for_one = self.text.odds(&parent.context);
+            for (child, odds) in [(2 * index, -for_one), (2 * index + 1, for_one)] {
+                let opinion = ((i64::from(adapt::cost(odds)) * i64::from(noise)) >> 8) as i32;
+                let fit = branches.cost(&parent.path, self.shifts.of(2 * parent.bits as usize + child % 2));
+                let cost = (parent.path.cost - best.path.cost).min(1 << 29) + fit + opinion;
+                opinions[child] = (parent.opinion - best.opinion).clamp(-(1 << 28), 1 << 28) + opinion;
+                ranks[child] = (cost as u64) << 8 | child as u64;
+            }
+        }
+        let ranks = &mut ranks[..2 * self.alive];
+        ranks.sort_unstable();
+
+        let parent_of = |rank: u64| &parents[(rank as u8 / 2) as usize % SURVIVORS];
+        let (mut endings, leader) = ([0; SURVIVORS], parent_of(ranks[0]));
+        self.alive = 0;
+        for &rank in ranks.iter() {
+            let (parent, bits) = (parent_of(rank), parent_of(rank).bits << 1 | rank & 1);
+            let ending = (bits as u32) << (32 - MERGE_BITS);
+            if (parent.bits ^ leader.bits) >> (DELAY - 1) & 1 == 1 || endings[..self.alive].contains(&ending) {
+                continue;
+            }
+            endings[self.alive] = ending;
+            self.survivors[self.alive] = Survivor {
+                path: branches.extend(&parent.path, self.shifts.of(bits as usize), (rank >> 8) as i32),
+                bits,
+                context: parent.context.after(rank & 1 == 1),
+                opinion: opinions[usize::from(rank as u8) % opinions.len()],
+            };
+            self.alive += 1;
+            if self.alive == SURVIVORS {
+                break;
+            }
+        }
+        leader.path.channel.next
+    }
+
+    /// The best path's bit at [`RIVAL_AGE`]. The model's opinion counts for half, so that its guesses show.
+    fn judge(&self, noise: i32) -> Decision {
+        let best = &self.survivors[0];
+        let rivals = self.survivors[..self.alive].iter().filter(|other| (other.bits ^ best.bits) >> RIVAL_AGE & 1 == 1);
+        let lead =
+            rivals.map(|rival| rival.path.cost - best.path.cost - (rival.opinion - best.opinion).max(0) / 2).min();
+        Decision { bit: best.bits >> RIVAL_AGE & 1 == 1, odds: odds(lead.unwrap_or(i32::MAX), noise) }
+    }
+}
+
+impl<M: TextModel> Detector for Beam<M> {
+    fn configure(&mut self, family: Family, reverse: bool) {
+        self.shifts = Shifts::new(family, reverse);
+    }
+
+    fn start(&mut self, channel: Point) {
+        // The code's state is unknown, and so is the place in a character.
+        for (bits, survivor) in (0..16).zip(&mut self.survivors) {
+            let context = (0..4).rev().fold(Context::START, |context, place| context.after(bits >> place & 1 == 1));
+            *survivor = Survivor { bits, context, ..Survivor::new(channel) };
+        }
+        (self.alive, self.decided, self.count, self.noise) = (16, Context::START, 0, 0);
+    }
+
+    fn push(&mut self, branches: &Branches) -> Verdict {
+        let noise = branches.noise.min(2 * self.noise + 1);
+        let before = self.extend(branches, noise);
+        let best = self.survivors[0];
+        self.count = self.count.checked_add(1).unwrap_or(1 << 16);
+        smooth(&mut self.noise, (best.path.cost - best.opinion).clamp(0, 1 << 24), self.count.ilog2().min(5));
+
+        self.judged[self.count as usize % 64] = self.judge(noise);
+        let judged = self.judged[self.count.wrapping_sub(DELAY - RIVAL_AGE) as usize % 64];
+        let bit = best.bits >> DELAY & 1 == 1;
+        if branches.trusted {
+            self.text.learn(&self.decided, bit);
+        }
+        self.decided = self.decided.after(bit);
+        let decision = Decision { bit, odds: if judged.bit == bit { judged.odds } else { 0 } };
+        Verdict { phases: best.path.phases, channel: [before, best.path.channel.next], decision }
+    }
+
+    fn delay(&self) -> u32 {
+        DELAY
+    }
+
+    fn fit_delay(&self) -> u32 {
+        10
+    }
+}

@@ -1,0 +1,71 @@
+//! The recent samples of each sub-band.
+
+use super::bank::Bank;
+use super::settings::{FRAME, Layout};
+use crate::fft::Short;
+use psk31_dsp::{Complex, Sample};
+
+/// A filter bank, and the count of its outputs. They are kept in a lent ring for each sub-band, as I and Q in turn.
+#[derive(Clone)]
+pub(crate) struct Store {
+    pub(crate) layout: Layout,
+    bank: Bank,
+    end: u64,
+    /// `end`, modulo the ring's length.
+    place: usize,
+}
+
+impl Store {
+    pub(crate) fn new(layout: Layout) -> Self {
+        Self { layout, bank: Bank::new(&layout), end: 0, place: 0 }
+    }
+
+    /// Elements in all of the rings.
+    pub(crate) const fn len(layout: &Layout) -> usize {
+        2 * layout.bands * layout.frames * FRAME
+    }
+
+    fn length(&self) -> usize {
+        self.layout.frames * FRAME
+    }
+
+    /// The index of the oldest sample.
+    pub(crate) fn start(&self) -> u64 {
+        self.end.saturating_sub(self.length() as u64)
+    }
+
+    /// The index of the next sample.
+    pub(crate) fn end(&self) -> u64 {
+        self.end
+    }
+
+    /// Takes samples off the front of a slice. Returns `true` when a frame is complete.
+    #[inline]
+    pub(crate) fn pull<S: Sample>(&mut self, rings: &mut [i16], samples: &mut &[S]) -> bool {
+        let (length, rings) = (self.length(), rings.as_chunks_mut::<2>().0);
+        while self.bank.pull(samples) {
+            for band in 0..self.layout.bands {
+                let sample = self.bank.output(self.layout.first_band + band as i32);
+                rings[band * length + self.place] = [sample.re, sample.im];
+            }
+            (self.end, self.place) = (self.end + 1, if self.place + 1 == length { 0 } else { self.place + 1 });
+            if self.place.is_multiple_of(FRAME) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Hands over the samples of a sub-band from `start` to the newest, a block at a time.
+    pub(crate) fn read(&self, rings: &[i16], band: usize, mut start: u64, mut output: impl FnMut(&[Short])) {
+        let ring = &rings.as_chunks::<2>().0[band * self.length()..][..self.length()];
+        let mut block = [Complex::new(0, 0); 256];
+        while start < self.end {
+            let place = (start % ring.len() as u64) as usize;
+            let count = block.len().min(ring.len() - place).min((self.end - start) as usize);
+            block.iter_mut().zip(&ring[place..][..count]).for_each(|(slot, &[re, im])| *slot = Complex::new(re, im));
+            output(&block[..count]);
+            start += count as u64;
+        }
+    }
+}

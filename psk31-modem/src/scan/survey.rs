@@ -1,0 +1,131 @@
+//! The spectrum, and the humps in it that may be PSK. A level is a base-2 logarithm of power in Q8, so 85 is 1 dB.
+//! In the logarithm, a crash or a strong neighbour counts for little.
+
+use super::settings::{FRAME, Layout};
+use super::store::Store;
+use crate::fft::{self, MOST_LONG};
+use crate::math::{Point, ZERO, log_power};
+use crate::mode::Baud;
+
+const DECIBEL: i32 = 85;
+
+/// How far a hump must stand over the lower of its feet. Less sends more noise to be probed. A signal at -12 dB has 8.
+const CONTRAST: i32 = 13 * DECIBEL / 2;
+
+/// How far a hump's shoulders may be under its top. Text has 5; a narrower mode or a carrier has more.
+const DROOP: i32 = 10 * DECIBEL;
+
+/// How far both tones of idle must stand over what is beside them.
+const TONES: i32 = 6 * DECIBEL;
+
+/// How far any part of the top may be from its mean. More is a narrower signal, or several.
+const RIPPLE: i32 = 5 * DECIBEL;
+
+/// A hump this far under the top of the spectrum may be an alias or a harmonic, and one this far under a near one may
+/// be its splatter.
+const RANGE: (i32, i32) = (60 * DECIBEL, 36 * DECIBEL);
+
+static WINDOW: [i16; MOST_LONG] = {
+    let (mut window, mut index) = ([0; MOST_LONG], 0);
+    while index < MOST_LONG {
+        (window[index], index) = (fft::hann(index, MOST_LONG) as i16, index + 1);
+    }
+    window
+};
+
+/// Writes the levels of the newest two frames.
+pub(super) fn measure(store: &Store, rings: &[i16], scratch: &mut [Point; MOST_LONG], levels: &mut [i16]) {
+    for (band, levels) in levels.chunks_exact_mut(FRAME).enumerate() {
+        let start = store.end().saturating_sub(MOST_LONG as u64);
+        let mut index = MOST_LONG - (store.end() - start) as usize;
+        scratch[..index].fill(ZERO);
+        store.read(rings, band, start, |block| {
+            for ((slot, &sample), &weight) in scratch[index..].iter_mut().zip(block).zip(&WINDOW[index..]) {
+                *slot = fft::long(sample) * i32::from(weight);
+            }
+            index += block.len();
+        });
+        fft::transform(scratch);
+        for (bin, level) in levels.iter_mut().enumerate() {
+            *level = log_power(scratch[(bin + MOST_LONG - FRAME / 2) % MOST_LONG]) as i16;
+        }
+    }
+}
+
+/// Moves the mean levels towards the newest. They remember about a second.
+pub(super) fn average(layout: &Layout, levels: &[i16], means: &mut [i16]) {
+    let share = (256 * layout.hop() * layout.decimation() / layout.rate).min(128) as i32;
+    let floor = levels.iter().max().map_or(0, |&top| top - RANGE.0 as i16);
+    for (mean, level) in means.iter_mut().zip(levels.iter().map(|&level| level.max(floor))) {
+        *mean = if *mean == 0 { level } else { *mean + (((i32::from(level - *mean)) * share) >> 8) as i16 };
+    }
+}
+
+/// Looks for the humps of one baud rate.
+pub(super) struct Humps<'a> {
+    means: &'a [i16],
+    /// The baud rate, in 16ths of a bin.
+    width: i32,
+}
+
+impl<'a> Humps<'a> {
+    pub(super) fn new(layout: &Layout, means: &'a [i16], baud: Baud) -> Self {
+        Self { means, width: layout.bins_in((16_000 * baud.symbols / baud.seconds) as i32) }
+    }
+
+    /// Bins in so many hundredths of the baud rate.
+    #[inline]
+    fn span(&self, hundredths: i32) -> i32 {
+        (self.width * hundredths + 800) / 1600
+    }
+
+    /// Bins between the places that are worth a look.
+    pub(super) fn stride(&self) -> usize {
+        self.span(12).max(1) as usize
+    }
+
+    fn levels(&self, bin: i32, from: i32, to: i32) -> &[i16] {
+        let last = self.means.len() as i32 - 1;
+        &self.means[(bin + self.span(from)).clamp(0, last) as usize..=(bin + self.span(to)).clamp(0, last) as usize]
+    }
+
+    fn mean(&self, bin: i32, from: i32, to: i32) -> i32 {
+        let levels = self.levels(bin, from, to);
+        levels.iter().map(|&level| i32::from(level)).sum::<i32>() / levels.len() as i32
+    }
+
+    fn highest(&self, bin: i32, from: i32, to: i32) -> i32 {
+        self.levels(bin, from, to).iter().fold(0, |most, &level| level.max(most)).into()
+    }
+
+    /// Whether text or idle seems to be centred here.
+    pub(super) fn is_at(&self, bin: i32) -> bool {
+        let top = self.text_at(bin).or_else(|| self.idle_at(bin));
+        top.is_some_and(|top| top + RANGE.1 > self.highest(bin, -300, 300))
+    }
+
+    /// The level of idle's two tones. A short over is little else.
+    fn idle_at(&self, bin: i32) -> Option<i32> {
+        let tone = |from: i32, to: i32, beside: [i32; 2]| {
+            let level = self.highest(bin, from, to);
+            beside.iter().all(|&from| level > self.mean(bin, from, from + 16) + TONES).then_some(level)
+        };
+        let (low, high) = (tone(-56, -44, [-88, -34])?, tone(44, 56, [72, 18])?);
+        ((low - high).abs() < 2 * RIPPLE).then_some(low.min(high))
+    }
+
+    /// The level of the hump that text makes.
+    fn text_at(&self, bin: i32) -> Option<i32> {
+        let lower_side = |from: i32, to: i32| self.mean(bin, from, to).min(self.mean(bin, -to, -from));
+        let (top, foot) = (self.mean(bin, -30, 30), lower_side(85, 110));
+        if top < foot + CONTRAST {
+            return None;
+        }
+        let (shoulder, body) = (lower_side(35, 55), |away: i32| self.mean(bin + away * self.stride() as i32, -55, 55));
+        let parts = [-30, -18, -6, 6, 18].map(|from| self.mean(bin, from, from + 12));
+        let fits = parts.iter().all(|part| (part - top).abs() < RIPPLE)
+            && shoulder > (top - DROOP).max(foot + DECIBEL)
+            && (1..=3).all(|away| body(0) > body(-away) && body(0) >= body(away));
+        fits.then_some(top)
+    }
+}

@@ -1,0 +1,42 @@
+//! How well a mode explains a stretch of text, so that BPSK and the two senses of QPSK can be compared.
+
+use crate::math::{Point, log2};
+use psk31_dsp::{Complex, Phase};
+
+/// A longer run of one shift is idle or a carrier, which are the same in every mode.
+const LONGEST_RUN: u32 = 12;
+
+/// A symbol's worth is the logarithm of how far its squared error is under a third of its own power, within these
+/// limits. In Q8.
+const WORTH: (i32, i32) = (-2 * 256, 7 * 128);
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tally {
+    last: (u64, Phase),
+    run: u32,
+    /// The worth of the best stretch that ends here, and of the best anywhere.
+    sum: i32,
+    pub(super) best: i32,
+    /// Symbols that were worth less than nothing, since the last replay.
+    pub(super) faults: u32,
+}
+
+impl Tally {
+    /// Takes the fields of an [`Event::Symbol`](crate::Event::Symbol).
+    pub(super) fn push(&mut self, [re, im]: [i16; 2], shift: Phase, sample: u64) {
+        // A replay gives the same symbols again.
+        if sample < self.last.0 {
+            (self.sum, self.faults) = (0, 0);
+        }
+        self.run = if shift == self.last.1 { self.run + 1 } else { 0 };
+        self.last = (sample, shift);
+        if self.run < LONGEST_RUN {
+            let error = Point::new(re.into(), im.into()) - shift.rotate(Complex::new(4096, 0));
+            let square = error.re.unsigned_abs().pow(2) + error.im.unsigned_abs().pow(2);
+            let worth = (log2(4096 * 4096 / 3) - log2(square)).clamp(WORTH.0, WORTH.1);
+            self.sum = (self.sum + worth).max(0);
+            self.faults += u32::from(worth < 0 && self.best > 0);
+            self.best = self.best.max(self.sum);
+        }
+    }
+}
