@@ -34,7 +34,7 @@ pub fn busy_audio(rng: &mut Rng) -> (Vec<i16>, Vec<Over>) {
         let over =
             Over { mode, reverse, carrier_hz: edge + width / 2.0, text: text::excerpt((150.0 * speed) as usize, rng) };
         let sent: Vec<_> =
-            signal::over(mode, &over.text).iter().map(|at| if reverse { at.conj() } else { *at }).collect();
+            signal::over(mode, &over.text, 0.0).iter().map(|at| if reverse { at.conj() } else { *at }).collect();
         let (start, snr_db) =
             (rng.random_range(0..audio.len() - sent.len()), rng.random_range(-9.0..12.0) + 10.0 * speed.log10());
         signal::add(&mut audio, start, &sent, over.carrier_hz.into(), snr_db.into());

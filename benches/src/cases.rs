@@ -62,6 +62,11 @@ pub const CASES: &[Case] = &[
     case("bpsk31-static", Mode::BPSK31, Path::Static, 0.05),
     case("bpsk31-doppler", Mode::BPSK31, Path::Doppler(5.0), 0.05),
     case("bpsk31-fast-doppler", Mode::BPSK31, Path::Doppler(20.0), 0.05),
+    case("psk125r-noise", Mode::PSK125R, Path::Steady, 0.02),
+    case("psk250r-noise", Mode::PSK250R, Path::Steady, 0.02),
+    case("psk63rc4-noise", Mode::PSK63RC4, Path::Steady, 0.02),
+    case("8psk250-noise", Mode::EIGHT_PSK250, Path::Steady, 0.02),
+    case("8psk250f-noise", Mode::EIGHT_PSK250F, Path::Steady, 0.02),
     saying("bpsk31-groups", Kind::Groups),
     saying("bpsk31-calls", Kind::Calls),
     saying("bpsk31-serials", Kind::Serials),
@@ -77,6 +82,8 @@ pub struct Scene {
     pub sent: Vec<u8>,
     /// What a receiver needs to know.
     pub settings: Settings,
+    /// The mode that is in the settings.
+    pub mode: Mode,
     /// The carrier that is in the settings.
     pub carrier_hz: f64,
     signals: Vec<f32>,
@@ -93,8 +100,7 @@ impl Case {
     pub fn scene(&self, seed: u64) -> Scene {
         let rng = &mut seeded(seed);
         let (sent, carrier_hz) = (self.text.text(rng), f64::from(rng.random_range(1000..2000)));
-        let bits = signal::over_bits(self.mode, &sent, self.mode.baud().ceil() as usize);
-        let clean = signal::modulate(self.mode, &bits, if self.path == Path::Drift { 1000.0 } else { 0.0 });
+        let clean = signal::over(self.mode, &sent, if self.path == Path::Drift { 1000.0 } else { 0.0 });
         let wanted = match self.path {
             Path::Fading(delay_ms, spread_hz) => channel::fade(&clean, delay_ms, spread_hz, rng),
             Path::Drift => signal::shifted(&clean, |time| 5.0 + channel::sweep(0.1, 10.0)(time)).collect(),
@@ -105,7 +111,7 @@ impl Case {
         signal::add(&mut signals, rng.random_range(4000..8000), &wanted, carrier_hz, 0.0);
         if self.path == Path::Neighbours {
             for (offset_hz, level_db) in [(-55.0, 10.0), (110.0, 30.0)] {
-                let other = signal::over(self.mode, &excerpt(sent.len() + 20, rng));
+                let other = signal::over(self.mode, &excerpt(sent.len() + 20, rng), 0.0);
                 signal::add(&mut signals, rng.random_range(0..256), &other, carrier_hz + offset_hz, level_db);
             }
         }
@@ -115,7 +121,7 @@ impl Case {
         }
         let afc = if matches!(self.path, Path::Doppler(_)) { Afc::Doppler } else { Afc::Normal };
         let settings = Settings::audio(self.mode, RATE_HZ, carrier_hz as f32).afc(afc);
-        Scene { sent, settings, carrier_hz, signals, noise }
+        Scene { sent, settings, mode: self.mode, carrier_hz, signals, noise }
     }
 }
 

@@ -5,6 +5,7 @@
 pub mod band;
 pub mod cases;
 pub mod channel;
+pub mod receivers;
 pub mod score;
 pub mod signal;
 pub mod text;

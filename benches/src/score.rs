@@ -17,16 +17,23 @@ pub fn errors(sent: &[u8], copied: &[u8], anywhere: bool) -> usize {
 
 /// The SNR at which the error rate falls through `limit`, from rates at whole decibels, or `None` if it is over 30 dB.
 /// The search starts at `guess_db`.
-pub fn threshold(limit: f64, guess_db: f64, mut error_rate: impl FnMut(f64) -> f64) -> Option<f64> {
-    let mut excess = |snr_db: f64| (error_rate(snr_db).max(1e-4) / limit).ln();
-    let mut last = (guess_db.round(), excess(guess_db.round()));
+///
+/// # Errors
+/// Those of `error_rate`.
+pub fn threshold<E>(
+    limit: f64,
+    guess_db: f64,
+    mut error_rate: impl FnMut(f64) -> Result<f64, E>,
+) -> Result<Option<f64>, E> {
+    let mut excess = |snr_db: f64| Ok((error_rate(snr_db)?.max(1e-4) / limit).ln());
+    let mut last = (guess_db.round(), excess(guess_db.round())?);
     let step = last.1.signum();
     while last.0.abs() < 30.0 {
-        let next = (last.0 + step, excess(last.0 + step));
+        let next = (last.0 + step, excess(last.0 + step)?);
         if next.1.signum() != step {
-            return Some(last.0 + step * last.1 / (last.1 - next.1));
+            return Ok(Some(last.0 + step * last.1 / (last.1 - next.1)));
         }
         last = next;
     }
-    None
+    Ok(None)
 }

@@ -1,6 +1,6 @@
 //! A textbook modulator in floating point, so that the receiver is not measured against its own transmitter.
 
-use psk31_modem::{Complex, Mode, varicode};
+use psk31_modem::{AnyTransmitter, Complex, Mode, Settings, varicode};
 use std::f64::consts::{PI, TAU};
 
 /// The simulator's sample rate.
@@ -41,9 +41,14 @@ pub fn modulate(mode: Mode, bits: &[bool], fast_ppm: f64) -> Baseband {
     with_unit_power(times.map(faded).collect())
 }
 
-/// A whole over, with a second of preamble.
-pub fn over(mode: Mode, text: &[u8]) -> Baseband {
-    modulate(mode, &over_bits(mode, text, mode.baud().ceil() as usize), 0.0)
+/// A whole over, with its preamble, from a clock that is `fast_ppm` fast. A mode that is not basic comes from our own
+/// transmitter, which fldigi copies.
+pub fn over(mode: Mode, text: &[u8], fast_ppm: f64) -> Baseband {
+    if mode.is_basic() {
+        return modulate(mode, &over_bits(mode, text, mode.baud().ceil() as usize), fast_ppm);
+    }
+    let settings = Settings::iq(mode, (RATE / (1.0 + fast_ppm / 1e6)).round() as u32, 0.0);
+    with_unit_power(AnyTransmitter::new(&settings).expect("every mode fits").modulate(text).collect())
 }
 
 /// Scales a signal to a mean power of 1.

@@ -12,6 +12,13 @@ impl Code {
     /// The code of QPSK31 and its faster forms.
     pub const K5: Self = Self { masks: [0x17, 0x19] };
 
+    /// The code of the robust modes, and of the fastest 8PSK modes.
+    pub const K7: Self = Self { masks: [0x6d, 0x4f] };
+    /// The code of 8PSK125FL, 8PSK250FL and 8PSK500F.
+    pub const K13: Self = Self { masks: [0o16461, 0o12767] };
+    /// The code of 8PSK125F and 8PSK250F.
+    pub const K16: Self = Self { masks: [0o152711, 0o126723] };
+
     /// A code from its two masks, or `None` unless they span from 5 to 16 bits.
     pub const fn new(first: u16, second: u16) -> Option<Self> {
         if first | second < 1 << 4 { None } else { Some(Self { masks: [first, second] }) }

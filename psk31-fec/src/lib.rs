@@ -2,7 +2,9 @@
 #![no_std]
 
 mod code;
+mod interleave;
 mod viterbi;
 
 pub use code::{Code, Encoder, Pair};
+pub use interleave::{Interleaver, Puncturer};
 pub use viterbi::{StorageError, Viterbi};

@@ -75,13 +75,24 @@ pub struct Viterbi<S = [i16; Code::K5.storage_len(K5_DELAY_BITS)]> {
     held: usize,
     /// The lowest path cost, which the next step takes off all of them.
     lowest: i16,
+    /// The least that the last step could have cost.
+    cheapest: i16,
 }
 
 impl Viterbi {
     /// The decoder of QPSK31, with its 25-bit delay and its own storage.
     pub const fn k5() -> Self {
         let storage = [0; Code::K5.storage_len(K5_DELAY_BITS)];
-        Self { code: Code::K5, delay_bits: K5_DELAY_BITS, storage, step: 0, held: 0, lowest: 0 }
+        Self { code: Code::K5, delay_bits: K5_DELAY_BITS, storage, step: 0, held: 0, lowest: 0, cheapest: 0 }
+    }
+}
+
+impl<S> Viterbi<S> {
+    /// The same decoder with another handle to its storage. An owner that cannot hold a borrow keeps a `Viterbi<()>`, and
+    /// lends the same elements for each call. Others give wrong bits, and too few give none.
+    pub fn with_storage<T>(self, storage: T) -> Viterbi<T> {
+        let Self { code, delay_bits, step, held, lowest, cheapest, .. } = self;
+        Viterbi { code, delay_bits, storage, step, held, lowest, cheapest }
     }
 }
 
@@ -95,15 +106,15 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
         if given < needed {
             return Err(StorageError { needed, given });
         }
-        let mut decoder = Self { code, delay_bits, storage, step: 0, held: 0, lowest: 0 };
+        let mut decoder = Self { code, delay_bits, storage, step: 0, held: 0, lowest: 0, cheapest: 0 };
         decoder.reset();
         Ok(decoder)
     }
 
     /// Forgets everything.
     pub fn reset(&mut self) {
-        self.storage.as_mut()[..2 * self.code.states()].fill(0);
-        (self.step, self.held, self.lowest) = (0, 0, 0);
+        self.storage.as_mut().iter_mut().take(2 * self.code.states()).for_each(|cost| *cost = 0);
+        (self.step, self.held, self.lowest, self.cheapest) = (0, 0, 0, 0);
     }
 
     /// Takes the two soft bits of a pair: positive for one, negative for zero, and 0 for unknown. Returns the data bit
@@ -124,9 +135,16 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
         core::iter::from_fn(|| self.pop())
     }
 
+    /// How much worse the last pair made the best path than hard decisions would be. It is zero while the input is
+    /// a code word, and its mean tells a signal from noise, or one pairing of the bits from the other.
+    pub fn misfit(&self) -> u16 {
+        self.lowest.abs_diff(self.cheapest)
+    }
+
     fn advance(&mut self, costs: [i16; 4]) -> Option<bool> {
         let (states, code) = (self.code.states(), self.code);
-        let (paths, decisions) = self.storage.as_mut().split_at_mut(2 * states);
+        let (paths, decisions) =
+            self.storage.as_mut().get_mut(..code.storage_len(self.delay_bits))?.split_at_mut(2 * states);
         let (mut old, mut new) = paths.split_at_mut(states);
         if self.step % 2 == 1 {
             core::mem::swap(&mut old, &mut new);
@@ -135,7 +153,8 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
 
         // The code is linear, so a branch's pair is its group's pair XOR its lane's.
         let lanes: [usize; LANES] = core::array::from_fn(|lane| code.pair(2 * lane as u16).index());
-        let branches: [[i16; LANES]; 4] = core::array::from_fn(|pair| lanes.map(|own| costs[pair ^ own] - self.lowest));
+        let branches: [[i16; LANES]; 4] =
+            core::array::from_fn(|pair| lanes.map(|own| costs[pair ^ own].wrapping_sub(self.lowest)));
         let (newest, oldest) = (code.pair(1).index(), code.pair(states as u16).index());
 
         let (low, high) = old.split_at(states / 2);
@@ -160,7 +179,7 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
         }
         self.lowest = lowest.into_iter().min().unwrap_or(0);
         self.step = (self.step + 1) % (planes(self.delay_bits) * STEPS_PER_WORD);
-        self.held += 1;
+        (self.held, self.cheapest) = (self.held + 1, costs.into_iter().min().unwrap_or(0));
         if self.held > self.delay_bits.into() { self.pop() } else { None }
     }
 
@@ -169,7 +188,8 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
         self.held = self.held.checked_sub(1)?;
         let states = self.code.states();
         let steps = planes(self.delay_bits) * STEPS_PER_WORD;
-        let (paths, decisions) = self.storage.as_mut().split_at(2 * states);
+        let (paths, decisions) =
+            self.storage.as_mut().get(..self.code.storage_len(self.delay_bits))?.split_at(2 * states);
         let mut state = position(&paths[self.step % 2 * states..][..states], self.lowest);
         let mut step = self.step;
         for _ in 0..self.held {

@@ -112,7 +112,7 @@ pub(crate) fn one_bin<const N: usize>(points: &[i32; N], bin: usize) -> Point {
 pub(crate) fn transform<B: Bin>(points: &mut [B]) {
     let length = points.len();
     for index in 1..length {
-        let reversed = usize::from((index as u16).reverse_bits()) * length >> 16;
+        let reversed = (usize::from((index as u16).reverse_bits()) * length) >> 16;
         if index < reversed {
             points.swap(index, reversed);
         }

@@ -1,15 +1,19 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
+mod any;
 mod deep;
 mod fft;
 mod math;
 mod mode;
+mod mode_table;
+mod rsid;
 mod rx;
 mod scan;
 mod settings;
 mod tx;
 
+pub use any::{AnyReceiver, AnyTransmitter};
 pub use deep::{Context, DeepReceiver, English, TextModel};
 pub use mode::{Mode, UnknownMode};
 pub use psk31_dsp::{self as dsp, Complex, Sample};

@@ -1,14 +1,55 @@
-//! The modes, as rows of data.
+//! A mode is a row of data.
 
 use crate::SettingsError;
+use crate::rsid::Id;
 use core::fmt;
 use core::str::FromStr;
+use psk31_fec::{Code, Puncturer};
 
 /// How bits become phase shifts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Family {
     Bpsk,
     Qpsk,
+    /// BPSK with MFSK Varicode and an outer code.
+    Robust,
+    /// 8PSK with MFSK Varicode.
+    Eight,
+}
+
+/// The code between the alphabet and the symbols. QPSK's own is part of its family.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Coding {
+    None,
+    K7,
+    K13,
+    K16,
+    K7Punctured,
+    K13Punctured,
+}
+
+impl Coding {
+    pub(crate) const fn code(self) -> Option<Code> {
+        match self {
+            Self::None => None,
+            Self::K7 | Self::K7Punctured => Some(Code::K7),
+            Self::K13 | Self::K13Punctured => Some(Code::K13),
+            Self::K16 => Some(Code::K16),
+        }
+    }
+
+    pub(crate) const fn is_punctured(self) -> bool {
+        matches!(self, Self::K7Punctured | Self::K13Punctured)
+    }
+
+    pub(crate) const fn puncturer(self) -> Puncturer {
+        if self.is_punctured() { Puncturer::TWO_THIRDS } else { Puncturer::HALF }
+    }
+
+    /// Data bits in six coded ones.
+    pub(crate) const fn sixths(self) -> u32 {
+        if self.code().is_none() { 6 } else { 3 + self.is_punctured() as u32 }
+    }
 }
 
 /// A symbol rate as an exact fraction, in lowest terms or not.
@@ -32,7 +73,7 @@ impl Baud {
     }
 }
 
-/// A member of the PSK31 family. It prints as its name, and parses from its name in any letter case.
+/// A member of the PSK31 family. The constants for 8PSK start with `EIGHT_`. A mode prints as its name, and parses from its name in any letter case.
 ///
 /// ```
 /// use psk31_modem::Mode;
@@ -42,44 +83,18 @@ impl Baud {
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Mode {
-    name: &'static str,
+    pub(crate) name: &'static str,
     pub(crate) family: Family,
     pub(crate) baud: Baud,
-    /// The length of the preamble, in symbols.
+    pub(crate) carriers: u8,
+    pub(crate) coding: Coding,
+    /// The interleaver's, in data bits.
+    pub(crate) delay: u16,
+    /// The length of the preamble, in bits or in symbols.
     pub(crate) lead: u16,
-}
-
-macro_rules! modes {
-    ($($name:ident: $family:ident, $symbols:literal / $seconds:literal, $lead:literal;)*) => {
-        impl Mode {
-            $(
-                #[doc = concat!(stringify!($name), ", at ", $symbols, "/", $seconds, " Bd.")]
-                pub const $name: Self = Self {
-                    name: stringify!($name),
-                    family: Family::$family,
-                    baud: Baud { symbols: $symbols, seconds: $seconds },
-                    lead: $lead,
-                };
-            )*
-
-            /// Every standard mode.
-            pub const ALL: &[Self] = &[$(Self::$name),*];
-        }
-    };
-}
-
-modes! {
-    BPSK31: Bpsk, 8000 / 256, 32;
-    BPSK63: Bpsk, 8000 / 128, 64;
-    BPSK125: Bpsk, 8000 / 64, 128;
-    BPSK250: Bpsk, 8000 / 32, 256;
-    BPSK500: Bpsk, 8000 / 16, 512;
-    BPSK1000: Bpsk, 8000 / 8, 128;
-    QPSK31: Qpsk, 8000 / 256, 32;
-    QPSK63: Qpsk, 8000 / 128, 64;
-    QPSK125: Qpsk, 8000 / 64, 128;
-    QPSK250: Qpsk, 8000 / 32, 256;
-    QPSK500: Qpsk, 8000 / 16, 512;
+    /// NULs in the postamble of coded 8PSK.
+    pub(crate) flush: u8,
+    pub(crate) id: Id,
 }
 
 impl Mode {
@@ -104,7 +119,14 @@ impl Mode {
             return Err(SettingsError::Baud);
         }
         let lead = if baud < 32.0 { 32 } else { baud as u16 };
-        Ok(Self { name, family, baud: Baud { symbols: (baud * 1000.0 + 0.5) as u32, seconds: 1000 }, lead })
+        Ok(Self {
+            name,
+            family,
+            baud: Baud { symbols: (baud * 1000.0 + 0.5) as u32, seconds: 1000 },
+            lead,
+            id: Id::None,
+            ..Self::BPSK31
+        })
     }
 
     /// The name in capitals, as fldigi has it. A custom rate is plain `BPSK` or `QPSK`.
@@ -112,26 +134,82 @@ impl Mode {
         self.name
     }
 
-    /// Symbols a second.
+    /// Symbols a second, on each carrier.
     pub const fn baud(self) -> f32 {
         self.baud.hz()
     }
 
     /// The width that the signal occupies, to 26 dB down.
     pub const fn bandwidth_hz(self) -> f32 {
-        1.92 * self.baud()
+        1.92 * self.baud() + (self.carriers - 1) as f32 * self.spacing_decihertz() as f32 / 10.0
+    }
+
+    /// How many carriers share the symbols.
+    pub const fn carriers(self) -> usize {
+        self.carriers as usize
+    }
+
+    /// The speed of plain English, at six characters a word with its space.
+    pub fn words_per_minute(self) -> f32 {
+        const SAMPLE: &[u8] =
+            b"The speed of a mode is that of plain text, in which short and common words take the most time. ";
+        let bits: usize = SAMPLE.iter().map(|&byte| self.spell(byte).len()).sum();
+        let sixths = u32::from(self.carriers) * self.bits_per_symbol() * self.coding.sixths();
+        self.baud() * sixths as f32 / 6.0 * SAMPLE.len() as f32 / bits as f32 * 10.0
+    }
+
+    /// The codes of the RSID bursts that announce it: none, one, or the escape code 6 and another.
+    pub fn rsid(self) -> impl Iterator<Item = u16> {
+        self.id.codes()
+    }
+
+    /// Whether it is single-carrier BPSK or QPSK, which [`Transmitter`](crate::Transmitter),
+    /// [`Receiver`](crate::Receiver) and [`DeepReceiver`](crate::DeepReceiver) are for. The others need
+    /// [`AnyTransmitter`](crate::AnyTransmitter) and [`AnyReceiver`](crate::AnyReceiver).
+    pub const fn is_basic(self) -> bool {
+        self.carriers == 1 && !self.has_mfsk_alphabet()
+    }
+
+    pub(crate) const fn check_basic(self) -> Result<(), SettingsError> {
+        if self.is_basic() { Ok(()) } else { Err(SettingsError::Mode) }
+    }
+
+    pub(crate) const fn has_mfsk_alphabet(self) -> bool {
+        matches!(self.family, Family::Robust | Family::Eight)
+    }
+
+    pub(crate) const fn spell(self, byte: u8) -> varicode::Code {
+        if self.has_mfsk_alphabet() { varicode::mfsk::encode(byte) } else { varicode::psk31::encode(byte) }
+    }
+
+    pub(crate) const fn bits_per_symbol(self) -> u32 {
+        if matches!(self.family, Family::Eight) { 3 } else { 1 }
+    }
+
+    /// The shift in eighths of a turn for the bits of a symbol, first lowest. It is not for QPSK.
+    pub(crate) const fn eighths(self, bits: u8) -> u8 {
+        match (self.family, self.coding) {
+            (Family::Eight, Coding::None) => (12 - bits) & 7,
+            (Family::Eight, _) => [0, 7, 5, 6, 1, 2, 4, 3][bits as usize & 7],
+            _ => 4 * (!bits & 1),
+        }
+    }
+
+    /// From one carrier to the next: 1.4 times the whole part of the baud rate.
+    pub(crate) const fn spacing_decihertz(self) -> u32 {
+        14 * self.baud.symbols_in(1000)
     }
 }
 
 impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name)
+        if Self::ALL.contains(self) { f.pad(self.name) } else { write!(f, "{}@{}", self.name, self.baud()) }
     }
 }
 
 impl fmt::Debug for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{self} ({} Bd)", self.baud())
+        fmt::Display::fmt(self, f)
     }
 }
 
@@ -139,6 +217,33 @@ impl fmt::Debug for Mode {
 impl defmt::Format for Mode {
     fn format(&self, f: defmt::Formatter<'_>) {
         defmt::write!(f, "{=str}", self.name);
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Mode {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Mode {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Name;
+
+        impl serde::de::Visitor<'_> for Name {
+            type Value = Mode;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("the name of a mode")
+            }
+
+            fn visit_str<E: serde::de::Error>(self, name: &str) -> Result<Mode, E> {
+                name.parse().map_err(E::custom)
+            }
+        }
+        deserializer.deserialize_str(Name)
     }
 }
 
@@ -159,8 +264,12 @@ impl core::error::Error for UnknownMode {}
 impl FromStr for Mode {
     type Err = UnknownMode;
 
-    /// `PSK31` is short for `BPSK31`, and so on.
+    /// `PSK31` is short for `BPSK31`, and so on. A custom rate is like `BPSK@10.5`.
     fn from_str(name: &str) -> Result<Self, UnknownMode> {
+        if let Some((family, baud)) = name.split_once('@') {
+            let modes = [Self::bpsk, Self::qpsk].map(|custom| custom(baud.parse().ok()?).ok());
+            return modes.into_iter().flatten().find(|mode| family.eq_ignore_ascii_case(mode.name)).ok_or(UnknownMode);
+        }
         let named = |mode: &&Self| {
             name.eq_ignore_ascii_case(mode.name) || name.eq_ignore_ascii_case(mode.name.trim_start_matches('B'))
         };

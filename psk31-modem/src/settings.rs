@@ -64,6 +64,7 @@ pub struct Settings {
     pub(crate) pull_in_hz: Option<f32>,
     pub(crate) squelch: Squelch,
     pub(crate) symbol_events: bool,
+    pub(crate) rsid: bool,
 }
 
 impl Settings {
@@ -80,6 +81,7 @@ impl Settings {
             pull_in_hz: None,
             squelch: Squelch::Auto,
             symbol_events: false,
+            rsid: false,
         }
     }
 
@@ -88,7 +90,8 @@ impl Settings {
         Self { iq: true, ..Self::audio(mode, sample_rate_hz, carrier_hz) }
     }
 
-    /// Negates every phase shift, as a lower-sideband radio at one end does. Single-carrier BPSK is the same both ways.
+    /// Negates every phase shift, as a lower-sideband radio at one end does. It also turns round the order of
+    /// several carriers. Single-carrier BPSK is the same both ways.
     pub const fn reverse(self, reverse: bool) -> Self {
         Self { reverse, ..self }
     }
@@ -96,6 +99,11 @@ impl Settings {
     /// The transmitter's peak, over 0 and up to 1 of full scale. The default is 0.8.
     pub const fn amplitude(self, amplitude: f32) -> Self {
         Self { amplitude, ..self }
+    }
+
+    /// Makes an [`AnyTransmitter`](crate::AnyTransmitter) announce each over with its mode's RSID, if it has one.
+    pub const fn rsid(self, rsid: bool) -> Self {
+        Self { rsid, ..self }
     }
 
     /// How the receiver follows the frequency.
@@ -129,12 +137,25 @@ impl Settings {
             .ok_or(SettingsError::Baud)
     }
 
+    /// Checks the carrier, and gives the advance for each sample of each of the mode's carriers, in the order of their
+    /// symbols. `stuffing` multiplies the sample rate.
+    pub(crate) fn carrier_steps(&self, stuffing: u32) -> Result<impl Iterator<Item = Phase> + use<>, SettingsError> {
+        self.band()?.step(self.carrier_hz)?;
+        let (rate, count) = (self.sample_rate_hz * stuffing, i32::from(self.mode.carriers));
+        let middle = Phase::from_ratio((self.carrier_hz * 1024.0) as i32, rate * 1024);
+        let half =
+            Phase::from_ratio(self.mode.spacing_decihertz() as i32, 20 * rate) * if self.reverse { -1 } else { 1 };
+        Ok((0..count).map(move |index| middle + half * (2 * index + 1 - count)))
+    }
+
     /// Checks the sample rate, and gives the carriers that it allows.
     pub(crate) fn band(&self) -> Result<Band, SettingsError> {
         let (baud, rate) = (self.mode.baud, self.sample_rate_hz);
         // Half the width that holds all but 0.1% of the power.
-        let margin = (3 * baud.symbols).div_ceil(4 * baud.seconds);
-        let needed = (FEWEST_SAMPLES_PER_SYMBOL * baud.symbols).div_ceil(baud.seconds);
+        let spread = u32::from(self.mode.carriers - 1) * self.mode.spacing_decihertz() / 20;
+        let margin = spread + (if spread == 0 { 3 } else { 2 } * baud.symbols).div_ceil(4 * baud.seconds);
+        let samples = if self.mode.is_basic() { FEWEST_SAMPLES_PER_SYMBOL } else { FEWEST_SAMPLES_PER_SYMBOL / 2 };
+        let needed = (samples * baud.symbols).div_ceil(baud.seconds).max(2 * margin);
         let min_hz = if self.iq { needed } else { needed.max(LOWEST_AUDIO_RATE_HZ) };
         if rate < min_hz || rate > HIGHEST_RATE_HZ {
             return Err(SettingsError::SampleRate { min_hz, max_hz: HIGHEST_RATE_HZ });
@@ -209,6 +230,8 @@ pub enum SettingsError {
         /// The highest carrier allowed.
         max_hz: i32,
     },
+    /// The mode is not [basic](Mode::is_basic), and this type is only for those that are.
+    Mode,
     /// A custom baud rate is not from 3 to 2000.
     Baud,
     /// The amplitude is not over 0 and up to 1.
@@ -246,6 +269,7 @@ impl fmt::Display for SettingsError {
             Self::Carrier { min_hz, max_hz } => {
                 write!(f, "the carrier must be from {min_hz} to {max_hz} Hz for this mode and sample rate")
             }
+            Self::Mode => f.write_str("the mode must be single-carrier BPSK or QPSK"),
             Self::Baud => f.write_str("the baud rate must be from 3 to 2000"),
             Self::Amplitude => f.write_str("the amplitude must be over 0 and at most 1"),
             Self::PullIn { max_hz } => write!(f, "the pull-in range must be from 0 to {max_hz} Hz"),

@@ -2,7 +2,10 @@
 #![no_std]
 
 mod code;
+pub mod dominoex;
+pub mod mfsk;
 pub mod psk31;
+pub mod teleprinter;
 pub mod text;
 
 pub use code::{Code, InvalidCode};

@@ -62,14 +62,30 @@ impl Event {
         if let Self::Byte { byte, .. } = self { Some(byte) } else { None }
     }
 
+    /// Its `sample`.
+    pub fn sample(mut self) -> u64 {
+        *self.sample_mut()
+    }
+
+    /// The same event with `samples` added, for a receiver that joined a stream late.
+    #[must_use]
+    pub fn later_by(self, samples: u64) -> Self {
+        self.retime(|sample| sample.wrapping_add(samples))
+    }
+
     /// Moves the event to another time scale.
     pub(crate) fn retime(mut self, convert: impl FnOnce(u64) -> u64) -> Self {
+        let sample = self.sample_mut();
+        *sample = convert(*sample);
+        self
+    }
+
+    fn sample_mut(&mut self) -> &mut u64 {
         let (Self::Found { sample }
         | Self::Byte { sample, .. }
         | Self::Lost { sample, .. }
         | Self::Symbol { sample, .. }
-        | Self::Bit { sample, .. }) = &mut self;
-        *sample = convert(*sample);
-        self
+        | Self::Bit { sample, .. }) = self;
+        sample
     }
 }

@@ -4,7 +4,7 @@ use super::demodulate::Fit;
 use super::fading::power;
 use super::imd::Imd;
 use crate::math::{decibels, log2, smooth};
-use crate::mode::Baud;
+use crate::mode::{Baud, Mode};
 
 /// What the front end's filters take off the third-order tones.
 const IMD_DROOP_DB: f32 = 0.55;
@@ -16,6 +16,7 @@ const IMD_DROOP_DB: f32 = 0.55;
 pub struct Meters {
     carrier_hz: f32,
     baud: Baud,
+    carriers: u8,
     /// From the carrier, in 2^-16 of the baud rate.
     offset: i32,
     signal: i32,
@@ -36,7 +37,12 @@ impl Meters {
     /// that is too fast to follow counts as noise.
     pub fn snr_db(&self) -> f32 {
         // The matched filter passes 3/4 of a symbol's size, and noise in 3/4 of the baud rate.
-        decibels(self.signal.max(1) as f32 / self.noise.max(1) as f32 * self.baud.hz() * (1.0 / (0.75 * 2500.0)))
+        decibels(
+            self.signal.max(1) as f32 / self.noise.max(1) as f32
+                * f32::from(self.carriers)
+                * self.baud.hz()
+                * (1.0 / (0.75 * 2500.0)),
+        )
     }
 
     /// How much of what is received the decoded symbols explain: 100 is perfect, and noise gives about 0.
@@ -54,6 +60,13 @@ impl Meters {
     /// How much faster the sender's symbol clock is than ours.
     pub fn clock_error_ppm(&self) -> f32 {
         self.clock.0 as f32 / self.clock.1.max(1) as f32 * (-1e6 / 1_048_576.0)
+    }
+
+    /// From the mean powers of references and of errors, after a linear equaliser.
+    pub(crate) fn of_carriers(mode: Mode, carrier_hz: f32, offset: i32, powers: (i32, i32), clock: (i32, i32)) -> Self {
+        // A reference has a seventh of a symbol's noise, which adds to the errors. The equaliser adds 6%.
+        let (signal, noise) = ((powers.0 - powers.1 / 8) / 11 * 10, powers.1);
+        Self { carrier_hz, baud: mode.baud, carriers: mode.carriers, offset, signal, noise, imd: 0, clock }
     }
 
     /// The base-2 logarithm of the SNR in 1 Hz, in Q8.
@@ -117,6 +130,6 @@ impl Gauges {
 
     pub(crate) fn read(&self, carrier_hz: f32, baud: Baud, clock: (i32, i32)) -> Meters {
         let (offset, imd) = (self.offset >> 4, self.imd.ratio());
-        Meters { carrier_hz, baud, offset, signal: self.signal, noise: self.noise, imd, clock }
+        Meters { carrier_hz, baud, carriers: 1, offset, signal: self.signal, noise: self.noise, imd, clock }
     }
 }

@@ -22,8 +22,11 @@ mod receiver;
 mod squelch;
 mod trellis;
 
+pub(crate) use acquire::BAUD;
+pub(crate) use clock::Clock;
 pub(crate) use detect::{Branches, Decision, Detector, Path, Shifts, Verdict, odds};
 pub use event::Event;
+pub(crate) use front_end::{FrontEnd, scale};
 pub use meters::Meters;
 pub use receiver::Receiver;
 pub(crate) use receiver::{Core, receiver_calls};

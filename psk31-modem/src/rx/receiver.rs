@@ -57,6 +57,7 @@ impl<D: Detector> Core<D> {
     }
 
     pub(crate) fn configure(&mut self, settings: &Settings) -> Result<(), SettingsError> {
+        settings.mode.check_basic()?;
         let (step, pull_in) = (settings.band()?.step(settings.carrier_hz)?, settings.pull_in()?);
         self.tune(settings, 1, step, pull_in);
         Ok(())

@@ -14,6 +14,8 @@ mod survey;
 mod tally;
 
 pub use report::{Report, Spectrum, Station};
+pub(crate) use settings::Layout;
 pub use settings::ScanSettings;
 pub use skimmer::Skimmer;
 pub use slot::{Slot, SlotReceiver};
+pub(crate) use store::Store;

@@ -91,8 +91,9 @@ impl Probe<'_> {
             }
             _ => {}
         };
-        self.store
-            .read(self.rings, tuning.bin as usize / FRAME, start, |block| self.receiver.process(block, &mut note));
+        self.store.read(self.rings, tuning.bin as usize / FRAME, start..self.store.end(), |block| {
+            self.receiver.process(block, &mut note)
+        });
         self.receiver.flush(note);
 
         let ((meters, heard_to), now) = (best?, self.store.end());

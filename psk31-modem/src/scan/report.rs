@@ -20,6 +20,19 @@ pub enum Report<'a> {
         /// That station's carrier.
         carrier_hz: f32,
     },
+    /// An RSID burst has named a mode. The skimmer copies only what it would have found anyway. For any other mode, give
+    /// an [`AnyReceiver`](crate::AnyReceiver) the samples from `sample` on, which is up to 1.5 s ago.
+    #[non_exhaustive]
+    Rsid {
+        /// The mode.
+        mode: Mode,
+        /// Whether it needs [`Settings::reverse`](crate::Settings::reverse).
+        reverse: bool,
+        /// Its middle, to 3 Hz.
+        carrier_hz: f32,
+        /// The end of the burst, by counting the samples given to the skimmer.
+        sample: u64,
+    },
     /// The next row of a waterfall. There are two to five a second.
     Spectrum(Spectrum<'a>),
 }

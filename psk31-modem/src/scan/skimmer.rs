@@ -8,6 +8,7 @@ use super::survey::{self, Humps};
 use super::{Report, ScanSettings, Slot, SlotReceiver, Spectrum, Station};
 use crate::fft::MOST_LONG;
 use crate::math::{Point, ZERO};
+use crate::rsid::Watch;
 use crate::{Event, Mode, Receiver, SettingsError};
 use core::marker::PhantomData;
 use psk31_dsp::Sample;
@@ -15,7 +16,8 @@ use psk31_dsp::Sample;
 /// How much stronger a station must be to take another's slot: 1.5 dB.
 const USURP: i32 = 128;
 
-/// Finds and copies every BPSK and QPSK signal of 31 to 250 Bd in a passband, and works out each one's mode.
+/// Finds and copies every BPSK and QPSK signal of 31 to 250 Bd in a passband, and works out each one's mode. It
+/// also reports RSID, down to -14 dB, and with no slots it reports only that and the spectrum.
 ///
 /// It is lent a [`Slot`] for each station that it may copy at once, and [`ScanSettings::skimmer_storage_len`] elements of
 /// storage. Each can be an array, a slice or a vector. An over is reported from its first byte, a few seconds after that.
@@ -52,6 +54,7 @@ struct State {
     store: Store,
     scratch: [Point; MOST_LONG],
     probe: Receiver,
+    watch: Watch,
     /// Samples given before the store last started, and since.
     origin: u64,
     taken: u64,
@@ -62,6 +65,7 @@ struct State {
 /// The storage, in its parts.
 struct Parts<'a> {
     rings: &'a mut [i16],
+    watched: &'a mut [i16],
     levels: &'a mut [i16],
     means: &'a mut [i16],
     /// For each bin, how many of the newest frames are later than the last over that was there.
@@ -73,19 +77,20 @@ struct Parts<'a> {
 impl<'a> Parts<'a> {
     fn of(storage: &'a mut [i16], layout: &Layout) -> Self {
         let (rings, rest) = storage.split_at_mut(Store::len(layout));
+        let (watched, rest) = rest.split_at_mut(Watch::len(layout));
         let (levels, rest) = rest.split_at_mut(layout.bins());
         let (means, rest) = rest.split_at_mut(layout.bins());
         let (fresh, rest) = rest.split_at_mut(layout.bins());
-        Self { rings, levels, means, fresh, waiting: &mut rest[..layout.bins()] }
+        Self { rings, watched, levels, means, fresh, waiting: &mut rest[..layout.bins()] }
     }
 }
 
 impl ScanSettings {
-    /// Elements of storage that a [`Skimmer`] needs: about 200,000 for audio, and 26 for each hertz of I/Q. It is zero
+    /// Elements of storage that a [`Skimmer`] needs: about 300,000 for audio, and 50 for each hertz of I/Q. It is zero
     /// if a setting is out of range.
     pub const fn skimmer_storage_len(&self) -> usize {
         match self.layout() {
-            Ok(layout) => Store::len(&layout) + 4 * layout.bins(),
+            Ok(layout) => Store::len(&layout) + Watch::len(&layout) + 4 * layout.bins(),
             Err(_) => 0,
         }
     }
@@ -101,7 +106,16 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
         SettingsError::check_storage(storage.as_mut(), settings.skimmer_storage_len())?.fill(0);
         slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
         let (scratch, probe) = ([ZERO; MOST_LONG], Receiver::unconfigured());
-        let state = State { store, scratch, probe, origin: 0, taken: 0, surveyed_at: 0, overs: 0 };
+        let state = State {
+            watch: Watch::new(store.layout),
+            store,
+            scratch,
+            probe,
+            origin: 0,
+            taken: 0,
+            surveyed_at: 0,
+            overs: 0,
+        };
         Ok(Self { slots, storage, state, receivers: PhantomData })
     }
 
@@ -125,6 +139,7 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
         slots.iter_mut().for_each(|slot| state.copy(slot, parts, true, &mut output));
         [&mut *parts.means, parts.fresh, parts.waiting].into_iter().for_each(|part| part.fill(0));
         (state.store, state.surveyed_at) = (Store::new(state.store.layout), 0);
+        state.watch = Watch::new(state.store.layout);
         state.origin += core::mem::take(&mut state.taken);
     }
 }
@@ -144,6 +159,11 @@ impl State {
         if !last && !now.is_multiple_of(layout.hop().into()) {
             return;
         }
+        let input_at = |sample: u64| self.origin + layout.input_at(sample).min(self.taken);
+        self.watch.advance((&self.store, parts.rings), (parts.watched, &mut self.scratch), last, |heard| {
+            let (mode, reverse, carrier_hz) = (heard.mode, heard.reverse, heard.carrier_hz);
+            output(Report::Rsid { mode, reverse, carrier_hz, sample: input_at(heard.end) });
+        });
         survey::measure(&self.store, parts.rings, &mut self.scratch, parts.levels);
         survey::average(&layout, parts.levels, parts.means);
         let (passband, sample) = (layout.passband(), self.input_at(now - FRAME as u64));
@@ -152,7 +172,8 @@ impl State {
         output(Report::Spectrum(Spectrum { levels, low_hz, bin_hz: layout.bin_hz(), sample }));
 
         slots.iter_mut().for_each(|slot| self.copy(slot, parts, false, output));
-        if last || (now - self.surveyed_at) * u64::from(layout.decimation()) >= u64::from(layout.rate) * 3 / 4 {
+        let due = (now - self.surveyed_at) * u64::from(layout.decimation()) >= u64::from(layout.rate) * 3 / 4;
+        if (last || due) && !slots.is_empty() {
             self.surveyed_at = now;
             // Wide modes go first, since a narrow hump may be part of one.
             (0..MODES.len()).rev().for_each(|rate| self.survey(slots, parts, rate, last, output));
@@ -251,7 +272,7 @@ impl State {
             }
             output(Report::Heard { station: tenant.station, event: event.retime(|sample| self.input_at(sample)) });
         };
-        self.store.read(parts.rings, band, start, |mut block| {
+        self.store.read(parts.rings, band, start..now, |mut block| {
             core::iter::from_fn(|| receiver.next(Some(&mut block))).for_each(&mut report);
         });
         core::iter::from_fn(|| leave.then(|| receiver.next(None))?).for_each(report);

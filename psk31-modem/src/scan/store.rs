@@ -3,6 +3,7 @@
 use super::bank::Bank;
 use super::settings::{FRAME, Layout};
 use crate::fft::Short;
+use core::ops::Range;
 use psk31_dsp::{Complex, Sample};
 
 /// A filter bank, and the count of its outputs. They are kept in a lent ring for each sub-band, as I and Q in turn.
@@ -56,13 +57,19 @@ impl Store {
         false
     }
 
-    /// Hands over the samples of a sub-band from `start` to the newest, a block at a time.
-    pub(crate) fn read(&self, rings: &[i16], band: usize, mut start: u64, mut output: impl FnMut(&[Short])) {
+    /// Hands over the samples of a sub-band that are in a range, a block at a time.
+    pub(crate) fn read(
+        &self,
+        rings: &[i16],
+        band: usize,
+        Range { mut start, end }: Range<u64>,
+        mut output: impl FnMut(&[Short]),
+    ) {
         let ring = &rings.as_chunks::<2>().0[band * self.length()..][..self.length()];
         let mut block = [Complex::new(0, 0); 256];
-        while start < self.end {
+        while start < end {
             let place = (start % ring.len() as u64) as usize;
-            let count = block.len().min(ring.len() - place).min((self.end - start) as usize);
+            let count = block.len().min(ring.len() - place).min((end - start) as usize);
             block.iter_mut().zip(&ring[place..][..count]).for_each(|(slot, &[re, im])| *slot = Complex::new(re, im));
             output(&block[..count]);
             start += count as u64;

@@ -39,7 +39,7 @@ pub(super) fn measure(store: &Store, rings: &[i16], scratch: &mut [Point; MOST_L
         let start = store.end().saturating_sub(MOST_LONG as u64);
         let mut index = MOST_LONG - (store.end() - start) as usize;
         scratch[..index].fill(ZERO);
-        store.read(rings, band, start, |block| {
+        store.read(rings, band, start..store.end(), |block| {
             for ((slot, &sample), &weight) in scratch[index..].iter_mut().zip(block).zip(&WINDOW[index..]) {
                 *slot = fft::long(sample) * i32::from(weight);
             }

@@ -1,8 +1,8 @@
 //! Bits to phase shifts.
 
-use crate::Mode;
 use crate::math::ZERO;
 use crate::mode::Family;
+use crate::{Mode, SettingsError};
 use psk31_dsp::{Complex, Phase};
 use psk31_fec::Code;
 
@@ -50,9 +50,9 @@ impl Symbol {
 /// The shift for each value of the last five bits, in quarter turns.
 pub(crate) fn quarter_turns(family: Family, reverse: bool, register: u16) -> u8 {
     match family {
-        Family::Bpsk => 2 * (!register & 1) as u8,
         Family::Qpsk if reverse => Code::K5.pair(register).qpsk_quarter_turns().wrapping_neg() & 3,
         Family::Qpsk => Code::K5.pair(register).qpsk_quarter_turns(),
+        _ => 2 * (!register & 1) as u8,
     }
 }
 
@@ -61,10 +61,11 @@ pub(crate) fn quarter_turns(family: Family, reverse: bool, register: u16) -> u8 
 /// ```
 /// use psk31_modem::{Mapper, Mode, dsp::Phase};
 ///
-/// let mut mapper = Mapper::new(Mode::BPSK31, false);
+/// let mut mapper = Mapper::new(Mode::BPSK31, false)?;
 /// mapper.push(true); // the carrier comes on
 /// assert_eq!(mapper.push(false).shift(), Phase::HALF_TURN);
 /// assert_eq!(mapper.push(true).shift(), Phase::ZERO);
+/// # Ok::<(), psk31_modem::SettingsError>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Mapper {
@@ -76,9 +77,12 @@ pub struct Mapper {
 }
 
 impl Mapper {
-    /// A mapper whose carrier is off.
-    pub const fn new(mode: Mode, reverse: bool) -> Self {
-        Self { family: mode.family, reverse, register: 0, quarters: 0, on: false }
+    /// A mapper whose carrier is off. See [`Settings::reverse`](crate::Settings::reverse).
+    ///
+    /// # Errors
+    /// Unless the mode is [basic](Mode::is_basic).
+    pub fn new(mode: Mode, reverse: bool) -> Result<Self, SettingsError> {
+        mode.check_basic().map(|()| Self { family: mode.family, reverse, register: 0, quarters: 0, on: false })
     }
 
     /// The symbol for one bit. If the carrier was off, it comes on, and the bit cannot be received.

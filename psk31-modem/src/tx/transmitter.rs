@@ -1,11 +1,33 @@
 //! The whole transmitter.
 
-use super::{Keyer, MorseError};
+use super::{Keyer, script_calls};
 use crate::settings::Band;
 use crate::{Settings, SettingsError};
 use psk31_dsp::{Modulator, Sample};
 
-/// Text in, samples out.
+/// The call that sends a whole text, for a type that has `queue`, `finish` and `fill`.
+macro_rules! modulate_call {
+    () => {
+        /// Sends `text`, of any length, and finishes the over.
+        pub fn modulate<S: Sample>(&mut self, mut text: &[u8]) -> impl Iterator<Item = S> {
+            let mut finished = false;
+            let blocks = core::iter::from_fn(move || {
+                text = &text[self.queue(text)..];
+                if text.is_empty() && !core::mem::replace(&mut finished, true) {
+                    self.finish();
+                }
+                let mut block = [S::default(); 32];
+                let count = self.fill(&mut block);
+                (count > 0).then(|| block.into_iter().take(count))
+            });
+            blocks.flatten()
+        }
+    };
+}
+
+pub(crate) use modulate_call;
+
+/// Text in, samples out, for single-carrier BPSK and QPSK.
 ///
 /// [`modulate`](Self::modulate) sends a whole text. For live typing, [`queue`](Self::queue) text as it comes and call
 /// [`fill`](Self::fill) from the audio callback. `QUEUE` is how many bytes can wait.
@@ -46,24 +68,11 @@ impl<const QUEUE: usize> Transmitter<QUEUE> {
     /// # Errors
     /// If a setting is out of range.
     pub fn with_queue(settings: &Settings) -> Result<Self, SettingsError> {
-        let keyer = Keyer::new(settings.mode, settings.reverse);
+        let keyer = Keyer::new(settings.mode, settings.reverse)?;
         Ok(Self { keyer, modulator: settings.modulator()?, band: settings.band()?, peak: settings.peak()? })
     }
 
-    /// Sends `text`, of any length, and finishes the over.
-    pub fn modulate<S: Sample>(&mut self, mut text: &[u8]) -> impl Iterator<Item = S> {
-        let mut finished = false;
-        let blocks = core::iter::from_fn(move || {
-            text = &text[self.queue(text)..];
-            if text.is_empty() && !core::mem::replace(&mut finished, true) {
-                self.finish();
-            }
-            let mut block = [S::default(); 32];
-            let count = self.fill(&mut block);
-            (count > 0).then(|| block.into_iter().take(count))
-        });
-        blocks.flatten()
-    }
+    modulate_call!();
 
     /// Writes the next samples, and returns how many belong to the transmission. Any others are silence.
     pub fn fill<S: Sample>(&mut self, samples: &mut [S]) -> usize {
@@ -92,48 +101,5 @@ impl<const QUEUE: usize> Transmitter<QUEUE> {
         self.keyer.is_active() || !self.modulator.is_ready()
     }
 
-    /// Starts an over with no text yet. It idles until [`finish`](Self::finish).
-    pub fn start(&mut self) {
-        self.keyer.start();
-    }
-
-    /// Adds text, starting an over if none is under way, and returns how many bytes it took.
-    #[must_use = "the bytes that were not taken have to be offered again"]
-    pub fn queue(&mut self, text: &[u8]) -> usize {
-        self.keyer.queue(text)
-    }
-
-    /// Bytes that are waiting.
-    pub fn queued(&self) -> usize {
-        self.keyer.queued()
-    }
-
-    /// Takes back the last byte that is waiting. If there is none, queue a backspace (8) for the other end instead.
-    pub fn rub_out(&mut self) -> Option<u8> {
-        self.keyer.rub_out()
-    }
-
-    /// Sends all that is queued and the postamble, and then goes off. It also ends a tuning carrier.
-    pub fn finish(&mut self) {
-        self.keyer.finish();
-    }
-
-    /// Like [`finish`](Self::finish), and then sends `id` in Morse at about 19 words a minute.
-    ///
-    /// # Errors
-    /// If a character has no Morse code, or there is no room. Nothing has changed then.
-    pub fn finish_with_morse(&mut self, id: &[u8]) -> Result<(), MorseError> {
-        self.keyer.finish_with_morse(id)
-    }
-
-    /// Drops all that is queued, and ramps down after the symbol that is under way.
-    pub fn abort(&mut self) {
-        self.keyer.abort();
-    }
-
-    /// Sends a steady carrier, after finishing any over. Text, [`start`](Self::start), [`finish`](Self::finish) or
-    /// [`abort`](Self::abort) ends it.
-    pub fn tune(&mut self) {
-        self.keyer.tune();
-    }
+    script_calls!(keyer.script);
 }

@@ -1,0 +1,7 @@
+//! Sound cards, if the `live` feature is on.
+
+#[cfg_attr(feature = "live", path = "cards.rs")]
+#[cfg_attr(not(feature = "live"), path = "absent.rs")]
+mod implementation;
+
+pub(crate) use implementation::{list, play, record};

@@ -1,0 +1,172 @@
+//! The squelch. As in the default receiver, each symbol adds its evidence to a sum, and bytes are held until that is next
+//! full, which passes them, or nothing, which drops them. Positions count coded bits.
+
+use super::carriers::Reading;
+use crate::math::{log2, smooth};
+use crate::mode::{Coding, Family};
+use crate::{Event, Meters, Mode};
+use heapless::Deque;
+use psk31_dsp::Phase;
+
+/// Full trust, in base-2 logarithms in Q8. Less lets noise through; more needs a longer over.
+const FULL: i32 = 96 * 256;
+
+/// The least and the most that one symbol counts for.
+const EVIDENCE: (i32, i32) = (-2 * 256, 2 * 256);
+
+/// The count at which a shift is taken to be steady.
+const STEADY: u8 = 10;
+
+#[derive(Clone, Copy, Debug)]
+struct Held {
+    byte: u8,
+    confidence: u8,
+    /// The low bits of its position.
+    end: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Gate {
+    /// The logarithm of the power of a symbol over that of its error at which the evidence is nothing.
+    toll: i32,
+    mode: Mode,
+    /// A shift, and a count that rises while it repeats and falls twice as fast when it does not.
+    usual: Phase,
+    steady: u8,
+    hang: u64,
+    off: bool,
+    trust: i32,
+    /// The mean of the errors, in Q4.
+    error: i32,
+    /// Where the trust was last nothing, and the last stretch that ended in full trust.
+    since: u64,
+    heard: (u64, u64),
+    held: Deque<Held, 256>,
+    passed: usize,
+    /// The meters at the end of `heard`. The over is `open` once it has had a byte.
+    meters: Option<Meters>,
+    open: bool,
+    closing: bool,
+}
+
+impl Gate {
+    pub(super) fn new(mode: Mode, off: bool) -> Self {
+        // Halfway between noise and the weakest signal that the mode copies.
+        let toll = match (mode.family, mode.coding) {
+            (Family::Eight, Coding::None) => 800,
+            (Family::Eight, _) => 550,
+            (_, Coding::None) => 100,
+            _ => 0,
+        };
+        let hang = u64::from(mode.baud.symbols_in(2000) * u32::from(mode.carriers) * mode.bits_per_symbol());
+        let (held, heard) = (Deque::new(), (0, 0));
+        Self {
+            toll,
+            mode,
+            usual: Phase::ZERO,
+            steady: 0,
+            hang,
+            off,
+            trust: 0,
+            error: 0,
+            since: 0,
+            heard,
+            held,
+            passed: 0,
+            meters: None,
+            open: false,
+            closing: false,
+        }
+    }
+
+    pub(super) fn is_locked(&self) -> bool {
+        self.trust > FULL / 4
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.trust == FULL
+    }
+
+    pub(super) fn meters(&self) -> Option<Meters> {
+        self.meters.filter(|_| self.open)
+    }
+
+    /// Takes the symbol that ends at `now`. Its bytes come `lag` later.
+    pub(super) fn rule(
+        &mut self,
+        &Reading { signal, error, shift, .. }: &Reading,
+        now: u64,
+        lag: u32,
+        meters: impl FnOnce() -> Meters,
+    ) {
+        smooth(&mut self.error, error << 4, 2);
+        let mut evidence = log2(signal as u32) - log2((self.error >> 4) as u32 + 1) - self.toll;
+        // In 8PSK a steady tone spells text, and so do the reversals that open a coded over, which are not coded.
+        self.steady =
+            if shift == self.usual { (self.steady + 1).min(2 * STEADY) } else { self.steady.saturating_sub(2) };
+        if self.steady == 0 {
+            self.usual = shift;
+        } else if self.steady >= STEADY && self.mode.family == Family::Eight && self.usual != Phase::HALF_TURN {
+            evidence = -16;
+        } else if self.steady >= STEADY && self.mode.family == Family::Eight && self.mode.coding != Coding::None {
+            self.dismiss(now);
+        }
+        self.trust = (self.trust + evidence.clamp(EVIDENCE.0, EVIDENCE.1)).clamp(0, FULL);
+        if self.is_full() {
+            (self.heard, self.passed, self.meters) = ((self.since, now), self.held.len(), Some(meters()));
+        } else if self.trust == 0 {
+            self.dismiss(now);
+            self.closing |= self.open && now > self.heard.1 + self.hang + u64::from(lag);
+        }
+    }
+
+    /// Takes it that there was no text before `now`.
+    fn dismiss(&mut self, now: u64) {
+        self.since = now;
+        self.held.truncate(self.passed);
+    }
+
+    /// Takes a byte whose coded bits lay between two positions.
+    pub(super) fn push(&mut self, byte: u8, confidence: u8, (start, end): (u64, u64)) {
+        let good = self.off || (start >= self.heard.0 && end <= self.heard.1);
+        if !good && start < self.since {
+            return;
+        }
+        if self.held.is_full() {
+            // The oldest has waited longest without a sign that it is real.
+            self.held.pop_front();
+            self.passed = self.passed.saturating_sub(1);
+        }
+        self.held.extend([Held { byte, confidence, end: end as u32 }]);
+        if good {
+            self.passed = self.held.len();
+        }
+    }
+
+    /// The input ends at `now`. What is still to be decided is good if the signal was there to the last.
+    pub(super) fn end_at(&mut self, now: u64) {
+        if self.trust > FULL * 3 / 4 {
+            (self.heard, self.passed) = ((self.since, now), self.held.len());
+        }
+    }
+
+    pub(super) fn close(&mut self) {
+        self.closing = true;
+    }
+
+    /// The next event that is ready.
+    pub(super) fn pop(&mut self, now: u64) -> Option<Event> {
+        if self.passed > 0 && !self.open && self.meters.is_some() && now < self.heard.1 + self.hang + 1024 {
+            self.open = true;
+            Some(Event::Found { sample: self.heard.0 })
+        } else if self.passed > 0 {
+            self.passed -= 1;
+            let Held { byte, confidence, end } = self.held.pop_front()?;
+            Some(Event::Byte { byte, sample: now - u64::from((now as u32).wrapping_sub(end)), confidence })
+        } else if core::mem::take(&mut self.closing) && core::mem::take(&mut self.open) {
+            self.meters.take().map(|meters| Event::Lost { sample: self.heard.1, meters })
+        } else {
+            None
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Watching a skimmer's sub-bands for RSID.
+//!
+//! Twice in each tone's length, a transform gives a row of levels, and for each frequency the strongest of the 16 tones
+//! that would start there. Any three tones name a code word, so five look-ups find the few that are worth checking.
+
+use super::{ESCAPE, ESCAPE_GAP, Id, RATE_HZ, TONES, tones};
+use crate::Mode;
+use crate::fft::{self, MOST_LONG};
+use crate::math::{Point, ZERO, log_power};
+use crate::scan::{Layout, Store};
+
+/// Rows that are kept, and the bins in each: half of a transform, and the tones beyond it.
+const ROWS: usize = 32;
+const WIDTH: usize = 512 + 64;
+
+/// Tones that must be the strongest, and by how much on average, in 16ths of a base-2 logarithm. At -14 dB the lead is
+/// about 17. Noise that happens to match 11 tones has about -6.
+const LEAST_MATCHES: usize = 11;
+const LEAST_LEAD: i32 = 5;
+
+/// Rows for which a match waits for a better one. A burst that is seen a few tones early may match another code.
+const WAIT_ROWS: u64 = 9;
+
+/// The code words that are sought: each mode's and then the escape, each in both senses.
+static WORDS: [[u8; TONES]; 2 * Mode::ALL.len() + 2] = {
+    // No tone is 16, so a mode without a code is never matched.
+    let (mut words, mut index) = ([[16; TONES]; 2 * Mode::ALL.len() + 2], 0);
+    while index < words.len() {
+        if let Some(code) = if index / 2 < Mode::ALL.len() { Mode::ALL[index / 2].id.code() } else { Some(ESCAPE) } {
+            words[index] = tones(code, index % 2 == 1);
+        }
+        index += 1;
+    }
+    words
+};
+
+/// For each run of three tones in a burst, the place in [`WORDS`] of the word that has them, if any.
+static BY_THREES: [[u8; 4096]; TONES / 3] = {
+    let (mut table, mut index) = ([[u8::MAX; 4096]; TONES / 3], WORDS.len() * TONES / 3);
+    while index > 0 {
+        index -= 1;
+        let (word, run) = (&WORDS[index / (TONES / 3)], index % (TONES / 3));
+        if word[0] < 16 {
+            let key = (word[3 * run] as usize) << 8 | (word[3 * run + 1] as usize) << 4 | word[3 * run + 2] as usize;
+            table[run][key] = (index / (TONES / 3)) as u8;
+        }
+    }
+    table
+};
+
+/// A burst that has been heard.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Heard {
+    word: usize,
+    lead: i32,
+    row: u64,
+    /// The middle tone, in bins of the transform from 0 Hz.
+    bin: i32,
+}
+
+/// A mode that was announced.
+pub(crate) struct Announcement {
+    pub(crate) mode: Mode,
+    pub(crate) reverse: bool,
+    pub(crate) carrier_hz: f32,
+    /// The sample of the sub-bands at which the burst ended.
+    pub(crate) end: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Watch {
+    layout: Layout,
+    /// Samples in a tone, and in a transform.
+    tone: usize,
+    size: usize,
+    /// Each tone's bin, from the lowest.
+    offsets: [usize; 16],
+    row: u64,
+    waiting: heapless::Vec<Heard, 16>,
+    escapes: heapless::HistoryBuf<Heard, 16>,
+}
+
+impl Watch {
+    pub(crate) fn new(layout: Layout) -> Self {
+        let tone = (u64::from(layout.rate) * 1024 / u64::from(RATE_HZ * layout.decimation())) as usize;
+        let size = if tone <= 284 { 512 } else { 1024 };
+        let offsets = core::array::from_fn(|index| (index * size + tone / 2) / tone);
+        Self {
+            layout,
+            tone,
+            size,
+            offsets,
+            row: 0,
+            waiting: heapless::Vec::new(),
+            escapes: heapless::HistoryBuf::new(),
+        }
+    }
+
+    /// Elements of storage: a ring of levels and a ring of strongest tones for each sub-band.
+    pub(crate) const fn len(layout: &Layout) -> usize {
+        layout.bands * 2 * ROWS * WIDTH
+    }
+
+    fn start_of(&self, row: u64) -> u64 {
+        crate::rx::scale(row, self.layout.rate * 512, RATE_HZ * self.layout.decimation())
+    }
+
+    /// Takes the samples that are new. With `last`, it waits for no better match.
+    pub(crate) fn advance(
+        &mut self,
+        (store, rings): (&Store, &[i16]),
+        (storage, scratch): (&mut [i16], &mut [Point; MOST_LONG]),
+        last: bool,
+        mut output: impl FnMut(Announcement),
+    ) {
+        while self.start_of(self.row) + self.tone as u64 <= store.end() {
+            for (band, rows) in
+                storage.as_chunks_mut::<WIDTH>().0.as_chunks_mut::<{ 2 * ROWS }>().0.iter_mut().enumerate()
+            {
+                let points = &mut scratch[..self.size];
+                let start = self.start_of(self.row);
+                let mut slots = points.iter_mut();
+                store.read(rings, band, start..start + self.tone as u64, |block| {
+                    block.iter().zip(&mut slots).for_each(|(&sample, slot)| *slot = fft::long(sample) * (1 << 14));
+                });
+                slots.for_each(|slot| *slot = ZERO);
+                self.measure(points, rows);
+                self.search(rows, self.layout.first_band + band as i32);
+            }
+            self.row += 1;
+            self.settle(self.row.saturating_sub(WAIT_ROWS), &mut output);
+        }
+        if last {
+            self.settle(u64::MAX, &mut output);
+        }
+    }
+
+    /// Writes the newest row of levels, and of strongest tones.
+    fn measure(&self, points: &mut [Point], rows: &mut [[i16; WIDTH]; 2 * ROWS]) {
+        // Fading the ends keeps a strong neighbour's skirt down.
+        let taper = self.tone / 10;
+        for (index, weight) in (0..taper).map(|index| (index, fft::hann(index, 2 * taper))) {
+            [index, self.tone - 1 - index]
+                .into_iter()
+                .for_each(|place| points[place] = points[place] / (1 << 14) * weight);
+        }
+        fft::transform(points);
+        let (levels, strongest) = rows.split_at_mut(ROWS);
+        let (levels, strongest) = (&mut levels[self.row as usize % ROWS], &mut strongest[self.row as usize % ROWS]);
+        for (bin, level) in levels.iter_mut().enumerate().take(self.size / 2 + self.offsets[15]) {
+            *level = log_power(points[(bin + self.size * 3 / 4 - self.offsets[7]) & (self.size - 1)]) as i16 & !15;
+        }
+        strongest.fill(0);
+        for (tone, &offset) in (0..).zip(&self.offsets) {
+            strongest.iter_mut().zip(&levels[offset..]).for_each(|(best, level)| *best = (*best).max(level | tone));
+        }
+    }
+
+    fn search(&mut self, rows: &[[i16; WIDTH]; 2 * ROWS], band: i32) {
+        let Some(first) = self.row.checked_sub(2 * TONES as u64 - 2) else { return };
+        let ring = |tone: usize| (first as usize + 2 * tone) % ROWS;
+        for (run, words) in BY_THREES.iter().enumerate() {
+            let [a, b, c] = [0, 1, 2].map(|tone| &rows[ROWS + ring(3 * run + tone)][..self.size / 2]);
+            for (bin, ((a, b), c)) in a.iter().zip(b).zip(c).enumerate() {
+                let word = usize::from(words[((a & 15) << 8 | (b & 15) << 4 | c & 15) as usize]);
+                let Some(tones) = WORDS.get(word) else { continue };
+                let is_strongest = |place: &usize| rows[ROWS + ring(*place)][bin] & 15 == tones[*place].into();
+                if (0..TONES).filter(is_strongest).count() < LEAST_MATCHES {
+                    continue;
+                }
+                let lead = |place: usize| {
+                    let level = |tone: usize| i32::from(rows[ring(place)][bin + self.offsets[tone]] >> 4);
+                    let rival = (0..16).filter(|&tone| tone != usize::from(tones[place])).map(level).max().unwrap_or(0);
+                    (level(tones[place].into()) - rival).clamp(-32, 128)
+                };
+                let (lead, bin) = ((0..TONES).map(lead).sum(), bin as i32 + (2 * band - 1) * self.size as i32 / 4);
+                if lead >= LEAST_LEAD * TONES as i32 {
+                    self.consider(Heard { word, lead, row: self.row, bin });
+                }
+            }
+        }
+    }
+
+    fn consider(&mut self, heard: Heard) {
+        match self.waiting.iter_mut().find(|other| other.bin.abs_diff(heard.bin) as usize <= self.offsets[8]) {
+            Some(other) if other.lead < heard.lead => *other = heard,
+            Some(_) => {}
+            // More than 16 bursts that end at once are not worth more memory.
+            None => _ = self.waiting.push(heard),
+        }
+    }
+
+    /// Reports the matches from before a row.
+    fn settle(&mut self, before: u64, output: &mut impl FnMut(Announcement)) {
+        while let Some(place) = self.waiting.iter().position(|heard| heard.row < before) {
+            let heard = self.waiting.swap_remove(place);
+            let Some(&mode) = Mode::ALL.get(heard.word / 2) else {
+                self.escapes.write(heard);
+                continue;
+            };
+            let leads_to_it = |escape: &Heard| {
+                escape.bin.abs_diff(heard.bin) <= 2
+                    && (escape.row + 2 * (TONES + ESCAPE_GAP) as u64).abs_diff(heard.row) <= 6
+            };
+            let bin_hz = self.layout.rate as f32 / (self.layout.decimation() as usize * self.size) as f32;
+            let (reverse, carrier_hz) = (heard.word % 2 == 1, heard.bin as f32 * bin_hz);
+            let in_passband = (self.layout.low_hz..=self.layout.high_hz).contains(&(carrier_hz as i32));
+            if in_passband && self.escapes.iter().any(leads_to_it) == matches!(mode.id, Id::Escaped(_)) {
+                output(Announcement { mode, reverse, carrier_hz, end: self.start_of(heard.row + 2) });
+            }
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! What is to be sent next, in any mode: the queue, and the order of an over's parts.
+
+use super::morse::{self, MorseError};
+use crate::mode::Baud;
+use heapless::Deque;
+
+/// The shortest dot that is a whole number of symbols at 31 Bd: 19 words a minute.
+const DOT_MILLISECONDS: u32 = 64;
+
+/// A part of a transmission, which a mode spells out in symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Phrase {
+    /// The carrier comes on, and the preamble follows.
+    Opening,
+    Character(u8),
+    Idle,
+    Postamble,
+    /// One symbol that leaves a single carrier on or off.
+    Key(bool),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Stage {
+    Off,
+    Text,
+    Tune,
+    Morse { keying: u32, sent: u16 },
+    RampDown,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Script<const QUEUE: usize> {
+    queue: Deque<u8, QUEUE>,
+    /// How many bytes at the back of the queue are to be sent in Morse.
+    morse_len: usize,
+    stage: Stage,
+    dot_symbols: u16,
+    starting: bool,
+    tuning: bool,
+    finishing: bool,
+    aborted: bool,
+}
+
+/// The calls that every sender has, for the [`Script`] in one of its fields.
+macro_rules! script_calls {
+    ($($field:ident).+) => {
+        /// Starts an over with no text yet. It idles until [`finish`](Self::finish).
+        pub fn start(&mut self) {
+            self.$($field).+.start();
+        }
+
+        /// Adds text, starting an over if none is under way, and returns how many bytes it took. It takes none while a
+        /// Morse identification waits.
+        #[must_use = "the bytes that were not taken have to be offered again"]
+        pub fn queue(&mut self, text: &[u8]) -> usize {
+            self.$($field).+.queue(text)
+        }
+
+        /// Bytes that are waiting.
+        pub fn queued(&self) -> usize {
+            self.$($field).+.queued()
+        }
+
+        /// Takes back the last byte that is waiting. If there is none, queue a backspace (8) for the other end instead.
+        pub fn rub_out(&mut self) -> Option<u8> {
+            self.$($field).+.rub_out()
+        }
+
+        /// Sends all that is queued and the postamble, and then goes off. It also ends a tuning carrier.
+        pub fn finish(&mut self) {
+            self.$($field).+.finish();
+        }
+
+        /// Like [`finish`](Self::finish), and then sends `id` in Morse at about 19 words a minute.
+        ///
+        /// # Errors
+        /// If a character has no Morse code, or there is no room. Nothing has changed then.
+        pub fn finish_with_morse(&mut self, id: &[u8]) -> Result<(), $crate::MorseError> {
+            self.$($field).+.finish_with_morse(id)
+        }
+
+        /// Drops all that is queued, and ramps down after the symbol that is under way.
+        pub fn abort(&mut self) {
+            self.$($field).+.abort();
+        }
+
+        /// Sends a steady carrier, after finishing any over. Text, [`start`](Self::start), [`finish`](Self::finish) or
+        /// [`abort`](Self::abort) ends it.
+        pub fn tune(&mut self) {
+            self.$($field).+.tune();
+        }
+    };
+}
+
+pub(crate) use script_calls;
+
+impl<const QUEUE: usize> Script<QUEUE> {
+    pub(crate) const fn new(baud: Baud) -> Self {
+        Self {
+            queue: Deque::new(),
+            morse_len: 0,
+            stage: Stage::Off,
+            dot_symbols: baud.symbols_in(DOT_MILLISECONDS) as u16,
+            starting: false,
+            tuning: false,
+            finishing: false,
+            aborted: false,
+        }
+    }
+
+    pub(crate) fn start(&mut self) {
+        (self.starting, self.tuning, self.finishing) = (!matches!(self.stage, Stage::Text), false, false);
+    }
+
+    pub(crate) fn queue(&mut self, text: &[u8]) -> usize {
+        if self.morse_len > 0 {
+            return 0;
+        }
+        text.iter().take_while(|&&byte| self.queue.push_back(byte).is_ok()).count()
+    }
+
+    pub(crate) fn queued(&self) -> usize {
+        self.queue.len()
+    }
+
+    pub(crate) fn rub_out(&mut self) -> Option<u8> {
+        self.morse_len = self.morse_len.saturating_sub(1);
+        self.queue.pop_back()
+    }
+
+    pub(crate) fn finish(&mut self) {
+        self.finishing = matches!(self.stage, Stage::Text) || self.starting || self.has_text();
+        self.tuning = false;
+    }
+
+    pub(crate) fn finish_with_morse(&mut self, id: &[u8]) -> Result<(), MorseError> {
+        id.iter().try_for_each(|&byte| morse::keying(byte).map(drop))?;
+        if self.morse_len > 0 || id.len() > QUEUE - self.queue.len() {
+            return Err(MorseError::QueueFull);
+        }
+        self.finish();
+        self.morse_len = self.queue(id);
+        Ok(())
+    }
+
+    pub(crate) fn abort(&mut self) {
+        self.queue.clear();
+        (self.morse_len, self.starting, self.tuning, self.finishing) = (0, false, false, false);
+        if !matches!(self.stage, Stage::Off) {
+            (self.stage, self.aborted) = (Stage::RampDown, true);
+        }
+    }
+
+    pub(crate) fn tune(&mut self) {
+        self.finish();
+        self.tuning = true;
+    }
+
+    pub(crate) fn is_active(&self) -> bool {
+        !matches!(self.stage, Stage::Off) || self.starting || self.tuning || !self.queue.is_empty()
+    }
+
+    /// Whether the rest of the last phrase is to be dropped.
+    pub(crate) fn is_cut_short(&self) -> bool {
+        self.aborted
+    }
+
+    fn has_text(&self) -> bool {
+        self.queue.len() > self.morse_len
+    }
+
+    /// The next phrase, or `None` while the transmitter is off.
+    pub(crate) fn next(&mut self) -> Option<Phrase> {
+        let (has_text, has_morse) = (self.has_text(), self.morse_len > 0);
+        let (stage, phrase) = match self.stage {
+            Stage::Off if core::mem::take(&mut self.starting) || has_text => (Stage::Text, Phrase::Opening),
+            Stage::Off if has_morse => (Stage::Morse { keying: 1, sent: 0 }, Phrase::Key(false)),
+            Stage::Off => (self.tuning.then_some(Stage::Tune)?, Phrase::Key(true)),
+            Stage::Text if has_text => (Stage::Text, Phrase::Character(self.queue.pop_front()?)),
+            Stage::Text if core::mem::take(&mut self.finishing) || has_morse => (Stage::RampDown, Phrase::Postamble),
+            Stage::Text => (Stage::Text, Phrase::Idle),
+            Stage::Tune if self.tuning && self.queue.is_empty() => (Stage::Tune, Phrase::Key(true)),
+            Stage::Tune => {
+                self.tuning = false;
+                (Stage::Off, Phrase::Key(false))
+            }
+            Stage::Morse { keying: 1, .. } if has_morse && !has_text => {
+                self.morse_len -= 1;
+                Self::dot(morse::keying(self.queue.pop_front()?).ok()?, 0, self.dot_symbols)
+            }
+            Stage::Morse { keying: 1, .. } | Stage::RampDown => (Stage::Off, Phrase::Key(false)),
+            Stage::Morse { keying, sent } => Self::dot(keying, sent, self.dot_symbols),
+        };
+        (self.stage, self.aborted) = (stage, false);
+        Some(phrase)
+    }
+
+    /// One more symbol of the lowest dot's length in `keying`.
+    fn dot(keying: u32, sent: u16, dot_symbols: u16) -> (Stage, Phrase) {
+        let stage = if sent + 1 < dot_symbols {
+            Stage::Morse { keying, sent: sent + 1 }
+        } else {
+            Stage::Morse { keying: keying >> 1, sent: 0 }
+        };
+        (stage, Phrase::Key(keying & 1 == 1))
+    }
+}
