@@ -130,11 +130,12 @@ impl Carriers {
 
             let (error, ahead) = ((-step).rotate(point) - reference, product((-step).rotate(point), reference).im);
             // Far off, 8PSK leaves a reference too far behind to be judged by it. The last symbol is nearer.
-            let ahead = if locked || self.mode.family != Family::Eight {
+            let ahead = if self.mode.family != Family::Eight {
                 ahead
             } else {
                 let turned = product(point, last);
-                8 * (EIGHTH_TURN * -i32::from(demap(self.mode, turned, turned).1)).rotate(turned).im
+                let slip = (EIGHTH_TURN * -i32::from(demap(self.mode, turned, turned).1)).rotate(turned).im;
+                if locked { ahead + 2 * slip } else { 8 * slip }
             };
             sum.phase += if self.reverse { -ahead } else { ahead };
             let (signal, error) = (product(reference, reference).re, product(error, error).re);

@@ -2,20 +2,21 @@
 //! full, which passes them, or nothing, which drops them. Positions count coded bits.
 
 use super::carriers::Reading;
-use crate::math::{log2, smooth};
+use super::loops::UNIT;
+use crate::math::{Point, ZERO, log2, smooth};
 use crate::mode::{Coding, Family};
 use crate::{Event, Meters, Mode};
 use heapless::Deque;
-use psk31_dsp::Phase;
 
 /// Full trust, in base-2 logarithms in Q8. Less lets noise through; more needs a longer over.
 const FULL: i32 = 96 * 256;
 
-/// The least and the most that one symbol counts for.
+/// The least and the most that one symbol counts for. With several carriers the least is twice that, so that one of
+/// two is not enough.
 const EVIDENCE: (i32, i32) = (-2 * 256, 2 * 256);
 
-/// The count at which a shift is taken to be steady.
-const STEADY: u8 = 10;
+/// Symbols on each carrier for which the trust may stay full after the signal has gone. Every postamble is longer.
+const LINGER_ROWS: u64 = 5;
 
 #[derive(Clone, Copy, Debug)]
 struct Held {
@@ -30,9 +31,11 @@ pub(super) struct Gate {
     /// The logarithm of the power of a symbol over that of its error at which the evidence is nothing.
     toll: i32,
     mode: Mode,
-    /// A shift, and a count that rises while it repeats and falls twice as fast when it does not.
-    usual: Phase,
-    steady: u8,
+    /// The means of the recent shifts, as vectors, and of their sizes. For a tone the two are alike.
+    mean: Point,
+    size: i32,
+    /// Whether the trust has been full since it was last nothing, or since a postamble.
+    proven: bool,
     hang: u64,
     off: bool,
     trust: i32,
@@ -63,8 +66,9 @@ impl Gate {
         Self {
             toll,
             mode,
-            usual: Phase::ZERO,
-            steady: 0,
+            mean: ZERO,
+            size: 0,
+            proven: false,
             hang,
             off,
             trust: 0,
@@ -83,7 +87,7 @@ impl Gate {
         self.trust > FULL / 4
     }
 
-    pub(super) fn is_full(&self) -> bool {
+    fn is_full(&self) -> bool {
         self.trust == FULL
     }
 
@@ -91,32 +95,59 @@ impl Gate {
         self.meters.filter(|_| self.open)
     }
 
-    /// Takes the symbol that ends at `now`. Its bytes come `lag` later.
+    /// Takes the symbol that ends at `now`, and whether a clock is heard. Its bytes come `lag` later.
     pub(super) fn rule(
         &mut self,
-        &Reading { signal, error, shift, .. }: &Reading,
+        (&Reading { signal, error, point, .. }, clocked): (&Reading, bool),
         now: u64,
         lag: u32,
         meters: impl FnOnce() -> Meters,
     ) {
         smooth(&mut self.error, error << 4, 2);
-        let mut evidence = log2(signal as u32) - log2((self.error >> 4) as u32 + 1) - self.toll;
-        // In 8PSK a steady tone spells text, and so do the reversals that open a coded over, which are not coded.
-        self.steady =
-            if shift == self.usual { (self.steady + 1).min(2 * STEADY) } else { self.steady.saturating_sub(2) };
-        if self.steady == 0 {
-            self.usual = shift;
-        } else if self.steady >= STEADY && self.mode.family == Family::Eight && self.usual != Phase::HALF_TURN {
-            evidence = -16;
-        } else if self.steady >= STEADY && self.mode.family == Family::Eight && self.mode.coding != Coding::None {
-            self.dismiss(now);
+        let mut evidence = log2(signal as u32) - log2((self.error >> 4) as u32 + 4) - self.toll;
+        // When the signal goes, its reference lingers and fits the noise, but the symbols are far under the mean.
+        if self.is_tone(point, clocked, now) || length(point) < UNIT / 6 {
+            evidence = evidence.min(-32);
         }
-        self.trust = (self.trust + evidence.clamp(EVIDENCE.0, EVIDENCE.1)).clamp(0, FULL);
+        self.trust = (self.trust
+            + evidence.clamp(if self.mode.carriers == 1 { EVIDENCE.0 } else { 2 * EVIDENCE.0 }, EVIDENCE.1))
+        .clamp(0, FULL);
         if self.is_full() {
-            (self.heard, self.passed, self.meters) = ((self.since, now), self.held.len(), Some(meters()));
+            let sure_to = now
+                .saturating_sub(LINGER_ROWS * u64::from(self.mode.carriers) * u64::from(self.mode.bits_per_symbol()));
+            (self.heard, self.meters) = ((self.since, sure_to), Some(meters()));
+            let is_sure = |held: &&Held| (now as u32).wrapping_sub(held.end) >= (now - sure_to) as u32;
+            self.passed += self.held.iter().skip(self.passed).take_while(is_sure).count();
         } else if self.trust == 0 {
             self.dismiss(now);
             self.closing |= self.open && now > self.heard.1 + self.hang + u64::from(lag);
+        }
+    }
+
+    /// Whether the symbols are as well explained by a steady or a keyed tone, which would spell nonsense.
+    fn is_tone(&mut self, point: Point, clocked: bool, now: u64) -> bool {
+        let bits = if self.mode.family == Family::Eight { 4 } else { 5 };
+        for (mean, new) in
+            [(&mut self.mean.re, point.re), (&mut self.mean.im, point.im), (&mut self.size, length(point))]
+        {
+            smooth(mean, new, bits);
+        }
+        self.proven = self.trust > 0
+            && (self.proven || self.is_full())
+            && (self.mode.carriers > 1 || 10 * self.mean.re < 9 * self.size);
+        let (steady, reversing) = (8 * length(self.mean) > 5 * self.size, 8 * self.mean.re < -5 * self.size);
+        // Reversals open an over, so nothing came before them. Where there is a code, they are not coded.
+        let opening = if self.mode.coding == Coding::None {
+            !self.proven && 8 * self.mean.re < -7 * self.size
+        } else {
+            reversing
+        };
+        if opening && self.mode.family == Family::Eight {
+            self.dismiss(now);
+        }
+        match self.mode.family {
+            Family::Eight => steady && !reversing,
+            _ => !self.proven && if self.mode.carriers == 1 { steady } else { !clocked },
         }
     }
 
@@ -169,4 +200,9 @@ impl Gate {
             None
         }
     }
+}
+
+/// Within 7%.
+fn length(point: Point) -> i32 {
+    point.re.abs().max(point.im.abs()) + point.re.abs().min(point.im.abs()) * 3 / 8
 }

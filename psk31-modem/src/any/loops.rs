@@ -35,12 +35,13 @@ pub(super) struct Loops {
     /// The sums forget in 2 to this power rows.
     memory: u32,
     /// Symbols since the signal was found.
-    age: u32,
+    pub(super) age: u32,
     carriers: u32,
     follows: bool,
-    preamble: (u32, i32),
+    preamble: (u32, i32, i32),
     /// Where the signal last was. Noise is not let to take the frequency far from it.
     anchor: i32,
+    creep_bits: u32,
 }
 
 impl Loops {
@@ -59,12 +60,19 @@ impl Loops {
             follows,
             preamble,
             anchor: 0,
+            creep_bits: 8 - mode.bits_per_symbol(),
         }
     }
 
     /// The level has jumped, so what came before no longer counts.
     pub(super) fn forget(&mut self) {
         (self.timing, self.turning, self.weight) = (self.timing / 8, self.turning / 8, self.weight / 8);
+        self.step = self.anchor;
+    }
+
+    /// Whether the envelope dips at the baud rate, which that of a tone does not.
+    pub(super) fn hears_a_clock(&self) -> bool {
+        self.timing.re > (UNIT << self.memory) / 16
     }
 
     /// Returns the delay to make.
@@ -76,13 +84,17 @@ impl Loops {
 
         // 8PSK also fits an eighth of the baud rate away, so its preamble is still heeded after a lock. A sum that noise or
         // text could have made says nothing.
-        let least = if locked { self.weight / 16 * self.preamble.1 } else { self.weight / 4 };
+        let least = if locked || self.preamble.2 > 0 {
+            self.weight / 16 * self.preamble.1 + self.preamble.2
+        } else {
+            self.weight / 4
+        };
         if self.follows && self.age < self.preamble.0 && size(self.turning) > least {
             // Half the baud rate away, the shifts look the same but mean the opposite.
             self.step = (self.step + take_angle(&mut self.turning) / 8 + BAUD / 4).rem_euclid(BAUD / 2) - BAUD / 4;
         } else if self.follows {
             let gain = FOLLOW / (1 + self.age.min(384) as i32 / 128);
-            let creep = if locked { 0 } else { (self.step - self.anchor) >> 7 };
+            let creep = if locked { 0 } else { (self.step - self.anchor) >> self.creep_bits };
             self.anchor += if locked { (self.step - self.anchor) >> 8 } else { -self.anchor >> 11 };
             self.step = (self.step + errors.phase.clamp(-UNIT, UNIT) * gain - creep).clamp(-BAUD / 2, BAUD / 2);
         }
@@ -95,9 +107,9 @@ impl Loops {
     }
 }
 
-/// Symbols after a lock for which the frequency may still be set outright, and the 16ths of agreement that it then needs:
-/// in BPSK, and in 8PSK.
-const PREAMBLE: [(u32, i32); 2] = [(32, 8), (128, 6)];
+/// Symbols after a lock for which the frequency may still be set outright, and the agreement that it then needs, in 16ths
+/// and over that: in BPSK, and in 8PSK.
+const PREAMBLE: [(u32, i32, i32); 2] = [(32, 8, 0), (128, 5, 8 * UNIT)];
 
 /// The change of frequency for an error of 1 / [`UNIT`] radians, at first. It narrows to a quarter of that.
 const FOLLOW: i32 = 500;

@@ -140,7 +140,7 @@ impl<const QUEUE: usize> AnyTransmitter<QUEUE> {
         let cut_short = self.script.is_cut_short();
         let single = if self.speller.is_none() {
             self.shift_carriers(cut_short)?
-        } else if let Some(symbol) = self.speller.as_mut()?.next().filter(|_| !cut_short) {
+        } else if let Some(symbol) = self.speller.as_mut().filter(|_| !cut_short).and_then(Speller::next) {
             symbol
         } else {
             let phrase = self.next_phrase()?;

@@ -107,14 +107,17 @@ impl Wide {
         let Settings { mode, carrier_hz, .. } = self.settings;
         let (offset, clock) = (self.carriers.loops.step >> 14, self.carriers.loops.clock.travel());
         let (end, width) = (self.end.unwrap_or(u64::MAX), mode.bits_per_symbol());
+        let (age, clocked) = (self.carriers.loops.age, self.carriers.loops.hears_a_clock());
         self.carriers.read(self.gate.is_locked(), |reading| {
             let Reading { soft, signal, error, point, shift } = reading;
-            let bits = if self.gate.is_full() { 8 } else { 4 };
+            let bits = (age.clamp(16, 512) * u32::from(mode.carriers.max(4)) / 8).ilog2();
             smooth(&mut self.signal, signal << 8, bits);
-            smooth(&mut self.error, error << 8, bits);
+            // The end of an over is not let to spoil its reading.
+            let most = if age > 64 { self.error.saturating_mul(8).max(256) } else { i32::MAX };
+            smooth(&mut self.error, (error << 8).min(most), bits);
             if self.bits < end {
                 let meters = || Meters::of_carriers(mode, carrier_hz, offset, (self.signal, self.error), clock);
-                self.gate.rule(&reading, self.bits + u64::from(width), self.decoder.lag(), meters);
+                self.gate.rule((&reading, clocked), self.bits + u64::from(width), self.decoder.lag(), meters);
                 let point = short(clip(point, 32_767));
                 self.symbol = self.settings.symbol_events.then_some(Event::Symbol {
                     point: [point.re, point.im],

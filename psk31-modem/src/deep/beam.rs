@@ -74,7 +74,7 @@ impl<M: TextModel> Beam<M> {
             let for_one = self.text.odds(&parent.context);
             for (child, odds) in [(2 * index, -for_one), (2 * index + 1, for_one)] {
                 let opinion = ((i64::from(adapt::cost(odds)) * i64::from(noise)) >> 8) as i32;
-                let fit = branches.cost(&parent.path, self.shifts.of(2 * parent.bits as usize + child % 2));
+                let fit = branches.cost(&parent.path, self.shifts.of(2 * (parent.bits as usize % 16) + child % 2));
                 let cost = (parent.path.cost - best.path.cost).min(1 << 29) + fit + opinion;
                 opinions[child] = (parent.opinion - best.opinion).clamp(-(1 << 28), 1 << 28) + opinion;
                 ranks[child] = (cost as u64) << 8 | child as u64;

@@ -14,12 +14,15 @@ const ROWS: usize = 32;
 const WIDTH: usize = 512 + 64;
 
 /// Tones that must be the strongest, and by how much on average, in 16ths of a base-2 logarithm. At -14 dB the lead is
-/// about 17. Noise that happens to match 11 tones has about -6.
-const LEAST_MATCHES: usize = 11;
-const LEAST_LEAD: i32 = 5;
+/// about 17. Noise that happens to match 10 tones has about -4.
+const LEAST_MATCHES: usize = 10;
+const LEAST_LEAD: i32 = 4;
 
 /// Rows for which a match waits for a better one. A burst that is seen a few tones early may match another code.
 const WAIT_ROWS: u64 = 9;
+
+/// A burst that is this far under another may be its alias: 54 dB.
+const ALIAS: i32 = 18 * 256;
 
 /// The code words that are sought: each mode's and then the escape, each in both senses.
 static WORDS: [[u8; TONES]; 2 * Mode::ALL.len() + 2] = {
@@ -52,7 +55,8 @@ static BY_THREES: [[u8; 4096]; TONES / 3] = {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Heard {
     word: usize,
-    lead: i32,
+    /// The mean over its tones.
+    level: i32,
     row: u64,
     /// The middle tone, in bins of the transform from 0 Hz.
     bin: i32,
@@ -168,22 +172,29 @@ impl Watch {
                 if (0..TONES).filter(is_strongest).count() < LEAST_MATCHES {
                     continue;
                 }
+                let own = |place: usize| i32::from(rows[ring(place)][bin + self.offsets[usize::from(tones[place])]]);
+                let level = (0..TONES).map(own).sum::<i32>() / TONES as i32;
                 let lead = |place: usize| {
                     let level = |tone: usize| i32::from(rows[ring(place)][bin + self.offsets[tone]] >> 4);
                     let rival = (0..16).filter(|&tone| tone != usize::from(tones[place])).map(level).max().unwrap_or(0);
                     (level(tones[place].into()) - rival).clamp(-32, 128)
                 };
-                let (lead, bin) = ((0..TONES).map(lead).sum(), bin as i32 + (2 * band - 1) * self.size as i32 / 4);
+                let (lead, bin) =
+                    ((0..TONES).map(lead).sum::<i32>(), bin as i32 + (2 * band - 1) * self.size as i32 / 4);
                 if lead >= LEAST_LEAD * TONES as i32 {
-                    self.consider(Heard { word, lead, row: self.row, bin });
+                    self.consider(Heard { word, level, row: self.row, bin });
                 }
             }
         }
     }
 
     fn consider(&mut self, heard: Heard) {
+        self.waiting.retain(|other| other.level + ALIAS > heard.level);
+        if self.waiting.iter().any(|other| heard.level + ALIAS <= other.level) {
+            return;
+        }
         match self.waiting.iter_mut().find(|other| other.bin.abs_diff(heard.bin) as usize <= self.offsets[8]) {
-            Some(other) if other.lead < heard.lead => *other = heard,
+            Some(other) if other.level < heard.level => *other = heard,
             Some(_) => {}
             // More than 16 bursts that end at once are not worth more memory.
             None => _ = self.waiting.push(heard),

@@ -204,7 +204,9 @@ impl<D: Detector> Channel<D> {
         let step_now = candidate.step.wrapping_add(candidate.chirp * (self.now() - candidate.start) as i32);
         let same = step_now.abs_diff(self.demodulator.tuner.step()) >> TO_OFFSET < SAME_STATION / 2;
         let (trust, patient) = (self.trust.sum(), self.now() - self.tried_at < 4 * PATIENCE_SYMBOLS);
-        let fading = self.over.meters().is_some() && self.now() - self.over.heard_at() < self.hang / 2;
+        let fading = self.afc != Afc::Doppler
+            && self.over.meters().is_some()
+            && self.now() - self.over.heard_at() < self.hang / 2;
         match (candidate.convincing, same) {
             (true, false) => trust < FULL / 4 || !patient,
             (true, true) => trust < FULL / 8,
@@ -227,8 +229,8 @@ impl<D: Detector> Channel<D> {
     fn run_free(&mut self) {
         let start = (self.now() - 32).max(self.earliest());
         let amplitude = 1 << self.history.bits(start) >> 2;
-        let level_is_off = (self.demodulator.amplitude() >> 8).abs_diff(amplitude)
-            > 8 * amplitude.min(self.demodulator.amplitude() >> 8);
+        let level_is_off =
+            self.demodulator.amplitude().abs_diff(amplitude) / 8 > amplitude.min(self.demodulator.amplitude());
         if amplitude > 0
             && (self.next.is_none() || (level_is_off && self.over.meters().is_none() && self.trust.sum() == 0))
         {
@@ -317,7 +319,7 @@ impl<D: Detector> Channel<D> {
     /// Where the front end should now be tuned, from the carrier, if that has changed. It follows a signal, so that its
     /// filters stay even, and goes back when there is none. Call [`retuned`](Self::retuned) when that has come through.
     pub(crate) fn retune(&mut self) -> Option<i32> {
-        let (step, open) = (self.offset() - self.centre, self.over.meters().is_some());
+        let step = self.offset() - self.centre;
         let following = self.next.is_some() && self.trust.is_proven();
         let change = if self.retuning.is_some() {
             return None;
@@ -325,9 +327,14 @@ impl<D: Detector> Channel<D> {
             let worth_it = self.trust.sum() > FULL / 2 && step.abs() > RETUNE_STEP * 3 / 4;
             (worth_it && self.offset().abs() < FURTHEST).then(|| step.clamp(-RETUNE_STEP, RETUNE_STEP))?
         } else {
-            // While an over is open, it may come back further out than the finder would see from the carrier.
-            let stay = self.afc == Afc::Doppler || (open && self.centre.unsigned_abs() > self.pull_in);
-            (!stay && self.centre != 0).then(|| (-self.centre).clamp(-(1 << 16), 1 << 16))?
+            // An over that is open may come back further out than the finder would see from the carrier.
+            let stay = self.afc == Afc::Doppler || self.centre.unsigned_abs() > self.pull_in;
+            let home = match self.over.meters() {
+                Some(meters) if stay => meters.offset(),
+                _ if self.afc == Afc::Doppler => self.centre,
+                _ => 0,
+            };
+            (home != self.centre).then(|| (home - self.centre).clamp(-(1 << 16), 1 << 16))?
         };
         self.retuning = Some(change);
         Some(self.centre + change)

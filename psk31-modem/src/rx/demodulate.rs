@@ -70,7 +70,7 @@ impl Demodulator {
         tuner: Tuner::new(0, 0),
         sampler: SymbolSampler::new(),
         clock: Clock::new(),
-        bank: Bank::new(ZERO),
+        bank: Bank::new(ZERO, 0),
         gain: 0,
         centres: [Complex::new(0, 0); 16],
         edges: [Complex::new(0, 0); 16],
@@ -101,7 +101,7 @@ impl Demodulator {
         next - 4 * (1 + LOOK_AHEAD)
     }
 
-    /// The size of a symbol in baseband, in Q8.
+    /// The size of a symbol in baseband.
     pub(crate) fn amplitude(&self) -> u32 {
         (root(self.signal as u32) << 18) / (self.gain >> 2).max(1)
     }
@@ -119,7 +119,7 @@ impl Demodulator {
         let sample = self.whitened(0);
         if symbols == 0 {
             detector.start(sample);
-            self.bank = Bank::new(sample);
+            self.bank = Bank::new(sample, self.lowest_rung(0).max(3));
             return None;
         }
         let verdict =
@@ -160,7 +160,7 @@ impl Demodulator {
         let quarters = phase.wrapping_sub(last_phase) & 3;
         let (sample, channel) = (self.whitened(delay), self.bank.channel());
         let seen = implied(sample, quarters, phase);
-        self.bank.push(seen, age, self.lowest_rung());
+        self.bank.push(seen, age, self.lowest_rung(age));
         let error = (power(seen - channel) >> 4) * WEIGHTS[usize::from(quarters)];
 
         // Between two symbols the filter gives 2/3 of each. What is left, along their difference, is the clock's error.
@@ -180,10 +180,11 @@ impl Demodulator {
         Fit { phase, quarters, sample, error, noise, channel, seen, twist }
     }
 
-    /// A satellite's drift can change at any time, so it is followed as fast as its strength allows.
-    fn lowest_rung(&self) -> usize {
+    /// A satellite's drift can change at any time, so it is followed as fast as its strength allows, and fast at
+    /// first, when errors of tracking would pass for noise.
+    fn lowest_rung(&self, age: u32) -> usize {
         let clear = [3, 6, 10].into_iter().filter(|&ratio| self.signal / ratio > self.centre_noise >> 2).count();
-        if self.afc == Afc::Doppler { 2 + clear } else { 0 }
+        if self.afc == Afc::Doppler { 2 + clear.max(if age < 48 { 2 } else { 0 }) } else { 0 }
     }
 
     /// Keeps the channel near its nominal size. The gain rests while it is within 3 dB, so that the meters see no ripple.

@@ -110,9 +110,12 @@ pub(crate) struct Decision {
     pub(crate) odds: u8,
 }
 
+/// A rival that has been dropped was about this far behind: 2.3 symbols of the nominal size.
+const MOST_LEAD: i32 = 600_000;
+
 /// The odds for a lead in cost, as in [`Decision::odds`].
 pub(crate) fn odds(lead: i32, noise: i32) -> u8 {
-    (lead.clamp(0, 1 << 26) * 16 / noise).min(255) as u8
+    (lead.clamp(0, MOST_LEAD) * 16 / noise).min(255) as u8
 }
 
 /// A mode's phase shift in quarter turns, by its last five bits.

@@ -62,17 +62,16 @@ pub(crate) struct Bank {
 }
 
 impl Bank {
-    pub(crate) const fn new(channel: Point) -> Self {
-        Self { estimates: [Estimate::new(channel); RUNGS], errors: [0; RUNGS], rung: 0 }
+    pub(crate) const fn new(channel: Point, rung: usize) -> Self {
+        Self { estimates: [Estimate::new(channel); RUNGS], errors: [0; RUNGS], rung }
     }
 
     pub(crate) fn rung(&self) -> usize {
         self.rung
     }
 
-    /// Before it has seen anything, these are fast.
     pub(crate) fn gains(&self) -> Gains {
-        LADDER[if self.errors[RUNGS - 1] == 0 { 3 } else { self.rung % RUNGS }]
+        LADDER[self.rung % RUNGS]
     }
 
     /// The best prediction of the channel for the next symbol.

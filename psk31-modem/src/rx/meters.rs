@@ -130,6 +130,8 @@ impl Gauges {
 
     pub(crate) fn read(&self, carrier_hz: f32, baud: Baud, clock: (i32, i32)) -> Meters {
         let (offset, imd) = (self.offset >> 4, self.imd.ratio());
-        Meters { carrier_hz, baud, carriers: 1, offset, signal: self.signal, noise: self.noise, imd, clock }
+        // The filters leave an error of their own, 48 dB down.
+        let noise = (self.noise - (self.signal >> 16)).max(self.noise / 2);
+        Meters { carrier_hz, baud, carriers: 1, offset, signal: self.signal, noise, imd, clock }
     }
 }

@@ -48,6 +48,8 @@ pub(super) struct Probe<'a> {
     pub(super) earliest: u64,
     /// Whether the input has ended, so that there is no use in waiting.
     pub(super) last: bool,
+    /// Whether the hump may be a far sideband of something much stronger, and so needs more proof.
+    pub(super) shaded: bool,
 }
 
 impl Probe<'_> {
@@ -111,7 +113,14 @@ impl Probe<'_> {
             strength,
             score: tally.best,
             ripe: first_byte.is_some_and(|first| self.last || (symbols(first, now) >= TEXT_SYMBOLS && is_old))
-                && tally.best > if clear { LEAST } else { PLENTY / 2 },
+                && tally.best
+                    > if self.shaded {
+                        PLENTY * 3 / 4
+                    } else if clear {
+                        LEAST
+                    } else {
+                        PLENTY / 2
+                    },
             clear,
             settled: symbols(heard_to, now) < 8 && (!text || tally.best > PLENTY + 4096 * tally.faults as i32),
         })

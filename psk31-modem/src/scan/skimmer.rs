@@ -199,8 +199,9 @@ impl State {
             if !worth_a_look || !self.is_free(slots, &Tuning { mode, reverse: false, bin }) {
                 continue;
             }
-            let earliest = self.earliest(parts, bin);
-            let mut probe = Probe { receiver: &mut self.probe, store: &self.store, rings: parts.rings, earliest, last };
+            let (earliest, shaded) = (self.earliest(parts, bin), humps.is_shaded(bin, layout.bins_in(1_200_000)));
+            let mut probe =
+                Probe { receiver: &mut self.probe, store: &self.store, rings: parts.rings, earliest, last, shaded };
             covered_to = bin + 3 * humps.stride() as i32;
             match probe.identify(bin, rate) {
                 Some(finding) if !finding.ripe => parts.waiting[bin as usize] |= 1 << rate,

@@ -104,6 +104,15 @@ impl<'a> Humps<'a> {
         top.is_some_and(|top| top + RANGE.1 > self.highest(bin, -300, 300))
     }
 
+    /// Whether something within `reach` bins is 28 dB stronger.
+    pub(super) fn is_shaded(&self, bin: i32, reach: i32) -> bool {
+        let (own, mut near) = (
+            self.highest(bin, -60, 60),
+            self.means.iter().take((bin + reach) as usize).skip((bin - reach).max(0) as usize),
+        );
+        near.any(|&level| i32::from(level) > own + 28 * DECIBEL)
+    }
+
     /// The level of idle's two tones. A short over is little else.
     fn idle_at(&self, bin: i32) -> Option<i32> {
         let tone = |from: i32, to: i32, beside: [i32; 2]| {

@@ -3,8 +3,8 @@
 use crate::math::{Point, log2};
 use psk31_dsp::{Complex, Phase};
 
-/// A longer run of one shift is idle or a carrier, which are the same in every mode.
-const LONGEST_RUN: u32 = 12;
+/// Shifts that repeat for 12 symbols, with a period of up to this, tell nothing: idle, a carrier, or another mode's preamble.
+const LONGEST_PERIOD: u32 = 8;
 
 /// A symbol's worth is the logarithm of how far its squared error is under a third of its own power, within these
 /// limits. In Q8.
@@ -12,8 +12,9 @@ const WORTH: (i32, i32) = (-2 * 256, 7 * 128);
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
-    last: (u64, Phase),
-    run: u32,
+    last: u64,
+    /// Two bits each, newest lowest.
+    shifts: u64,
     /// The worth of the best stretch that ends here, and of the best anywhere.
     sum: i32,
     pub(super) best: i32,
@@ -25,12 +26,11 @@ impl Tally {
     /// Takes the fields of an [`Event::Symbol`](crate::Event::Symbol).
     pub(super) fn push(&mut self, [re, im]: [i16; 2], shift: Phase, sample: u64) {
         // A replay gives the same symbols again.
-        if sample < self.last.0 {
+        if sample < self.last {
             (self.sum, self.faults) = (0, 0);
         }
-        self.run = if shift == self.last.1 { self.run + 1 } else { 0 };
-        self.last = (sample, shift);
-        if self.run < LONGEST_RUN {
+        (self.last, self.shifts) = (sample, self.shifts << 2 | u64::from(shift.to_bits() >> 30));
+        if (1..=LONGEST_PERIOD).all(|period| (self.shifts ^ self.shifts >> (2 * period)) & 0xff_ffff != 0) {
             let error = Point::new(re.into(), im.into()) - shift.rotate(Complex::new(4096, 0));
             let square = error.re.unsigned_abs().pow(2) + error.im.unsigned_abs().pow(2);
             let worth = (log2(4096 * 4096 / 3) - log2(square)).clamp(WORTH.0, WORTH.1);

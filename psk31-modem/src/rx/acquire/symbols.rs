@@ -69,11 +69,13 @@ fn onset(filtered: &[Short]) -> (usize, usize) {
         let (low, high) = (level(before, quiet), level(total - before, count - quiet));
         let cost = quiet as i32 * low + (count - quiet) as i32 * high;
         if high > low && cost < best.0 {
-            // A small step may be that from idle to text, which is 3.5 dB.
-            best = (cost, quiet, if high - low > 3 * 256 { 0 } else { quiet.min(4) });
+            best = (cost, quiet, high);
         }
     }
-    (best.1, best.2)
+    // The step may be that from idle to text, so what is within 10 dB before it may be signal too.
+    let lead_in =
+        symbols[..best.1].iter().rev().take(5).take_while(|symbol| log2(energy(*symbol)) > best.2 - 850).count();
+    (best.1, lead_in)
 }
 
 /// Where symbols are centred, in 2^-32 symbols, from the line at the baud rate in the power (M. Oerder and H. Meyr,
