@@ -12,7 +12,8 @@ use psk31_modem::{Event, Settings};
 
 pub(crate) fn run(arguments: &Decode) -> Result<()> {
     let input = Input::open(&arguments.origin)?;
-    let (format, wanted) = (input.format, Wanted { mode: arguments.mode, carrier_hz: arguments.freq });
+    let (format, wanted) =
+        (input.format, Wanted { mode: arguments.mode, carrier_hz: arguments.freq, reverse: arguments.reverse });
     let tuning = Tuning::new(arguments.mode.unwrap_or(psk31_modem::Mode::BPSK31), arguments.reverse, arguments.freq);
     // Whatever was given is checked before any work is done.
     if arguments.freq.is_some() {

@@ -15,10 +15,12 @@ const FAST_MODES: [Mode; 3] = [Mode::BPSK500, Mode::QPSK500, Mode::BPSK1000];
 pub(crate) struct Wanted {
     pub(crate) mode: Option<Mode>,
     pub(crate) carrier_hz: Option<f32>,
+    /// The sense, where it cannot be told.
+    pub(crate) reverse: bool,
 }
 
 impl Wanted {
-    pub(crate) const ANY: Self = Self { mode: None, carrier_hz: None };
+    pub(crate) const ANY: Self = Self { mode: None, carrier_hz: None, reverse: false };
 
     pub(crate) fn takes(&self, tuning: &Tuning) -> bool {
         self.mode.is_none_or(|mode| mode == tuning.mode)
@@ -34,17 +36,21 @@ pub(crate) fn strongest(input: Input, origin: &Origin, wanted: Wanted, deep: boo
         powers = Powers::default();
         overs = gather(Input::open(origin)?, false, &mut powers, || band(format, deep, true))?;
     }
+    let clear: Vec<Tuning> = overs.iter().filter(|over| quality_db(over) > CLEAR_DB).map(|over| over.tuning).collect();
     overs.retain(|over| wanted.takes(&over.tuning));
 
     // The skimmer knows only some modes. Others are tried where there is most power in their width.
     for mode in wanted.mode.map_or(FAST_MODES.to_vec(), |mode| vec![mode; usize::from(overs.is_empty())]) {
         let Some(carrier_hz) = wanted.carrier_hz.or_else(|| powers.middle(mode.bandwidth_hz())) else { continue };
         let mut trials = Vec::new();
-        for reverse in [false, true] {
+        // QPSK's sense shows in how well it fits, but that of the other modes does not.
+        for reverse in [wanted.reverse, !wanted.reverse].into_iter().take(1 + usize::from(mode.name().starts_with('Q')))
+        {
             let tuning = Tuning { mode, reverse, carrier_hz };
             let make = || fixed(tuning, &tuning.settings(format.rate_hz, format.iq), deep);
-            let explained = overs.iter().any(|over| over.tuning.overlaps(&tuning) && quality_db(over) > CLEAR_DB);
-            if !explained && make().is_ok() && !(reverse && mode.is_basic() && mode.name().starts_with('B')) {
+            // A mode that is not basic may have passed for one that is.
+            let explained = mode.is_basic() && clear.iter().any(|other| other.overlaps(&tuning));
+            if !explained && make().is_ok() {
                 trials.extend(gather(Input::open(origin)?, false, &mut Powers::default(), make)?);
             }
         }

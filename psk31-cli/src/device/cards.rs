@@ -132,9 +132,11 @@ pub(crate) fn play(name: &str, rate_hz: Option<u32>, iq: bool) -> Result<(Box<dy
     ) -> Result<Stream, cpal::Error> {
         let mut block = Vec::new().into_iter();
         let give = move |samples: &mut [T], _: &_| {
+            // A card that has no clock, such as a file, would outrun the modem and fill the gaps with silence.
+            let mut patience = Duration::from_millis(100);
             for frame in samples.chunks_mut(config.channels.into()) {
                 if block.len() == 0
-                    && let Ok(next) = blocks.try_recv()
+                    && let Ok(next) = blocks.recv_timeout(patience).inspect_err(|_| patience = Duration::ZERO)
                 {
                     (block, _) = (next.into_iter(), taken.send(()));
                 }

@@ -35,7 +35,7 @@ pub(super) struct Finding {
     /// Whether its first byte was long enough ago.
     pub(super) ripe: bool,
     /// Whether it explains too much to be a faster signal.
-    clear: bool,
+    pub(super) clear: bool,
     /// Whether it is all idle, or such good text that no other mode need be tried.
     settled: bool,
 }

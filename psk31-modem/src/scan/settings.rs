@@ -138,6 +138,13 @@ impl Layout {
         if self.iq { passband } else { passband.start.max(low)..passband.end.min(high) }
     }
 
+    /// Where distortion of real audio puts a harmonic of the carrier at `bin`.
+    pub(crate) fn harmonic(&self, bin: i32, order: i32) -> Option<i32> {
+        let whole_rate = self.ways as i32 * FRAME as i32;
+        let folded = ((bin - self.zero_bin()) * order).rem_euclid(whole_rate);
+        (!self.iq).then(|| self.zero_bin() + folded.min(whole_rate - folded))
+    }
+
     /// The input on which a sample of a sub-band is centred.
     pub(crate) fn input_at(&self, sample: u64) -> u64 {
         (sample + 1).saturating_sub(super::bank::DEPTH as u64) * u64::from(self.decimation())

@@ -199,12 +199,15 @@ impl State {
             if !worth_a_look || !self.is_free(slots, &Tuning { mode, reverse: false, bin }) {
                 continue;
             }
-            let (earliest, shaded) = (self.earliest(parts, bin), humps.is_shaded(bin, layout.bins_in(1_200_000)));
+            let (earliest, shaded) = (self.earliest(parts, bin), humps.is_shaded(bin, layout.bins_in(1_200_000), 28));
             let mut probe =
                 Probe { receiver: &mut self.probe, store: &self.store, rings: parts.rings, earliest, last, shaded };
             covered_to = bin + 3 * humps.stride() as i32;
             match probe.identify(bin, rate) {
                 Some(finding) if !finding.ripe => parts.waiting[bin as usize] |= 1 << rate,
+                // Rounding spreads poor copies of a strong signal over all of the audio.
+                Some(finding) if !finding.clear && humps.is_shaded(bin, layout.bins_in(4_000_000), 45) => {}
+                Some(finding) if self.is_harmonic(slots, &humps, finding.tuning.bin) => {}
                 Some(finding) if self.is_free(slots, &finding.tuning) => self.admit(slots, parts, &finding, output),
                 _ => {}
             }
@@ -221,6 +224,21 @@ impl State {
         let is_apart =
             |other: &Tuning| (other.bin - tuning.bin).abs() > self.reach(other.mode) + self.reach(tuning.mode);
         slots.iter().flat_map(|slot| &slot.tenant).all(|tenant| is_apart(&tenant.tuning))
+    }
+
+    /// Whether a much stronger station has an odd harmonic here, which would be a perfect copy of it.
+    fn is_harmonic<R>(&self, slots: &[Slot<R>], humps: &Humps<'_>, bin: i32) -> bool {
+        let stronger = slots
+            .iter()
+            .flat_map(|slot| &slot.tenant)
+            .map(|tenant| tenant.tuning.bin)
+            .filter(|&other| humps.dwarfs(other, bin));
+        stronger
+            .flat_map(|other| {
+                [3, 5, 7]
+                    .map(|order| self.store.layout.harmonic(other, order).is_some_and(|at| (at - bin).abs() <= order))
+            })
+            .any(|near| near)
     }
 
     /// The oldest sample at a bin that is in no over that has been reported.

@@ -55,7 +55,9 @@ pub(super) fn measure(store: &Store, rings: &[i16], scratch: &mut [Point; MOST_L
 /// Moves the mean levels towards the newest. They remember about a second.
 pub(super) fn average(layout: &Layout, levels: &[i16], means: &mut [i16]) {
     let share = (256 * layout.hop() * layout.decimation() / layout.rate).min(128) as i32;
-    let floor = levels.iter().max().map_or(0, |&top| top - RANGE.0 as i16);
+    // An offset from zero is no signal.
+    let zero = |bins: i32| (layout.zero_bin() + bins).clamp(0, levels.len() as i32) as usize;
+    let floor = levels[..zero(-4)].iter().chain(&levels[zero(5)..]).max().map_or(0, |&top| top - RANGE.0 as i16);
     for (mean, level) in means.iter_mut().zip(levels.iter().map(|&level| level.max(floor))) {
         *mean = if *mean == 0 { level } else { *mean + (((i32::from(level - *mean)) * share) >> 8) as i16 };
     }
@@ -104,13 +106,18 @@ impl<'a> Humps<'a> {
         top.is_some_and(|top| top + RANGE.1 > self.highest(bin, -300, 300))
     }
 
-    /// Whether something within `reach` bins is 28 dB stronger.
-    pub(super) fn is_shaded(&self, bin: i32, reach: i32) -> bool {
+    /// Whether the hump at `bin` is 24 dB over that at `other`.
+    pub(super) fn dwarfs(&self, bin: i32, other: i32) -> bool {
+        self.highest(bin, -60, 60) > self.highest(other, -60, 60) + 24 * DECIBEL
+    }
+
+    /// Whether something within `reach` bins is so many decibels stronger.
+    pub(super) fn is_shaded(&self, bin: i32, reach: i32, decibels: i32) -> bool {
         let (own, mut near) = (
             self.highest(bin, -60, 60),
             self.means.iter().take((bin + reach) as usize).skip((bin - reach).max(0) as usize),
         );
-        near.any(|&level| i32::from(level) > own + 28 * DECIBEL)
+        near.any(|&level| i32::from(level) > own + decibels * DECIBEL)
     }
 
     /// The level of idle's two tones. A short over is little else.
