@@ -17,16 +17,23 @@ const MOST_SAMPLES: usize = 12_000;
 
 fn render(part: &Part, choice: Choice, mode: Mode) -> Option<Vec<Complex<i16>>> {
     Some(match *part {
-        Part::Repeated(ref samples, times) => samples.iter().map(|&(i, q)| Complex::new(i, q)).cycle().take(8 * usize::from(times)).collect(),
-        Part::Noise { seed, shift, length } => std::iter::successors(Some(seed), |last| Some(last.wrapping_mul(1_664_525).wrapping_add(12_345)))
-            .map(|word| Complex::new((word >> 16) as i16 >> (shift % 16), (word >> 8) as i16 >> (shift % 16)))
-            .take(8 * usize::from(length))
-            .collect(),
+        Part::Repeated(ref samples, times) => {
+            samples.iter().map(|&(i, q)| Complex::new(i, q)).cycle().take(8 * usize::from(times)).collect()
+        }
+        Part::Noise { seed, shift, length } => {
+            std::iter::successors(Some(seed), |last| Some(last.wrapping_mul(1_664_525).wrapping_add(12_345)))
+                .map(|word| Complex::new((word >> 16) as i16 >> (shift % 16), (word >> 8) as i16 >> (shift % 16)))
+                .take(8 * usize::from(length))
+                .collect()
+        }
         Part::Over { ref text, gain, offset, skipped, length } => {
             let off_tune = Choice { carrier_hz: choice.carrier_hz + f32::from(offset) * mode.baud() / 100.0, ..choice };
             let scale = |part: i16| ((i32::from(part) * i32::from(gain)) >> 12).clamp(-32_768, 32_767) as i16;
             let mut transmitter = AnyTransmitter::new(&off_tune.settings()?).ok()?;
-            let samples = transmitter.modulate::<Complex<i16>>(text).skip(8 * usize::from(skipped)).take(40 * usize::from(length));
+            let samples = transmitter
+                .modulate::<Complex<i16>>(text)
+                .skip(8 * usize::from(skipped))
+                .take(40 * usize::from(length));
             samples.map(|sample| Complex::new(scale(sample.re), scale(sample.im))).collect()
         }
     })
@@ -41,7 +48,13 @@ fn check(events: &[Event], samples: usize) {
             Event::Byte { confidence, .. } => assert!(*confidence <= 100),
             Event::Lost { meters, .. } => {
                 assert!(std::mem::take(&mut open) && meters.quality_percent() <= 100);
-                assert!((meters.snr_db() + meters.frequency_hz() + meters.clock_error_ppm() + meters.imd_db().unwrap_or(0.0)).is_finite());
+                assert!(
+                    (meters.snr_db()
+                        + meters.frequency_hz()
+                        + meters.clock_error_ppm()
+                        + meters.imd_db().unwrap_or(0.0))
+                    .is_finite()
+                );
             }
             _ => {}
         }
@@ -51,12 +64,17 @@ fn check(events: &[Event], samples: usize) {
 
 libfuzzer_sys::fuzz_target!(|input: (Choice, u8, u16, Vec<Part>)| {
     let (choice, kind, block, parts) = input;
-    let Some((choice, mode)) = choice.tamed().zip(choice.mode()).filter(|(_, mode)| mode.storage_len() < 1 << 16) else { return };
+    let Some((choice, mode)) = choice.tamed().zip(choice.mode()).filter(|(_, mode)| mode.storage_len() < 1 << 16)
+    else {
+        return;
+    };
     let Some(settings) = choice.settings() else { return };
     let Ok(mut receiver) = AnyReceiver::new(&settings, vec![0; mode.storage_len()]) else { return };
-    let samples: Vec<Complex<i16>> = parts.iter().filter_map(|part| render(part, choice, mode)).flatten().take(MOST_SAMPLES).collect();
+    let samples: Vec<Complex<i16>> =
+        parts.iter().filter_map(|part| render(part, choice, mode)).flatten().take(MOST_SAMPLES).collect();
 
-    let (whole, mut in_blocks): (Vec<Event>, _) = (receiver.clone().events(samples.iter().copied()).collect(), Vec::new());
+    let (whole, mut in_blocks): (Vec<Event>, _) =
+        (receiver.clone().events(samples.iter().copied()).collect(), Vec::new());
     samples.chunks(usize::from(block) + 1).for_each(|block| receiver.process(block, |event| in_blocks.push(event)));
     receiver.flush(|event| in_blocks.push(event));
     assert_eq!(whole, in_blocks);

@@ -25,7 +25,8 @@ libfuzzer_sys::fuzz_target!(|input: (Choice, Option<(i32, i32)>)| {
         Err(error) => assert!(error.to_string().contains("must") && Receiver::new(&settings).is_err()),
     }
 
-    let scan = if choice.options & 1 == 1 { ScanSettings::iq(choice.rate_hz) } else { ScanSettings::audio(choice.rate_hz) };
+    let scan =
+        if choice.options & 1 == 1 { ScanSettings::iq(choice.rate_hz) } else { ScanSettings::audio(choice.rate_hz) };
     let scan = passband.map_or(scan, |(low_hz, high_hz)| scan.passband_hz(low_hz, high_hz));
     if scan.skimmer_storage_len() < 1 << 19 {
         match Skimmer::new(&scan, [Slot::new()], vec![0; scan.skimmer_storage_len()]) {

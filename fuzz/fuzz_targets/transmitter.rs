@@ -29,7 +29,10 @@ macro_rules! run {
                 Call::Queue(text) => assert_eq!(queued + transmitter.queue(text), transmitter.queued()),
                 Call::RubOut => assert_eq!(transmitter.rub_out().is_some(), queued > 0),
                 Call::Finish => transmitter.finish(),
-                Call::Morse(id) => assert_eq!(transmitter.finish_with_morse(id).map_or(0, |()| id.len()) + queued, transmitter.queued()),
+                Call::Morse(id) => assert_eq!(
+                    transmitter.finish_with_morse(id).map_or(0, |()| id.len()) + queued,
+                    transmitter.queued()
+                ),
                 Call::Abort => transmitter.abort(),
                 Call::Tune => transmitter.tune(),
                 Call::Retune(hz) => assert!(transmitter.retune(*hz).is_err() || hz.is_finite()),

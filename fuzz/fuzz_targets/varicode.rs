@@ -27,5 +27,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     let mut reader = text::Decoder::new();
     let pieces: Vec<Text> = bytes.iter().flat_map(|&byte| reader.push(byte)).collect();
-    assert!(pieces.into_iter().chain(reader.flush()).all(|piece| !matches!(piece, Text::Char(own) if own.is_control() && own != '\t')));
+    assert!(
+        pieces
+            .into_iter()
+            .chain(reader.flush())
+            .all(|piece| !matches!(piece, Text::Char(own) if own.is_control() && own != '\t'))
+    );
 });

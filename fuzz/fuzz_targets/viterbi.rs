@@ -5,7 +5,9 @@ use psk31_modem::fec::{Code, Encoder, Viterbi};
 
 libfuzzer_sys::fuzz_target!(|input: (u8, u8, u8, Vec<[u8; 5]>, Vec<bool>)| {
     let (first, second, delay, damage, data) = input;
-    for (code, delay, is_standard) in [(Code::new(first.into(), second.into()), delay.into(), false), (Some(Code::K7), 42, true)] {
+    for (code, delay, is_standard) in
+        [(Code::new(first.into(), second.into()), delay.into(), false), (Some(Code::K7), 42, true)]
+    {
         let Some(code) = code else { continue };
         let mut decoder = Viterbi::new(code, delay, vec![-1; code.storage_len(delay)]).unwrap();
         let mut bits: Vec<bool> = Vec::new();

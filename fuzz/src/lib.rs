@@ -25,12 +25,13 @@ impl Choice {
 
     pub fn settings(&self) -> Option<Settings> {
         let has = |bit: u8| self.options >> bit & 1 == 1;
-        let settings = (if has(0) { Settings::iq } else { Settings::audio })(self.mode()?, self.rate_hz, self.carrier_hz)
-            .reverse(has(1))
-            .rsid(has(2))
-            .symbol_events(has(3))
-            .squelch(if has(4) { Squelch::Off } else { Squelch::Auto })
-            .afc([Afc::Normal, Afc::Normal, Afc::Off, Afc::Doppler][usize::from(self.options >> 6)]);
+        let settings =
+            (if has(0) { Settings::iq } else { Settings::audio })(self.mode()?, self.rate_hz, self.carrier_hz)
+                .reverse(has(1))
+                .rsid(has(2))
+                .symbol_events(has(3))
+                .squelch(if has(4) { Squelch::Off } else { Squelch::Auto })
+                .afc([Afc::Normal, Afc::Normal, Afc::Off, Afc::Doppler][usize::from(self.options >> 6)]);
         let settings = self.amplitude.map_or(settings, |amplitude| settings.amplitude(amplitude));
         Some(self.pull_in_hz.map_or(settings, |hz| settings.pull_in_hz(hz)))
     }

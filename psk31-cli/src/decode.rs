@@ -10,6 +10,9 @@ use crate::search::{self, Wanted};
 use anyhow::{Result, ensure};
 use psk31_modem::{Event, Settings};
 
+/// After RSID, a stream takes no over in another mode that begins within this time.
+const AWAIT_SECONDS: u64 = 10;
+
 pub(crate) fn run(arguments: &Decode) -> Result<()> {
     let input = Input::open(&arguments.origin)?;
     let (format, wanted) =
@@ -77,18 +80,20 @@ fn copy(
     let (rate_hz, progress) = (input.format.rate_hz, input.progress.clone());
     let (mut printer, mut gatherer) =
         (Printer::new(arguments.bytes, input.format.live, progress.clone()), Gatherer::new(rate_hz));
-    let (mut chosen, mut copied, mut now, mut typed_at) = (None, false, 0, 0);
+    let (mut chosen, mut copied, mut typed_at, mut awaited) = (None, false, 0, None);
     listen(input, warn, make, |news| {
         let (number, tuning, event) = match news {
             News::Over(number, tuning, event) => (number, tuning, event),
-            News::Time(sample) => {
-                now = sample;
-                return printer.show(now > typed_at + u64::from(rate_hz));
+            News::Announced(tuning, sample) if wanted.is_some_and(|wanted| wanted.takes(&tuning)) => {
+                awaited = Some((tuning.mode, sample + AWAIT_SECONDS * u64::from(rate_hz)));
+                return Ok(());
             }
+            News::Time(now) => return printer.show(now > typed_at + 2 * u64::from(rate_hz)),
             _ => return Ok(()),
         };
         if let Some(wanted) = wanted {
-            if chosen.is_none() && matches!(event, Event::Found { .. }) && wanted.takes(&tuning) {
+            let is_in_turn = awaited.is_none_or(|(mode, until)| mode == tuning.mode || event.sample() > until);
+            if chosen.is_none() && is_in_turn && matches!(event, Event::Found { .. }) && wanted.takes(&tuning) {
                 say(format_args!("found {}", tuning.options()));
                 chosen = Some(number);
             }
@@ -104,9 +109,9 @@ fn copy(
             _ if arguments.json => {
                 gatherer.push(&news).map_or(Ok(()), |over| progress.suspend(|| over.write_json(&mut std::io::stdout())))
             }
-            Event::Byte { byte, .. } => {
+            Event::Byte { byte, sample, .. } => {
                 printer.push(byte);
-                typed_at = now;
+                typed_at = sample;
                 Ok(())
             }
             Event::Lost { .. } => printer.finish(),

@@ -41,7 +41,7 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
                 }
                 _ => {}
             }
-            let Some(over) = gatherer.push(&news) else { return Ok(()) };
+            let Some(over) = gatherer.push(&news).filter(|over| !over.text().trim().is_empty()) else { return Ok(()) };
             if let Some((_, waterfall)) = &mut picture {
                 waterfall.label(&over);
             }

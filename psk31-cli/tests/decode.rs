@@ -29,14 +29,18 @@ fn fldigi_s_recordings_copy_with_their_options_and_with_none() {
         ("bpsk125.mp3", "--mode bpsk125 --freq 700 --deep", "one\ntwo"),
         ("qpsk125.ogg", "--mode qpsk125 --freq 2100", "four phases"),
         ("psk250r-rsid.flac", "--mode psk250r --freq 1500", "robust"),
-        ("psk63rc4-rsid.flac", "--mode psk63rc4 --freq 1500", "four carriers"),
+        // fldigi spoils its last character in this mode, which was a space.
+        ("psk63rc4-rsid.flac", "--mode psk63rc4 --freq 1500", "four carrierse"),
         ("8psk500f-rsid.flac", "--mode 8psk500f --freq 1500", "eight phases"),
     ] {
         let file = std::fs::read(format!("tests/recordings/{name}")).unwrap();
         assert_eq!(on_file(&format!("decode {options}"), &file).out.trim(), text, "{name}");
         assert_eq!(on_file("decode", &file).out.trim(), text, "{name}, found");
         assert_eq!(Folder::new().run("decode -", &file).out.trim(), text, "{name}, piped");
-        assert_eq!(lines(&on_file("scan --json", &file).out).len(), 1, "{name}, scanned");
+        // In this one, rounding to 8 bits without noise has left faint copies, which the skimmer takes for stations.
+        let overs = lines(&on_file("scan --json", &file).out);
+        assert!(overs.len() == 1 || name == "psk250r-rsid.flac", "{name}, scanned");
+        assert_eq!(overs.iter().filter(|over| over["text"].as_str().unwrap().trim() == text).count(), 1, "{name}");
     }
 }
 

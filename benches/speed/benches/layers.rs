@@ -18,21 +18,27 @@ fn layers(criterion: &mut Criterion) {
     let bits: Vec<bool> = varicode::psk31::bits((b' '..b'z').cycle()).take(1875).collect();
 
     criterion.bench_function("dsp/downconverter", |run| run.iter(|| downconverter.process(&audio, keep)));
-    criterion.bench_function("dsp/resampler", |run| run.iter(|| Resampler::new(251, 250).unwrap().process(&baseband, keep)));
+    criterion
+        .bench_function("dsp/resampler", |run| run.iter(|| Resampler::new(251, 250).unwrap().process(&baseband, keep)));
     criterion.bench_function("dsp/half_band", |run| run.iter(|| HalfBand::new().process(&baseband, keep)));
     criterion.bench_function("dsp/sampler", |run| run.iter(|| SymbolSampler::new().process(&baseband[..7500], keep)));
     for (name, code) in [("fec/k5", Code::K5), ("fec/k16", Code::K16)] {
         let mut viterbi = Viterbi::new(code, 80, vec![0; code.storage_len(80)]).unwrap();
-        criterion.bench_function(name, |run| run.iter(|| bits.iter().for_each(|&bit| keep(viterbi.push([i8::from(bit), -9])))));
+        criterion.bench_function(name, |run| {
+            run.iter(|| bits.iter().for_each(|&bit| keep(viterbi.push([i8::from(bit), -9]))))
+        });
     }
     let mut decoder = varicode::psk31::Decoder::new();
-    criterion.bench_function("varicode/decoder", |run| run.iter(|| bits.iter().for_each(|&bit| keep(decoder.push(bit)))));
+    criterion
+        .bench_function("varicode/decoder", |run| run.iter(|| bits.iter().for_each(|&bit| keep(decoder.push(bit)))));
 }
 
 fn whole_path(criterion: &mut Criterion) {
     for mode in [Mode::BPSK31, Mode::QPSK31] {
-        let (audio, settings, mut group) = (audio(mode, 8000, 60), Settings::audio(mode, 8000, CARRIER_HZ), criterion.benchmark_group(mode.name()));
-        let (complex, mut block, mut transmitter) = (for_peer(&audio), audio.clone(), Transmitter::new(&settings).unwrap());
+        let (audio, settings, mut group) =
+            (audio(mode, 8000, 60), Settings::audio(mode, 8000, CARRIER_HZ), criterion.benchmark_group(mode.name()));
+        let (complex, mut block, mut transmitter) =
+            (for_peer(&audio), audio.clone(), Transmitter::new(&settings).unwrap());
         transmitter.start();
         group.bench_function("transmitter", |run| run.iter(|| transmitter.fill(&mut block)));
         group.bench_function("receiver", |run| run.iter(|| Receiver::new(&settings).unwrap().process(&audio, keep)));

@@ -12,7 +12,9 @@ pub fn audio(mode: Mode, rate_hz: u32, seconds: usize) -> Vec<i16> {
     let text = text::excerpt(seconds * mode.words_per_minute() as usize / 8, rng);
     let mut transmitter = AnyTransmitter::new(&Settings::audio(mode, rate_hz, CARRIER_HZ)).expect("valid settings");
     let noise = channel::noise(seconds * rate_hz as usize, rate_hz, rng);
-    signal::quantise(&transmitter.modulate::<f32>(&text).zip(noise).map(|(sample, noise)| 6.3 * sample + noise).collect::<Vec<_>>())
+    signal::quantise(
+        &transmitter.modulate::<f32>(&text).zip(noise).map(|(sample, noise)| 6.3 * sample + noise).collect::<Vec<_>>(),
+    )
 }
 
 /// The audio as orion-sdr takes it. This is not counted against it.
@@ -22,6 +24,7 @@ pub fn for_peer(audio: &[i16]) -> Vec<Complex<f32>> {
 
 /// The characters that orion-sdr copies from 8 kHz audio.
 pub fn peer(mode: Mode, samples: &[Complex<f32>]) -> usize {
-    let mut stream = (if mode == Mode::BPSK31 { Psk31Stream::new_bpsk } else { Psk31Stream::new_qpsk })(8000.0, CARRIER_HZ, 1.0);
+    let mut stream =
+        (if mode == Mode::BPSK31 { Psk31Stream::new_bpsk } else { Psk31Stream::new_qpsk })(8000.0, CARRIER_HZ, 1.0);
     samples.chunks(4096).map(|block| stream.feed(block).len()).sum()
 }

@@ -17,7 +17,8 @@ const HOUR: usize = 3600;
 type Job<'a> = (&'static str, usize, Box<dyn FnMut() -> Result<usize> + 'a>);
 
 fn save(path: &Path, rate_hz: u32, channels: u16, samples: impl IntoIterator<Item = i16>) -> Result<()> {
-    let spec = hound::WavSpec { channels, sample_rate: rate_hz, bits_per_sample: 16, sample_format: hound::SampleFormat::Int };
+    let spec =
+        hound::WavSpec { channels, sample_rate: rate_hz, bits_per_sample: 16, sample_format: hound::SampleFormat::Int };
     let mut wav = hound::WavWriter::create(path, spec)?;
     samples.into_iter().try_for_each(|sample| wav.write_sample(sample))?;
     Ok(wav.finalize()?)
@@ -33,10 +34,17 @@ fn main() -> Result<()> {
     save(&file("48k"), 48_000, 1, audio(Mode::BPSK31, 48_000, HOUR))?;
     save(&file("k16"), 8000, 1, audio(Mode::EIGHT_PSK250F, 8000, 60))?;
     let busy = band::busy_audio(&mut seeded(1)).0;
-    let between = |pair: &[i16]| [0, 1, 2, 3, 4, 5].map(|step| ((i32::from(pair[0]) * (6 - step) + i32::from(pair[1]) * step) / 6) as i16);
+    let between = |pair: &[i16]| {
+        [0, 1, 2, 3, 4, 5].map(|step| ((i32::from(pair[0]) * (6 - step) + i32::from(pair[1]) * step) / 6) as i16)
+    };
     save(&file("band"), 48_000, 1, busy.windows(2).flat_map(between))?;
     let iq = band::busy_iq(96_000, 200, &mut seeded(1)).0;
-    save(&file("iq"), 96_000, 2, iq.iter().flat_map(|sample| [sample.re, sample.im].map(|part| (part * 32_768.0) as i16)))?;
+    save(
+        &file("iq"),
+        96_000,
+        2,
+        iq.iter().flat_map(|sample| [sample.re, sample.im].map(|part| (part * 32_768.0) as i16)),
+    )?;
 
     let process = |name: &'static str, seconds: usize, input: &str, options: &str| -> Job<'_> {
         let mut command = Command::new(&binary);
@@ -45,7 +53,8 @@ fn main() -> Result<()> {
     };
     let (for_bpsk, for_qpsk, text) = (for_peer(&bpsk), for_peer(&qpsk), text::excerpt(20_000, &mut seeded(1)));
     let send = || {
-        let (mut transmitter, mut block, mut sent) = (Transmitter::new(&Settings::audio(Mode::BPSK31, 8000, CARRIER_HZ))?, [0i16; 4000], 0);
+        let (mut transmitter, mut block, mut sent) =
+            (Transmitter::new(&Settings::audio(Mode::BPSK31, 8000, CARRIER_HZ))?, [0i16; 4000], 0);
         for _ in 0..2 * HOUR {
             sent += transmitter.queue(&text[sent..]);
             transmitter.fill(std::hint::black_box(&mut block));

@@ -113,6 +113,7 @@ impl<R: SlotReceiver + 'static> Band<R> {
             _ => {}
         });
         for (tuning, sample) in announcements {
+            output(News::Announced(tuning, sample));
             self.follow(tuning, sample, samples.is_none(), output);
         }
     }

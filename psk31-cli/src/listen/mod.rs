@@ -15,6 +15,8 @@ use psk31_modem::{Event, Spectrum};
 pub(crate) enum News<'a> {
     /// An event of the over that has this number.
     Over(u64, Tuning, Event),
+    /// RSID has announced an over, which may take some seconds to begin.
+    Announced(Tuning, u64),
     Spectrum(Spectrum<'a>),
     /// A station at this carrier found no room.
     Full(f32),

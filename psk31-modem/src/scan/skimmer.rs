@@ -199,15 +199,16 @@ impl State {
             if !worth_a_look || !self.is_free(slots, &Tuning { mode, reverse: false, bin }) {
                 continue;
             }
-            let (earliest, shaded) = (self.earliest(parts, bin), humps.is_shaded(bin, layout.bins_in(1_200_000), 28));
+            // A strong signal has far sidebands, and rounding spreads poor copies of it over all of the audio.
+            let buried = humps.is_shaded(bin, layout.bins_in(4_000_000), 36);
+            let (earliest, shaded) =
+                (self.earliest(parts, bin), buried || humps.is_shaded(bin, layout.bins_in(1_200_000), 28));
             let mut probe =
                 Probe { receiver: &mut self.probe, store: &self.store, rings: parts.rings, earliest, last, shaded };
             covered_to = bin + 3 * humps.stride() as i32;
             match probe.identify(bin, rate) {
                 Some(finding) if !finding.ripe => parts.waiting[bin as usize] |= 1 << rate,
-                // Rounding spreads poor copies of a strong signal over all of the audio.
-                Some(finding) if !finding.clear && humps.is_shaded(bin, layout.bins_in(4_000_000), 45) => {}
-                Some(finding) if self.is_harmonic(slots, &humps, finding.tuning.bin) => {}
+                Some(finding) if (buried && !finding.clear) || self.is_harmonic(slots, &humps, finding.tuning.bin) => {}
                 Some(finding) if self.is_free(slots, &finding.tuning) => self.admit(slots, parts, &finding, output),
                 _ => {}
             }

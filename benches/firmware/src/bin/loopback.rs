@@ -70,7 +70,13 @@ fn over(mode: Mode, receiver: &mut Receiver) -> Result<(), SettingsError> {
         (blocks, ticks) = (blocks + 1, if blocks % 32 == 0 { cost.0 } else { ticks + cost.0 });
         (worst_block, worst_second, stack) = (worst_block.max(cost.0), worst_second.max(ticks), stack.max(cost.1));
     }
-    println!("result {} samples {:08x} positions {:08x} {}", mode, samples.0, positions.0, copied[..count].escape_ascii());
+    println!(
+        "result {} samples {:08x} positions {:08x} {}",
+        mode,
+        samples.0,
+        positions.0,
+        copied[..count].escape_ascii()
+    );
     println!("{}_wrong {}", mode, u8::from(&copied[..count] != TEXT));
     println!("{}_second_ticks {}", mode, worst_second * 125 / 128);
     println!("{}_block_ticks {}", mode, worst_block);
