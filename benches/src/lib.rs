@@ -17,3 +17,8 @@ pub type Rng = rand_pcg::Pcg64Mcg;
 pub fn seeded(seed: u64) -> Rng {
     rand::SeedableRng::seed_from_u64(seed)
 }
+
+/// The README's code is compiled and run as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

@@ -1,11 +1,15 @@
 //! The one stage that runs at the input's sample rate.
 
 use crate::long::ZERO;
+use crate::phase::{cosines, times_phasor};
 use crate::resampler::spline;
-use crate::{Mixer, Phase, Sample, dot};
+use crate::{Phase, Sample, dot};
 use num_complex::Complex;
 
 const MOST: usize = Downconverter::MAX_DECIMATION;
+
+/// Phasors that are worked out together.
+const RUN: usize = 32;
 
 /// Moves a carrier to zero and decimates, for eight 16-bit multiplications a real sample.
 ///
@@ -26,7 +30,12 @@ pub struct Downconverter {
     decimation: usize,
     /// The three outputs that are being summed, the next first.
     sums: [Complex<i32>; 3],
-    mixer: Mixer,
+    /// The angle by which the next output is turned, and its step.
+    phase: Phase,
+    step: Phase,
+    /// The cosines and the sines for a run of outputs, of which so many are left.
+    phasors: [[i16; RUN]; 2],
+    phasors_left: usize,
     level: u32,
 }
 
@@ -42,7 +51,10 @@ impl Downconverter {
         filled: 0,
         decimation: 0,
         sums: [ZERO; 3],
-        mixer: Mixer::new(Phase::ZERO),
+        phase: Phase::ZERO,
+        step: Phase::ZERO,
+        phasors: [[0; RUN]; 2],
+        phasors_left: 0,
         level: 0,
     };
 
@@ -59,14 +71,14 @@ impl Downconverter {
             return false;
         }
         *self = Self::SILENT;
-        (self.taps_step, self.decimation, self.mixer) = (step, decimation, Mixer::new(step * decimation as i32));
+        (self.taps_step, self.decimation, self.step) = (step, decimation, step * -(decimation as i32));
         self.make_taps();
         true
     }
 
     /// Changes the carrier without a jump in phase. The filter follows once it is 1/256 of the output rate away.
     pub fn retune(&mut self, step: Phase) {
-        self.mixer.retune(step * self.decimation as i32);
+        (self.step, self.phasors_left) = (step * -(self.decimation as i32), 0);
         if ((step - self.taps_step).to_bits() as i32).unsigned_abs() > (1 << 24) / self.decimation.max(1) as u32 {
             self.taps_step = step;
             self.make_taps();
@@ -115,6 +127,7 @@ impl Downconverter {
         }
     }
 
+    #[inline(always)]
     fn convert(&mut self, complex: bool) -> Complex<i32> {
         let (mut shares, mut level) = self.filter(0);
         if complex {
@@ -127,7 +140,14 @@ impl Downconverter {
         self.level = level;
         let [first, second, third] = self.sums;
         self.sums = [second + shares[2], third + shares[1], shares[0]];
-        self.mixer.push(first + shares[3])
+        if self.phasors_left == 0 {
+            cosines(self.phase, self.step, &mut self.phasors[0]);
+            cosines(self.phase - Phase::QUARTER_TURN, self.step, &mut self.phasors[1]);
+            self.phasors_left = RUN;
+        }
+        let place = (RUN - self.phasors_left) % RUN;
+        (self.phase, self.phasors_left) = (self.phase + self.step, self.phasors_left - 1);
+        times_phasor(first + shares[3], self.phasors[0][place], self.phasors[1][place])
     }
 
     /// What the block's I or Q adds to four outputs, and its level.

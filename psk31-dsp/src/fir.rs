@@ -44,7 +44,7 @@ impl<const N: usize> Fir<N> {
             return None;
         }
         self.skipped = 0;
-        Some(narrow(self.recent.iter().zip(self.taps).map(|(&sample, tap)| widen(sample) * i64::from(tap)).sum(), 14))
+        Some(narrow(self.recent.iter().zip(&self.taps).map(|(&sample, &tap)| widen(sample) * i64::from(tap)).sum(), 14))
     }
 
     /// Filters a slice.

@@ -1,5 +1,6 @@
 //! Cosine pulse shaping on a carrier.
 
+use crate::phase::cosines;
 use crate::{Nco, Phase, Sample};
 use num_complex::Complex;
 
@@ -105,12 +106,4 @@ impl Modulator {
 #[inline]
 fn half_product(a: i16, b: i16) -> i16 {
     ((i32::from(a) * i32::from(b)) >> 16) as i16
-}
-
-#[inline(never)]
-fn cosines(mut phase: Phase, step: Phase, values: &mut [i16]) {
-    for value in values.iter_mut() {
-        (*value, phase) = ((phase.to_bits() >> 16) as i16, phase + step);
-    }
-    values.iter_mut().for_each(|value| *value = Phase::from_bits((*value as u32) << 16).cos());
 }

@@ -88,9 +88,22 @@ impl Phase {
     /// Turns a point forwards by this angle. The error is under 1 part in 5000.
     #[inline]
     pub fn rotate(self, point: Complex<i32>) -> Complex<i32> {
-        let across = Complex::new(point.im.wrapping_neg(), point.re);
-        Sum::ZERO.plus(point, self.cos().into()).plus(across, self.sin().into()).rounded()
+        times_phasor(point, self.cos(), self.sin())
     }
+}
+
+#[inline]
+pub(crate) fn times_phasor(point: Complex<i32>, cos: i16, sin: i16) -> Complex<i32> {
+    Sum::ZERO.plus(point, cos.into()).plus(Complex::new(point.im.wrapping_neg(), point.re), sin.into()).rounded()
+}
+
+/// The cosines of a run of angles, in two passes that each use vector instructions.
+#[inline(never)]
+pub(crate) fn cosines(mut phase: Phase, step: Phase, values: &mut [i16]) {
+    for value in values.iter_mut() {
+        (*value, phase) = ((phase.to_bits() >> 16) as i16, phase + step);
+    }
+    values.iter_mut().for_each(|value| *value = Phase::from_bits((*value as u32) << 16).cos());
 }
 
 impl Add for Phase {

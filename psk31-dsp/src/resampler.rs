@@ -52,7 +52,7 @@ impl Resampler {
     #[inline]
     pub fn push(&mut self, sample: Complex<i32>) -> Option<Complex<i32>> {
         let weights = spline((self.position >> 17) as i32);
-        for (sum, weight) in self.sums.iter_mut().zip(weights.into_iter().rev()) {
+        for (sum, &weight) in self.sums.iter_mut().zip(weights.iter().rev()) {
             let share = widen(sample) * i64::from(weight);
             *sum = Complex::new(sum.re.wrapping_add(share.re), sum.im.wrapping_add(share.im));
         }

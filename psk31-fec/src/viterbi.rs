@@ -155,29 +155,9 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
         let lanes: [usize; LANES] = core::array::from_fn(|lane| code.pair(2 * lane as u16).index());
         let branches: [[i16; LANES]; 4] =
             core::array::from_fn(|pair| lanes.map(|own| costs[pair ^ own].wrapping_sub(self.lowest)));
-        let (newest, oldest) = (code.pair(1).index(), code.pair(states as u16).index());
 
-        let (low, high) = old.split_at(states / 2);
-        let from = low.as_chunks::<LANES>().0.iter().zip(high.as_chunks::<LANES>().0);
-        let to = new.as_chunks_mut::<{ 2 * LANES }>().0.iter_mut().zip(decisions.as_chunks_mut::<{ 2 * LANES }>().0);
-        let mut lowest = [i16::MAX; LANES];
         let mark = (1u16 << (self.step % STEPS_PER_WORD)) as i16;
-        for (group, ((low, high), (new, decisions))) in from.zip(to).enumerate() {
-            let pair = code.pair((2 * LANES * group) as u16).index();
-            let mut kept = [[0; LANES]; 2];
-            for (bit, pair) in [pair, pair ^ newest].into_iter().enumerate() {
-                for lane in 0..LANES {
-                    let by_low = low[lane].wrapping_add(branches[pair][lane]);
-                    let by_high = high[lane].wrapping_add(branches[pair ^ oldest][lane]);
-                    kept[bit][lane] = by_low.min(by_high);
-                    lowest[lane] = lowest[lane].min(kept[bit][lane]);
-                    let word = &mut decisions[bit * LANES + lane];
-                    *word = *word & !mark | if by_high < by_low { mark } else { 0 };
-                }
-            }
-            *new = core::array::from_fn(|state| kept[state % 2][state / 2]);
-        }
-        self.lowest = lowest.into_iter().min().unwrap_or(0);
+        self.lowest = butterflies(code, &branches, mark, old, new, decisions);
         self.step = (self.step + 1) % (planes(self.delay_bits) * STEPS_PER_WORD);
         (self.held, self.cheapest) = (self.held + 1, costs.into_iter().min().unwrap_or(0));
         if self.held > self.delay_bits.into() { self.pop() } else { None }
@@ -200,6 +180,50 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
         }
         Some(state % 2 == 1)
     }
+}
+
+/// One step of every path. It sets `mark` in a state's decisions if it came from the upper half, and returns the lowest
+/// cost. As a function of its own, it tells the compiler that the slices do not overlap, which vectors need.
+#[inline(never)]
+fn butterflies(
+    code: Code,
+    branches: &[[i16; LANES]; 4],
+    mark: i16,
+    old: &[i16],
+    new: &mut [i16],
+    decisions: &mut [i16],
+) -> i16 {
+    let (newest, oldest) = (code.pair(1).index(), code.pair(old.len() as u16).index());
+    let (low, high) = old.split_at(old.len() / 2);
+    let from = low.as_chunks::<LANES>().0.iter().zip(high.as_chunks::<LANES>().0);
+    let to = new
+        .as_chunks_mut::<{ 2 * LANES }>()
+        .0
+        .iter_mut()
+        .zip(decisions.as_chunks_mut::<LANES>().0.as_chunks_mut::<2>().0);
+    for (group, ((low, high), (new, [for_zero, for_one]))) in from.zip(to).enumerate() {
+        let pair = code.pair((2 * LANES * group) as u16).index();
+        let zero = choose([low, high], [&branches[pair], &branches[pair ^ oldest]], mark, for_zero);
+        let one = choose([low, high], [&branches[pair ^ newest], &branches[pair ^ newest ^ oldest]], mark, for_one);
+        *new = core::array::from_fn(|state| if state % 2 == 0 { zero[state / 2] } else { one[state / 2] });
+    }
+    new.iter().fold(i16::MAX, |lowest, &cost| lowest.min(cost))
+}
+
+/// The cheaper of two ways into each state.
+#[inline(always)]
+fn choose(
+    costs: [&[i16; LANES]; 2],
+    branches: [&[i16; LANES]; 2],
+    mark: i16,
+    decisions: &mut [i16; LANES],
+) -> [i16; LANES] {
+    let by = |way: usize| -> [i16; LANES] {
+        core::array::from_fn(|lane| costs[way][lane].wrapping_add(branches[way][lane]))
+    };
+    let (low, high, old) = (by(0), by(1), *decisions);
+    *decisions = core::array::from_fn(|lane| old[lane] & !mark | (high[lane].wrapping_sub(low[lane]) >> 15) & mark);
+    core::array::from_fn(|lane| low[lane].min(high[lane]))
 }
 
 /// The first place of `cost`, sought a vector at a time.

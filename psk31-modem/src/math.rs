@@ -19,14 +19,14 @@ pub(crate) fn clip(point: Point, limit: i32) -> Point {
 }
 
 /// Multiplies by a Q16 gain. A part that does not fit saturates.
-#[inline(never)]
+#[cfg_attr(target_pointer_width = "32", inline(never))]
 pub(crate) fn amplify(point: Point, gain: u32) -> Point {
     let part = |part: i32| ((i64::from(part) * i64::from(gain) + (1 << 15)) >> 16).clamp(-(1 << 30), 1 << 30) as i32;
     Complex::new(part(point.re), part(point.im))
 }
 
 /// `a` times the conjugate of `b`, over 2^8. Each is first clipped to 2^18.
-#[inline(never)]
+#[cfg_attr(target_pointer_width = "32", inline(never))]
 pub(crate) fn against(a: Point, b: Point) -> Point {
     clip(shift(a, 4), 1 << 14) * clip(shift(b, 4), 1 << 14).conj()
 }

@@ -55,7 +55,6 @@ impl Coding {
 /// A symbol rate as an exact fraction, in lowest terms or not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Baud {
     pub(crate) symbols: u32,
     /// At most 1000, so that it can be multiplied by any sample rate.

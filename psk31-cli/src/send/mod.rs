@@ -46,7 +46,12 @@ pub(crate) fn run(arguments: &Encode) -> Result<()> {
     let sink: Box<dyn Sink> = match (card, &arguments.output) {
         (Some((card, _)), _) => card,
         (None, Some(path)) => {
-            let frames = (!typed && arguments.raw.is_none())
+            // A file's header is put right afterwards, so a trial run is needed only for a pipe, or near the limit.
+            let about = sender.unsent.len() as f32 * 10.0 / arguments.mode.words_per_minute() * rate_hz as f32;
+            let needed = (path.exists() && !path.is_file())
+                || path.as_os_str() == "-"
+                || 4.0 * about > writer::most_frames(iq) as f32;
+            let frames = (needed && !typed && arguments.raw.is_none())
                 .then(|| sender.clone().frames(writer::most_frames(iq)))
                 .transpose()?;
             Box::new(Writer::new(path, arguments.raw, rate_hz, iq, frames)?)

@@ -7,7 +7,7 @@ use crate::{Event, Meters, Mode, Receiver, Settings, SettingsError};
 use psk31_dsp::Sample;
 
 impl Mode {
-    /// The [`storage_len`](Self::storage_len) that is enough for every mode: 1 MiB's worth.
+    /// The [`storage_len`](Self::storage_len) that is enough for every mode: 1.1 MiB's worth.
     pub const MAX_STORAGE_LEN: usize = Self::EIGHT_PSK250F.storage_len();
 
     /// Elements of storage that an [`AnyReceiver`] needs for this mode. It is zero unless the mode has an outer code.
@@ -18,7 +18,7 @@ impl Mode {
 
 /// A [`Receiver`] for any [`Mode`], with the same calls and events.
 ///
-/// It is 45 KiB, and is lent [`Mode::storage_len`] elements more, as an array, a slice or a vector. In a
+/// It is 51 KiB, and is lent [`Mode::storage_len`] elements more, as an array, a slice or a vector. In a
 /// [basic](Mode::is_basic) mode it is the default receiver. In the others:
 ///
 /// - it pulls in from a quarter of the baud rate, whatever the settings say, and does not follow a satellite;

@@ -156,7 +156,10 @@ impl Watch {
         }
         strongest.fill(0);
         for (tone, &offset) in (0..).zip(&self.offsets) {
-            strongest.iter_mut().zip(&levels[offset..]).for_each(|(best, level)| *best = (*best).max(level | tone));
+            strongest[..self.size / 2]
+                .iter_mut()
+                .zip(&levels[offset..])
+                .for_each(|(best, level)| *best = (*best).max(level | tone));
         }
     }
 

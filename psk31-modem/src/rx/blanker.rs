@@ -25,6 +25,7 @@ impl Blanker {
 
     /// Takes the level of one period, under 2^22. Returns a weight in Q8, unless it is 1, for the sample whose filter
     /// is centred `late` + 2 periods ago.
+    #[inline]
     pub(crate) fn push(&mut self, level: u32, late: u8) -> Option<i32> {
         self.newest = self.newest.wrapping_add(1);
         self.recent[usize::from(self.newest) % RECENT] = level;

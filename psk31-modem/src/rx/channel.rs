@@ -152,7 +152,7 @@ impl<D: Detector> Channel<D> {
     }
 
     /// The work that is done once a symbol. A signal weaker than `floor` is ignored.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub(crate) fn symbol(&mut self, floor: &dyn Fn() -> u32) {
         if self.now() >= 2 * REBASE && self.end.is_none() {
             self.history.rebase(REBASE);
@@ -240,7 +240,7 @@ impl<D: Detector> Channel<D> {
 
     /// Demodulates until there is an event, or nothing more to do before the next symbol. The event's `sample` counts
     /// baseband samples.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub(crate) fn poll(&mut self) -> Option<Event> {
         let event = loop {
             if let Some((position, point, shift)) = self.point.take() {

@@ -153,7 +153,7 @@ impl Demodulator {
     }
 
     /// Steers the loops by the symbol of `phases` that is `delay` old, and `age` symbols from the start.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
     fn fit(&mut self, phases: u32, delay: u32, age: u32, trusted: bool) -> Fit {
         let phases = phases >> (2 * delay);
         let (phase, last_phase) = (phases as u8 & 3, (phases >> 2) as u8 & 3);

@@ -8,7 +8,7 @@ use psk31_dsp::Phase;
 /// `sample` says when it was on the air, by counting the samples given to the receiver. It is right to half a symbol.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum Event {
     /// An over has begun.

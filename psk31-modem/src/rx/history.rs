@@ -99,7 +99,7 @@ fn bits(sizes: u32) -> u32 {
     u32::BITS - sizes.leading_zeros()
 }
 
-#[inline(never)]
+#[cfg_attr(target_pointer_width = "32", inline(never))]
 fn pack(sample: Point) -> u32 {
     const MOST: i32 = (1 << MANTISSA_BITS) - 1;
     let exponent = bits(sizes(sample)).saturating_sub(MANTISSA_BITS).min(15);

@@ -12,7 +12,6 @@ const IMD_DROOP_DB: f32 = 0.55;
 /// A reading of a receiver's meters. Each is an average over the last several seconds of the over.
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Meters {
     carrier_hz: f32,
     baud: Baud,
@@ -93,6 +92,22 @@ impl core::fmt::Debug for Meters {
     }
 }
 
+/// The readings are written, and not the fields, which may change.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Meters {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+
+        let mut fields = serializer.serialize_struct("Meters", 5)?;
+        fields.serialize_field("frequency_hz", &self.frequency_hz())?;
+        fields.serialize_field("snr_db", &self.snr_db())?;
+        fields.serialize_field("quality_percent", &self.quality_percent())?;
+        fields.serialize_field("imd_db", &self.imd_db())?;
+        fields.serialize_field("clock_error_ppm", &self.clock_error_ppm())?;
+        fields.end()
+    }
+}
+
 /// The averages behind [`Meters`].
 #[derive(Clone, Debug)]
 pub(crate) struct Gauges {
@@ -111,7 +126,7 @@ impl Gauges {
     }
 
     /// `rung` is the tracker's, and `offset` the frequency from the carrier in 2^-16 of the baud rate.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub(crate) fn push(&mut self, fit: &Fit, rung: usize, offset: i32, steady: bool) {
         // A tracker's own noise adds to the errors, and to the channel. In Q8 of the error, by rung.
         const OWN_NOISE: [i32; super::fading::RUNGS] = [11, 26, 50, 76, 106, 160];

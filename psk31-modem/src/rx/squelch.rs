@@ -73,7 +73,7 @@ impl Trust {
         self.proven
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub(crate) fn push(&mut self, fit: &Fit) -> Ruling {
         let run = |length: u32, goes_on: bool| if goes_on { length.saturating_add(1) } else { 0 };
         (self.ones, self.reversals) = (run(self.ones, fit.quarters == 0), run(self.reversals, fit.quarters == 2));

@@ -86,7 +86,7 @@ impl<'a> Parts<'a> {
 }
 
 impl ScanSettings {
-    /// Elements of storage that a [`Skimmer`] needs: about 300,000 for audio, and 50 for each hertz of I/Q. It is zero
+    /// Elements of storage that a [`Skimmer`] needs: about 300,000 for audio, and 40 for each hertz of I/Q. It is zero
     /// if a setting is out of range.
     pub const fn skimmer_storage_len(&self) -> usize {
         match self.layout() {
@@ -97,7 +97,7 @@ impl ScanSettings {
 }
 
 impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Slots, Storage, R> {
-    /// A skimmer that is listening. It is 33 KiB itself.
+    /// A skimmer that is listening. It is 32 KiB itself.
     ///
     /// # Errors
     /// If a setting is out of range, or the storage is too short.

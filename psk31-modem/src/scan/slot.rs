@@ -66,7 +66,7 @@ macro_rules! slot_receiver {
 slot_receiver!(Receiver);
 slot_receiver!(DeepReceiver<M>, M);
 
-/// Room for one station in a [`Skimmer`](super::Skimmer): 4 KiB, or 17 KiB if it is deep.
+/// Room for one station in a [`Skimmer`](super::Skimmer): 4 KiB, or 15 KiB if it is deep.
 #[derive(Clone, Debug)]
 pub struct Slot<R = Receiver> {
     pub(super) receiver: R,
