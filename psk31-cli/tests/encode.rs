@@ -20,6 +20,7 @@ fn text_goes_out_as_utf_8_with_cr_lf_however_it_was_saved() {
         &b"Caf\xc3\xa9 \xe2\x82\xac5\nok\n"[..],
         b"\xef\xbb\xbfCaf\xc3\xa9 \xe2\x82\xac5\r\nok\r\n",
         b"Caf\xe9 \x805\rok\r",
+        b"Caf\xc3\xa9 \x805\nok\n",
         &wide("\u{feff}", u16::to_le_bytes),
         &wide("\u{feff}", u16::to_be_bytes),
         &wide("", u16::to_le_bytes),

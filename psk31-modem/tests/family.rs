@@ -12,7 +12,7 @@ fn snr_db(mode: Mode, symbol_db: f32) -> f32 {
 
 fn announcements(audio: &[f32], rate_hz: u32) -> Vec<(Mode, bool, f32, u64)> {
     let (settings, mut heard) = (ScanSettings::audio(rate_hz), Vec::new());
-    let mut skimmer = Skimmer::new(&settings, [Slot::new(); 0], vec![0; settings.skimmer_storage_len()]).unwrap();
+    let mut skimmer = Skimmer::new(&settings, Vec::<Slot>::new(), vec![0; settings.skimmer_storage_len()]).unwrap();
     let mut note = |report: Report<'_>| {
         if let Report::Rsid { mode, reverse, carrier_hz, sample, .. } = report {
             heard.push((mode, reverse, carrier_hz, sample));

@@ -1,22 +1,35 @@
 //! Text as people save it.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// As UTF-8 with no byte-order mark, and with CR LF for every kind of new line.
 pub(super) fn for_the_air(bytes: &[u8]) -> String {
-    // A byte-order mark overrules the guess.
-    let text = guess(bytes).decode(bytes).0;
+    let text = match utf_16(bytes) {
+        Some(encoding) => encoding.decode(bytes).0.into_owned(),
+        None => utf_8_or_windows(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
+    };
     text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n").replace('\n', "\r\n")
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    // In UTF-16, most alphabets have a high byte that no plain text holds.
+/// It is told by its byte-order mark, or else by its high bytes: for most alphabets, no plain text holds those.
+fn utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
     let is_high =
         |first: usize| 2 * bytes.iter().skip(first).step_by(2).filter(|&&byte| byte < 7).count() > bytes.len() / 2;
-    match (bytes.len().is_multiple_of(2), is_high(0), is_high(1)) {
-        (true, false, true) => UTF_16LE,
-        (true, true, false) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+    match (bytes, bytes.len().is_multiple_of(2), is_high(0), is_high(1)) {
+        ([0xff, 0xfe, ..], ..) => Some(UTF_16LE),
+        ([0xfe, 0xff, ..], ..) | (_, true, true, false) => Some(UTF_16BE),
+        (_, true, false, true) => Some(UTF_16LE),
+        _ => None,
     }
+}
+
+/// Only the bytes that are not UTF-8 are taken for Windows-1252, so that one stray byte spoils nothing else.
+fn utf_8_or_windows(bytes: &[u8]) -> String {
+    if std::str::from_utf8(bytes).is_err() {
+        crate::say("note: what is not UTF-8 in the text was read as Windows-1252; save any other code page as UTF-8");
+    }
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+        .collect()
 }
