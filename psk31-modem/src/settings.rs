@@ -20,8 +20,8 @@ pub enum Afc {
     /// Pull in, follow slow drift, and go back to the carrier after each over.
     #[default]
     Normal,
-    /// Follow a satellite, at up to 20 Hz a second at 31 Bd, and wait where it was last heard. This costs about a
-    /// decibel on a steady signal.
+    /// Follow a satellite, at up to 20 Hz a second in BPSK31, and wait where it was last heard. This costs a little
+    /// sensitivity on a steady signal.
     Doppler,
 }
 

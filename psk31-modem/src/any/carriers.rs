@@ -101,7 +101,7 @@ impl Carriers {
     /// Hands over each carrier's symbol, and steers the loops.
     pub(super) fn read(&mut self, locked: bool, mut output: impl FnMut(Reading)) {
         let (gain, mut sum) = (self.level(), Errors::default());
-        // A longer mean gains 0.7 dB where the code copies very weak symbols, unless they are so slow that fading outruns it.
+        // A longer mean gains 0.3 dB where the code copies very weak symbols, unless they are so slow that fading outruns it.
         let memory = if self.mode.family == Family::Robust && self.mode.baud.symbols_in(1000) > 100 { 3 } else { 2 };
         let scaled = |point: Point| clip(amplify(point, gain), LIMIT);
         let product = |a: Point, b: Point| shift(a * b.conj(), (SIZE * SIZE / UNIT).ilog2());

@@ -118,7 +118,7 @@ impl Decoder {
     pub(super) fn push(&mut self, soft: i8, storage: &mut [i16]) -> Option<Character> {
         smooth(&mut self.size, i32::from(soft).abs() << 8, 7);
         let (byte, confidence) = if self.pairings.is_empty() {
-            // A bit of half the usual size is wrong about once in 60.
+            // A bit of half the usual size is given one chance in 64 of being wrong.
             let doubt = (1 << 14) >> ((i32::from(soft).abs() << 8) * 10 / self.size.max(1)).min(15);
             self.reader.push(self.mode, soft > 0, doubt)?
         } else {

@@ -54,7 +54,7 @@ pub(super) struct Gate {
 
 impl Gate {
     pub(super) fn new(mode: Mode, off: bool) -> Self {
-        // Halfway between noise and the weakest signal that the mode copies.
+        // Between noise and the weakest signal that the mode copies.
         let toll = match (mode.family, mode.coding) {
             (Family::Eight, Coding::None) => 800,
             (Family::Eight, _) => 550,

@@ -21,8 +21,8 @@ impl Mode {
 /// It is 51 KiB, and is lent [`Mode::storage_len`] elements more, as an array, a slice or a vector. In a
 /// [basic](Mode::is_basic) mode it is the default receiver. In the others:
 ///
-/// - it pulls in from a quarter of the baud rate, whatever the settings say, and does not follow a satellite;
-/// - 8PSK that is joined after its preamble must be tuned to a sixteenth of the baud rate;
+/// - it pulls in from nearly a quarter of the baud rate, whatever the settings say, and does not follow a satellite;
+/// - 8PSK that is joined after its preamble must be tuned to a thirtieth of the baud rate;
 /// - an over is found at its first byte, and a byte's `sample` is when the last of its coded bits was on the air;
 /// - [`Event::Symbol`] is for one carrier, and there is no [`Event::Bit`] and no IMD.
 ///

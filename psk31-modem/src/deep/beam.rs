@@ -7,7 +7,7 @@ use crate::math::{Point, ZERO, smooth};
 use crate::mode::Family;
 use crate::rx::{Branches, Decision, Detector, Path, Shifts, Verdict, odds};
 
-/// Paths that are kept. Twice as many gain under 0.1 dB.
+/// Paths that are kept. Half as many lose up to 0.2 dB.
 const SURVIVORS: usize = 64;
 
 /// Paths whose last bits agree for this long have nearly the same future, so only the better is kept.

@@ -13,8 +13,8 @@ use crate::scan::{Layout, Store};
 const ROWS: usize = 32;
 const WIDTH: usize = 512 + 64;
 
-/// Tones that must be the strongest, and by how much on average, in 16ths of a base-2 logarithm. At -14 dB the lead is
-/// about 17. Noise that happens to match 10 tones has about -4.
+/// Tones that must be the strongest, and by how much on average, in 16ths of a base-2 logarithm. Fewer or less would hear
+/// weaker bursts, and noise too.
 const LEAST_MATCHES: usize = 10;
 const LEAST_LEAD: i32 = 4;
 

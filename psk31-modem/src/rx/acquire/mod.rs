@@ -23,7 +23,7 @@ pub(crate) const HZ_PER_SECOND: i32 = 274_878;
 const FEWEST: Position = 64;
 
 /// How far the line that is left when the data is stripped must stand over the mean, to be worth a trial, and to be
-/// convincing. Noise reaches the second in one look of 200.
+/// convincing. Noise seldom reaches the second.
 const LINE_OVER_MEAN: (u32, u32) = (5, 9);
 
 /// The drifts that are tried in turn for a satellite, in Hz a second at 31.25 Bd.

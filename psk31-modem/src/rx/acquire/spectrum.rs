@@ -15,7 +15,7 @@ const TONE_OVER_FLOOR: u32 = 7;
 /// The shape of text, in the logarithm of cells of four bins from the carrier outwards. It adds up to zero.
 const HUMP: [i8; 16] = [8, 9, 8, 7, 5, 4, 2, 0, -2, -4, -5, -6, -6, -6, -5, -5];
 
-/// The match with `HUMP` that is worth a closer look. Noise has a deviation of 6000.
+/// The match with `HUMP` that is worth a closer look. Less starts on noise more often.
 const HUMP_SCORE: i32 = 16_000;
 
 /// How much of the hump is matched: the top 18 dB. Under that, a strong signal's shape is that of its nulls.
