@@ -15,7 +15,8 @@ const RUN: usize = 32;
 ///
 /// Mixing first would need a sine for each sample. Instead the low-pass filter is moved up to the carrier, so the work
 /// is plain dot products, and only the outputs are mixed. The filter is a cubic B-spline four outputs long, with the
-/// response of the [`Resampler`](crate::Resampler) and a delay of two outputs.
+/// response of the [`Resampler`](crate::Resampler) and a delay of two outputs. The output is turned by a constant
+/// angle.
 ///
 /// The crate's front page has an example.
 #[derive(Clone, Debug)]
