@@ -7,7 +7,7 @@ pub(crate) type Short = Complex<i16>;
 
 /// The longest transforms of [`Short`]s and of [`Point`]s.
 pub(crate) const MOST: usize = 256;
-pub(crate) const MOST_LONG: usize = 2048;
+pub(crate) const MOST_LONG: usize = 128;
 
 /// Half a turn backwards, in `N` steps.
 const fn twiddles<const N: usize>() -> [Short; N] {
@@ -96,7 +96,7 @@ impl Bin for Point {
 }
 
 /// One bin of the [`transform`] of real points.
-#[inline]
+#[inline(always)]
 pub(crate) fn one_bin<const N: usize>(points: &[i32; N], bin: usize) -> Point {
     let mut sum = Complex::new(0i64, 0);
     for (index, (&early, &late)) in points.iter().zip(&points[N / 2..]).enumerate() {

@@ -50,13 +50,6 @@ pub(crate) fn log2(value: u32) -> i32 {
     ((whole << 8) + fraction + ((fraction * (256 - fraction) * 89) >> 16)) as i32
 }
 
-/// The [`log2`] of a point's power.
-pub(crate) fn log_power(point: Point) -> i32 {
-    let power = u64::from(point.re.unsigned_abs()).pow(2) + u64::from(point.im.unsigned_abs()).pow(2);
-    let spare = (power | 1).ilog2().saturating_sub(31);
-    log2((power >> spare) as u32) + 256 * spare as i32
-}
-
 /// The square root, rounded down. That of `core` has a table, which costs 800 bytes of flash.
 pub(crate) fn root(value: u32) -> u32 {
     (0..16)

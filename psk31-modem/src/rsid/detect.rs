@@ -5,13 +5,14 @@
 
 use super::{ESCAPE, ESCAPE_GAP, Id, RATE_HZ, TONES, tones};
 use crate::Mode;
-use crate::fft::{self, MOST_LONG};
-use crate::math::{Point, ZERO, log_power};
-use crate::scan::{Layout, Store};
+use crate::fft::hann;
+use crate::scan::{Analyser, Layout, Store};
+use core::ops::Range;
 
 /// Rows that are kept, and the bins in each: half of a transform, and the tones beyond it.
 const ROWS: usize = 32;
-const WIDTH: usize = 512 + 64;
+const MOST_BINS: usize = 512;
+const WIDTH: usize = MOST_BINS + 64;
 
 /// Tones that must be the strongest, and by how much on average, in 16ths of a base-2 logarithm. Fewer or less would hear
 /// weaker bursts, and noise too.
@@ -51,6 +52,22 @@ static BY_THREES: [[u8; 4096]; TONES / 3] = {
     table
 };
 
+/// Lists the places where three rows of strongest tones name a word, with the word, and returns how many there are.
+#[inline(never)]
+fn look_up(words: &[u8; 4096], [a, b, c]: [&[i16]; 3], named: &mut [(u16, u8); MOST_BINS]) -> usize {
+    let (mut keys, mut count) = ([0; MOST_BINS], 0);
+    for (key, ((a, b), c)) in keys.iter_mut().zip(a.iter().zip(b).zip(c)) {
+        *key = (a & 15) << 8 | (b & 15) << 4 | c & 15;
+    }
+    // A branch here would be guessed wrong too often.
+    for (place, &key) in (0..).zip(&keys[..a.len()]) {
+        let word = words[key as usize % 4096];
+        named[count % MOST_BINS] = (place, word);
+        count += usize::from(word != u8::MAX);
+    }
+    count
+}
+
 /// A burst that has been heard.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Heard {
@@ -79,6 +96,8 @@ pub(crate) struct Watch {
     size: usize,
     /// Each tone's bin, from the lowest.
     offsets: [usize; 16],
+    /// Fading a tenth at each end keeps a strong neighbour's skirt down.
+    fade: heapless::Vec<i16, { MOST_BINS / 5 }>,
     row: u64,
     waiting: heapless::Vec<Heard, 16>,
     escapes: heapless::HistoryBuf<Heard, 16>,
@@ -94,6 +113,7 @@ impl Watch {
             tone,
             size,
             offsets,
+            fade: (0..tone / 10).map(|index| hann(index, tone / 10 * 2) as i16).collect(),
             row: 0,
             waiting: heapless::Vec::new(),
             escapes: heapless::HistoryBuf::new(),
@@ -113,23 +133,18 @@ impl Watch {
     pub(crate) fn advance(
         &mut self,
         (store, rings): (&Store, &[i16]),
-        (storage, scratch): (&mut [i16], &mut [Point; MOST_LONG]),
+        (storage, analyser): (&mut [i16], &mut Analyser),
         last: bool,
         mut output: impl FnMut(Announcement),
     ) {
         while self.start_of(self.row) + self.tone as u64 <= store.end() {
-            for (band, rows) in
+            for (place, rows) in
                 storage.as_chunks_mut::<WIDTH>().0.as_chunks_mut::<{ 2 * ROWS }>().0.iter_mut().enumerate()
             {
-                let points = &mut scratch[..self.size];
-                let start = self.start_of(self.row);
-                let mut slots = points.iter_mut();
-                store.read(rings, band, start..start + self.tone as u64, |block| {
-                    block.iter().zip(&mut slots).for_each(|(&sample, slot)| *slot = fft::long(sample) * (1 << 14));
-                });
-                slots.for_each(|slot| *slot = ZERO);
-                self.measure(points, rows);
-                self.search(rows, self.layout.first_band + band as i32);
+                let (start, band) = (self.start_of(self.row), self.layout.first_band + place as i32);
+                store.read(rings, place, start..start + self.tone as u64, |block| analyser.extend(block));
+                self.measure(analyser, rows, self.watched(band));
+                self.search(rows, band);
             }
             self.row += 1;
             self.settle(self.row.saturating_sub(WAIT_ROWS), &mut output);
@@ -139,38 +154,44 @@ impl Watch {
         }
     }
 
+    /// The place of a sub-band's first bin, in bins from 0 Hz.
+    fn first_bin(&self, band: i32) -> i32 {
+        (2 * band - 1) * self.size as i32 / 4
+    }
+
+    /// The bins of a sub-band that are in the passband, or so near that a burst there might be heard in it.
+    fn watched(&self, band: i32) -> Range<usize> {
+        let (layout, margin) = (&self.layout, self.offsets[15] as i64);
+        let bin_at = |hz: i32, margin: i64| {
+            let bin = i64::from(hz) * self.size as i64 * i64::from(layout.decimation()) / i64::from(layout.rate);
+            (bin + margin - i64::from(self.first_bin(band))).clamp(0, self.size as i64 / 2) as usize
+        };
+        bin_at(layout.low_hz, -margin)..bin_at(layout.high_hz, margin)
+    }
+
     /// Writes the newest row of levels, and of strongest tones.
-    fn measure(&self, points: &mut [Point], rows: &mut [[i16; WIDTH]; 2 * ROWS]) {
-        // Fading the ends keeps a strong neighbour's skirt down.
-        let taper = self.tone / 10;
-        for (index, weight) in (0..taper).map(|index| (index, fft::hann(index, 2 * taper))) {
-            [index, self.tone - 1 - index]
-                .into_iter()
-                .for_each(|place| points[place] = points[place] / (1 << 14) * weight);
-        }
-        fft::transform(points);
+    fn measure(&self, analyser: &mut Analyser, rows: &mut [[i16; WIDTH]; 2 * ROWS], bins: Range<usize>) {
         let (levels, strongest) = rows.split_at_mut(ROWS);
-        let (levels, strongest) = (&mut levels[self.row as usize % ROWS], &mut strongest[self.row as usize % ROWS]);
-        for (bin, level) in levels.iter_mut().enumerate().take(self.size / 2 + self.offsets[15]) {
-            *level = log_power(points[(bin + self.size * 3 / 4 - self.offsets[7]) & (self.size - 1)]) as i16 & !15;
-        }
+        let levels = &mut levels[self.row as usize % ROWS][bins.start..bins.end + self.offsets[15]];
+        analyser.levels(&self.fade, self.size, self.size * 3 / 4 - self.offsets[7] + bins.start, levels);
+        levels.iter_mut().for_each(|level| *level &= !15);
+        let strongest = &mut strongest[self.row as usize % ROWS][bins];
         strongest.fill(0);
         for (tone, &offset) in (0..).zip(&self.offsets) {
-            strongest[..self.size / 2]
-                .iter_mut()
-                .zip(&levels[offset..])
-                .for_each(|(best, level)| *best = (*best).max(level | tone));
+            strongest.iter_mut().zip(&levels[offset..]).for_each(|(best, level)| *best = (*best).max(level | tone));
         }
     }
 
     fn search(&mut self, rows: &[[i16; WIDTH]; 2 * ROWS], band: i32) {
         let Some(first) = self.row.checked_sub(2 * TONES as u64 - 2) else { return };
         let ring = |tone: usize| (first as usize + 2 * tone) % ROWS;
+        let (bins, mut named) = (self.watched(band), [(0, 0); MOST_BINS]);
         for (run, words) in BY_THREES.iter().enumerate() {
-            let [a, b, c] = [0, 1, 2].map(|tone| &rows[ROWS + ring(3 * run + tone)][..self.size / 2]);
-            for (bin, ((a, b), c)) in a.iter().zip(b).zip(c).enumerate() {
-                let word = usize::from(words[((a & 15) << 8 | (b & 15) << 4 | c & 15) as usize]);
-                let Some(tones) = WORDS.get(word) else { continue };
+            let count =
+                look_up(words, [0, 1, 2].map(|tone| &rows[ROWS + ring(3 * run + tone)][bins.clone()]), &mut named);
+            for &(place, word) in &named[..count] {
+                let (bin, word) = (bins.start + usize::from(place), usize::from(word));
+                let tones = &WORDS[word];
                 let is_strongest = |place: &usize| rows[ROWS + ring(*place)][bin] & 15 == tones[*place].into();
                 if (0..TONES).filter(is_strongest).count() < LEAST_MATCHES {
                     continue;
@@ -182,8 +203,7 @@ impl Watch {
                     let rival = (0..16).filter(|&tone| tone != usize::from(tones[place])).map(level).max().unwrap_or(0);
                     (level(tones[place].into()) - rival).clamp(-32, 128)
                 };
-                let (lead, bin) =
-                    ((0..TONES).map(lead).sum::<i32>(), bin as i32 + (2 * band - 1) * self.size as i32 / 4);
+                let (lead, bin) = ((0..TONES).map(lead).sum::<i32>(), bin as i32 + self.first_bin(band));
                 if lead >= LEAST_LEAD * TONES as i32 {
                     self.consider(Heard { word, level, row: self.row, bin });
                 }
@@ -196,7 +216,8 @@ impl Watch {
         if self.waiting.iter().any(|other| heard.level + ALIAS <= other.level) {
             return;
         }
-        match self.waiting.iter_mut().find(|other| other.bin.abs_diff(heard.bin) as usize <= self.offsets[8]) {
+        // A match that shares any tone with a stronger one is made of the same burst.
+        match self.waiting.iter_mut().find(|other| other.bin.abs_diff(heard.bin) as usize <= self.offsets[15]) {
             Some(other) if other.level < heard.level => *other = heard,
             Some(_) => {}
             // More than 16 bursts that end at once are not worth more memory.

@@ -9,7 +9,7 @@ use psk31_dsp::{Complex, Phase, Sample};
 /// The filter's length, in transforms. It is also its delay, in outputs.
 pub(super) const DEPTH: usize = 8;
 
-const MOST_WAYS: usize = 128;
+const MOST_WAYS: usize = fft::MOST_LONG;
 const MOST_TAPS: usize = DEPTH * MOST_WAYS;
 
 #[derive(Clone)]
@@ -83,10 +83,13 @@ impl Bank {
             sums
         };
         let i = folded(&self.inputs[0]);
-        // Audio at a high rate has only a few sub-bands that are wanted.
-        if !self.complex && self.wanted.len() <= WAYS / 4 {
-            let ways = self.wanted.clone().map(|band| band as usize % WAYS);
-            return ways.for_each(|way| self.bins[way] = fft::one_bin(&i, way));
+        // Audio at a high rate wants only the first few sub-bands. With their numbers fixed, so are the twiddles.
+        if !self.complex && self.wanted.start >= 0 && self.wanted.end <= 4.min(WAYS as i32 / 4) {
+            self.bins[..2].copy_from_slice(&[fft::one_bin(&i, 0), fft::one_bin(&i, 1)]);
+            if self.wanted.end > 2 {
+                self.bins[2..4].copy_from_slice(&[fft::one_bin(&i, 2), fft::one_bin(&i, 3)]);
+            }
+            return;
         }
         let q = folded(&self.inputs[1]);
         let mut bins: [Point; WAYS] = core::array::from_fn(|way| Complex::new(i[way], q[way]));

@@ -1,7 +1,7 @@
 //! What a skimmer is built from, and the layout that follows from it.
 
+use super::analyser::LONGEST;
 use crate::SettingsError;
-use crate::fft::MOST_LONG;
 use crate::settings::{HIGHEST_RATE_HZ, LOWEST_AUDIO_RATE_HZ};
 
 /// Eight samples a symbol at 250 Bd.
@@ -17,7 +17,7 @@ const WIDEST_SPACING_HZ: u32 = 3000;
 const HISTORY_SECONDS: u32 = 6;
 
 /// Samples of a sub-band that are worked on at once. It is also the bins that each sub-band adds to the spectrum.
-pub(crate) const FRAME: usize = MOST_LONG / 2;
+pub(crate) const FRAME: usize = LONGEST / 2;
 
 /// A sample rate and a passband, for the types that listen to a whole band.
 ///

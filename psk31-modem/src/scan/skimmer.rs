@@ -5,9 +5,7 @@ use super::settings::{FRAME, Layout};
 use super::slot::{Role, Tenant, Tuning, tune};
 use super::store::Store;
 use super::survey::{self, Humps};
-use super::{Report, ScanSettings, Slot, SlotReceiver, Spectrum, Station};
-use crate::fft::MOST_LONG;
-use crate::math::{Point, ZERO};
+use super::{Analyser, Report, ScanSettings, Slot, SlotReceiver, Spectrum, Station};
 use crate::rsid::Watch;
 use crate::{Event, Mode, Receiver, SettingsError};
 use core::marker::PhantomData;
@@ -52,7 +50,7 @@ pub struct Skimmer<Slots, Storage, R = Receiver> {
 #[derive(Clone)]
 struct State {
     store: Store,
-    scratch: [Point; MOST_LONG],
+    analyser: Analyser,
     probe: Receiver,
     watch: Watch,
     /// Samples given before the store last started, and since.
@@ -105,11 +103,11 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
         let store = Store::new(settings.layout()?);
         SettingsError::check_storage(storage.as_mut(), settings.skimmer_storage_len())?.fill(0);
         slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
-        let (scratch, probe) = ([ZERO; MOST_LONG], Receiver::unconfigured());
+        let (analyser, probe) = (Analyser::new(), Receiver::unconfigured());
         let state = State {
             watch: Watch::new(store.layout),
             store,
-            scratch,
+            analyser,
             probe,
             origin: 0,
             taken: 0,
@@ -160,11 +158,11 @@ impl State {
             return;
         }
         let input_at = |sample: u64| self.origin + layout.input_at(sample).min(self.taken);
-        self.watch.advance((&self.store, parts.rings), (parts.watched, &mut self.scratch), last, |heard| {
+        self.watch.advance((&self.store, parts.rings), (parts.watched, &mut self.analyser), last, |heard| {
             let (mode, reverse, carrier_hz) = (heard.mode, heard.reverse, heard.carrier_hz);
             output(Report::Rsid { mode, reverse, carrier_hz, sample: input_at(heard.end) });
         });
-        survey::measure(&self.store, parts.rings, &mut self.scratch, parts.levels);
+        survey::measure(&self.store, parts.rings, &mut self.analyser, parts.levels);
         survey::average(&layout, parts.levels, parts.means);
         let (passband, sample) = (layout.passband(), self.input_at(now - FRAME as u64));
         let (levels, low_hz) =

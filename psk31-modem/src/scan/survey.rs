@@ -1,10 +1,10 @@
 //! The spectrum, and the humps in it that may be PSK. A level is a base-2 logarithm of power in Q8, so 85 is 1 dB.
 //! In the logarithm, a crash or a strong neighbour counts for little.
 
+use super::Analyser;
 use super::settings::{FRAME, Layout};
 use super::store::Store;
-use crate::fft::{self, MOST_LONG};
-use crate::math::{Point, ZERO, log_power};
+use crate::fft::hann;
 use crate::mode::Baud;
 
 const DECIBEL: i32 = 85;
@@ -25,30 +25,22 @@ const RIPPLE: i32 = 5 * DECIBEL;
 /// be its splatter.
 const RANGE: (i32, i32) = (60 * DECIBEL, 36 * DECIBEL);
 
-static WINDOW: [i16; MOST_LONG] = {
-    let (mut window, mut index) = ([0; MOST_LONG], 0);
-    while index < MOST_LONG {
-        (window[index], index) = (fft::hann(index, MOST_LONG) as i16, index + 1);
+/// Half of the Hann window.
+static FADE: [i16; FRAME] = {
+    let (mut fade, mut index) = ([0; FRAME], 0);
+    while index < FRAME {
+        (fade[index], index) = (hann(index, 2 * FRAME) as i16, index + 1);
     }
-    window
+    fade
 };
 
 /// Writes the levels of the newest two frames.
-pub(super) fn measure(store: &Store, rings: &[i16], scratch: &mut [Point; MOST_LONG], levels: &mut [i16]) {
+pub(super) fn measure(store: &Store, rings: &[i16], analyser: &mut Analyser, levels: &mut [i16]) {
     for (band, levels) in levels.chunks_exact_mut(FRAME).enumerate() {
-        let start = store.end().saturating_sub(MOST_LONG as u64);
-        let mut index = MOST_LONG - (store.end() - start) as usize;
-        scratch[..index].fill(ZERO);
-        store.read(rings, band, start..store.end(), |block| {
-            for ((slot, &sample), &weight) in scratch[index..].iter_mut().zip(block).zip(&WINDOW[index..]) {
-                *slot = fft::long(sample) * i32::from(weight);
-            }
-            index += block.len();
-        });
-        fft::transform(scratch);
-        for (bin, level) in levels.iter_mut().enumerate() {
-            *level = log_power(scratch[(bin + MOST_LONG - FRAME / 2) % MOST_LONG]) as i16;
-        }
+        let start = store.end().saturating_sub(2 * FRAME as u64);
+        (store.end() - start..2 * FRAME as u64).for_each(|_| analyser.extend(&[Default::default()]));
+        store.read(rings, band, start..store.end(), |block| analyser.extend(block));
+        analyser.levels(&FADE, 2 * FRAME, FRAME * 3 / 2, levels);
     }
 }
 
@@ -86,16 +78,19 @@ impl<'a> Humps<'a> {
         self.span(12).max(1) as usize
     }
 
+    #[inline(always)]
     fn levels(&self, bin: i32, from: i32, to: i32) -> &[i16] {
         let last = self.means.len() as i32 - 1;
         &self.means[(bin + self.span(from)).clamp(0, last) as usize..=(bin + self.span(to)).clamp(0, last) as usize]
     }
 
+    #[inline(always)]
     fn mean(&self, bin: i32, from: i32, to: i32) -> i32 {
         let levels = self.levels(bin, from, to);
         levels.iter().map(|&level| i32::from(level)).sum::<i32>() / levels.len() as i32
     }
 
+    #[inline(always)]
     fn highest(&self, bin: i32, from: i32, to: i32) -> i32 {
         self.levels(bin, from, to).iter().fold(0, |most, &level| level.max(most)).into()
     }

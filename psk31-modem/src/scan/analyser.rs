@@ -1,0 +1,134 @@
+//! The levels in a sub-band's spectrum, for the survey and for RSID. The transform is made for vector instructions: it
+//! has 16 bits, and every stage has the same shape (M. C. Pease, 1968). Its own noise is 70 dB under the strongest tone.
+
+use crate::fft::Short;
+use crate::math::log2;
+use psk31_dsp::Phase;
+
+/// The longest transform.
+pub(crate) const LONGEST: usize = 2048;
+const LANES: usize = 16;
+
+/// Real and imaginary parts, apart.
+type Planes<const N: usize> = [[i16; N]; 2];
+
+/// Each bin's place in the output of the longest transform.
+static PLACES: [u16; LONGEST] = {
+    let (mut places, mut bin) = ([0; LONGEST], 0);
+    while bin < LONGEST {
+        (places[bin], bin) = ((bin as u16).reverse_bits() >> (16 - LONGEST.ilog2()), bin + 1);
+    }
+    places
+};
+
+/// Stages whose twiddles repeat within a row.
+const SHORT_STAGES: usize = LANES.ilog2() as usize;
+
+/// Stage `s` repeats the first 2^s twiddles. Each short stage has a row of its own, and the others share the rest.
+static TWIDDLES: [Planes<LANES>; SHORT_STAGES + LONGEST / 2 / LANES] = {
+    let (mut rows, mut index) = ([[[0; LANES]; 2]; SHORT_STAGES + LONGEST / 2 / LANES], 0);
+    while index < rows.len() * LANES {
+        let (row, lane) = (index / LANES, index % LANES);
+        let place = if row < SHORT_STAGES { lane % (1 << row) } else { index - SHORT_STAGES * LANES };
+        let twiddle = Phase::from_ratio(-(PLACES[2 * place] as i32), LONGEST as u32).phasor();
+        (rows[row][0][lane], rows[row][1][lane], index) = (twiddle.re, twiddle.im, index + 1);
+    }
+    rows
+};
+
+/// What samples are scaled by, in Q15, so that no turn overflows; and the level that it takes away.
+const ROOM: (i16, i32) = (22_528, 277);
+
+#[derive(Clone)]
+pub(crate) struct Analyser {
+    /// The samples, and room for the stages to take turns.
+    planes: [Planes<LONGEST>; 2],
+    length: usize,
+}
+
+impl Analyser {
+    pub(super) const fn new() -> Self {
+        Self { planes: [[[0; LONGEST]; 2]; 2], length: 0 }
+    }
+
+    pub(crate) fn extend(&mut self, samples: &[Short]) {
+        let [re, im] = &mut self.planes[0];
+        for ((re, im), sample) in re[self.length..].iter_mut().zip(&mut im[self.length..]).zip(samples) {
+            (*re, *im) = (sample.re, sample.im);
+        }
+        self.length += samples.len();
+    }
+
+    /// Takes the samples, fades each end by weights in Q14, and pads them to `size`, a power of two from 32 up. Writes the
+    /// levels from bin `first` on: the [`log2`] of the power, with a tone's amplitude times 2^14 in its bin.
+    pub(crate) fn levels(&mut self, fade: &[i16], size: usize, first: usize, levels: &mut [i16]) {
+        let ([from, to], length) = (&mut self.planes, core::mem::take(&mut self.length));
+        let bits = |plane: &[i16]| plane[..length].iter().fold(1, |bits, &part| bits | (part ^ (part >> 15)));
+        let doublings = (bits(&from[0]) | bits(&from[1])).leading_zeros() as i32 - 1;
+        for plane in from.iter_mut() {
+            let (samples, padding) = plane[..size].split_at_mut(length);
+            samples.iter_mut().for_each(|part| *part = 2 * half_product(*part << doublings, ROOM.0));
+            let weigh =
+                |(part, &weight): (&mut i16, &i16)| *part = ((i32::from(*part) * i32::from(weight)) >> 14) as i16;
+            samples.iter_mut().zip(fade).for_each(weigh);
+            samples.iter_mut().rev().zip(fade).for_each(weigh);
+            padding.fill(0);
+        }
+        let (mut from, mut to) = (from, to);
+        for number in 0..size.ilog2() as usize {
+            stage(from, to, size, number);
+            (from, to) = (to, from);
+        }
+        let (stride, offset) = (LONGEST / size, 512 * (14 - doublings) + ROOM.1);
+        for (bin, level) in (first..).zip(levels) {
+            let place = usize::from(PLACES[bin * stride % LONGEST]) % LONGEST;
+            let [re, im] = from.each_ref().map(|plane| i32::from(plane[place]).pow(2) as u32);
+            *level = (log2(re + im) + offset) as i16;
+        }
+    }
+}
+
+/// Half of the product with a weight in Q15.
+#[inline]
+fn half_product(part: i16, weight: i16) -> i16 {
+    ((i32::from(part) * i32::from(weight)) >> 16) as i16
+}
+
+/// Joins the two halves, pair by pair, and halves the results.
+#[inline(never)]
+fn stage(from: &Planes<LONGEST>, to: &mut Planes<LONGEST>, size: usize, number: usize) {
+    let (first, mask) = (number.min(SHORT_STAGES), (1 << number.saturating_sub(SHORT_STAGES)) - 1);
+    let ([re, im], rows) = (from.each_ref().map(|plane| plane.as_chunks::<LANES>().0), size / 2 / LANES);
+    let [to_re, to_im] = to.each_mut().map(|plane| plane.as_chunks_mut::<2>().0.as_chunks_mut::<LANES>().0);
+    let join = |early: i16, turned: i16| [(early >> 1) + turned, (early >> 1) - turned];
+    for row in 0..rows {
+        let ([cos, sin], late_re, late_im) = (&TWIDDLES[first + (row & mask)], &re[rows + row], &im[rows + row]);
+        for lane in 0..LANES {
+            let by = |weights: &[i16; LANES]| [late_re, late_im].map(|late| half_product(late[lane], weights[lane]));
+            let ([re_cos, im_cos], [re_sin, im_sin]) = (by(cos), by(sin));
+            to_re[row][lane] = join(re[row][lane], re_cos - im_sin);
+            // Each product was rounded down, by a half on average.
+            to_im[row][lane] = join(im[row][lane], re_sin + im_cos + 1);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tone_of_any_size_has_its_level_in_its_bin_and_70_db_less_in_the_others() {
+        let mut analyser = Analyser::new();
+        for (size, bin, halvings) in [(512, 37, 0), (512, 500, 2), (1024, 1, 0), (2048, 1613, 1)] {
+            for index in 0..size {
+                analyser.extend(&[Phase::from_ratio(index * bin % size, size as u32).phasor() / (1 << halvings)]);
+            }
+            let levels = &mut [0; LONGEST][..size as usize];
+            analyser.levels(&[], size as usize, 0, levels);
+            let top = core::mem::take(&mut levels[bin as usize]);
+            assert!((top - 512 * (29 - halvings)).abs() < 8, "{top}");
+            assert!(levels.iter().all(|&level| level < top - 70 * 85));
+        }
+    }
+}
