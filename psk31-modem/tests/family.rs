@@ -89,6 +89,23 @@ fn a_transmission_can_be_joined_on_either_coded_bit() {
 }
 
 #[test]
+fn text_that_looks_like_a_tone_or_a_preamble_is_copied() {
+    let modes = ["qpsk31", "bpsk63", "psk125c12", "psk250r", "8psk125", "8psk125fl", "8psk1000f", "8psk1200f"];
+    for mode in modes.map(|name| name.parse::<Mode>().unwrap()) {
+        let settings = Settings::audio(mode, 8000, 2000.0);
+        for (run, length) in [(" ", 40), ("e", 30), ("-", 30), ("=", 30), ("P:,^#Q", 1)] {
+            for text in [run.repeat(length) + " de N0CALL", format!("Name:{}Joe", run.repeat(length))] {
+                assert_eq!(
+                    String::from_utf8_lossy(&copy(&settings, &send::<i16>(&settings, text.as_bytes()))),
+                    text,
+                    "{mode}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn noise_a_carrier_and_morse_print_nothing() {
     let tone = |index: usize| (index as f32 % 8000.0 * std::f32::consts::TAU * 1507.0 / 8000.0).sin();
     let key =

@@ -3,6 +3,7 @@
 use super::LONGEST_DELAY;
 use crate::math::smooth;
 use crate::mode::Coding;
+use crate::rx::POSTAMBLE;
 use crate::{Mode, SettingsError};
 use psk31_fec::{Code, Interleaver, Puncturer, Viterbi};
 
@@ -23,6 +24,9 @@ struct Reader {
     risk: i32,
     /// NULs in a row.
     nuls: u8,
+    /// Ones in a row, and the bits after a postamble that are still to be ignored.
+    ones: u8,
+    mute: u8,
 }
 
 impl Reader {
@@ -32,8 +36,12 @@ impl Reader {
         let result = if mode.has_mfsk_alphabet() { self.mfsk.push(bit) } else { self.psk31.push(bit) };
         let over = result.is_some() || (!mode.has_mfsk_alphabet() && self.psk31.is_idle());
         let risk = if over { core::mem::take(&mut self.risk) } else { 0 };
+        // With many carriers, the few symbols in which the signal dies away are enough to spell something.
+        self.ones = if bit { self.ones.saturating_add(1) } else { 0 };
+        let postamble = self.ones >= POSTAMBLE && !mode.has_mfsk_alphabet();
+        self.mute = if postamble { 5 * mode.carriers } else { self.mute.saturating_sub(1) };
         // NUL is the filler of the modes that have MFSK Varicode. Plain 8PSK ends with three and a carrier, which spells spaces.
-        let result = result?;
+        let result = result.filter(|_| self.mute == 0)?;
         let closing = self.nuls >= 2
             && mode.coding == Coding::None
             && (result == Ok(b' ') || (result.is_err() && self.nuls == 2));

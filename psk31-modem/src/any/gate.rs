@@ -18,6 +18,9 @@ const EVIDENCE: (i32, i32) = (-2 * 256, 2 * 256);
 /// Symbols on each carrier for which the trust may stay full after the signal has gone. Every postamble is longer.
 const LINGER_ROWS: u64 = 5;
 
+/// How soon after nothing reversals are taken for a preamble at once.
+const FRESH_BITS: u64 = 3 * 48;
+
 #[derive(Clone, Copy, Debug)]
 struct Held {
     byte: u8,
@@ -34,6 +37,8 @@ pub(super) struct Gate {
     /// The means of the recent shifts, as vectors, and of their sizes. For a tone the two are alike.
     mean: Point,
     size: i32,
+    /// Symbols of reversals, less those of anything else since.
+    reversals: u16,
     /// Whether the trust has been full since it was last nothing, or since a postamble.
     proven: bool,
     hang: u64,
@@ -68,6 +73,7 @@ impl Gate {
             mode,
             mean: ZERO,
             size: 0,
+            reversals: 0,
             proven: false,
             hang,
             off,
@@ -106,7 +112,8 @@ impl Gate {
         smooth(&mut self.error, error << 4, 2);
         let mut evidence = log2(signal as u32) - log2((self.error >> 4) as u32 + 4) - self.toll;
         // When the signal goes, its reference lingers and fits the noise, but the symbols are far under the mean.
-        if self.is_tone(point, clocked, now) || length(point) < UNIT / 6 {
+        let tone = self.is_tone(point, clocked, now);
+        if tone || length(point) < UNIT / 6 {
             evidence = evidence.min(-32);
         }
         self.trust = (self.trust
@@ -119,8 +126,12 @@ impl Gate {
             let is_sure = |held: &&Held| (now as u32).wrapping_sub(held.end) >= (now - sure_to) as u32;
             self.passed += self.held.iter().skip(self.passed).take_while(is_sure).count();
         } else if self.trust == 0 {
-            self.dismiss(now);
             self.closing |= self.open && now > self.heard.1 + self.hang + u64::from(lag);
+            // Until its interleaver fills, coded 8PSK carries only every other bit, so the first words can be a tone.
+            let coded = self.mode.family == Family::Eight && self.mode.coding != Coding::None;
+            if !(tone && coded && now < self.since + 4 * self.hang) || self.closing {
+                self.dismiss(now);
+            }
         }
     }
 
@@ -136,11 +147,14 @@ impl Gate {
             && (self.proven || self.is_full())
             && (self.mode.carriers > 1 || 10 * self.mean.re < 9 * self.size);
         let (steady, reversing) = (8 * length(self.mean) > 5 * self.size, 8 * self.mean.re < -5 * self.size);
-        // Reversals open an over, so nothing came before them. Where there is a code, they are not coded.
+        // Reversals open an over, so nothing came before them. Where there is a code, they are not coded, and a repeated
+        // character can make them too: those that follow a signal must last for half of a preamble.
+        let long = self.mode.lead / 4;
+        self.reversals = if reversing { self.reversals + 1 } else { self.reversals.saturating_sub(1) }.min(long);
         let opening = if self.mode.coding == Coding::None {
             !self.proven && 8 * self.mean.re < -7 * self.size
         } else {
-            reversing
+            reversing && (now < self.since + FRESH_BITS || self.reversals == long)
         };
         if opening && self.mode.family == Family::Eight {
             self.dismiss(now);

@@ -39,6 +39,8 @@ pub(super) struct Loops {
     carriers: u32,
     follows: bool,
     preamble: (u32, i32, i32),
+    /// How often the frequency has been set outright since the lock.
+    heeded: u32,
     /// Where the signal last was. Noise is not let to take the frequency far from it.
     anchor: i32,
     creep_bits: u32,
@@ -59,6 +61,7 @@ impl Loops {
             carriers,
             follows,
             preamble,
+            heeded: 0,
             anchor: 0,
             creep_bits: 8 - mode.bits_per_symbol(),
         }
@@ -89,7 +92,9 @@ impl Loops {
         } else {
             self.weight / 4
         };
-        if self.follows && self.age < self.preamble.0 && size(self.turning) > least {
+        self.heeded = if locked { self.heeded } else { 0 };
+        if self.follows && self.age < self.preamble.0 && self.heeded < MOST_HEEDED && size(self.turning) > least {
+            self.heeded += 1;
             // Half the baud rate away, the shifts look the same but mean the opposite.
             self.step = (self.step + take_angle(&mut self.turning) / 8 + BAUD / 4).rem_euclid(BAUD / 2) - BAUD / 4;
         } else if self.follows {
@@ -110,6 +115,9 @@ impl Loops {
 /// Symbols after a lock for which the frequency may still be set outright, and the agreement that it then needs, in 16ths
 /// and over that: in BPSK, and in 8PSK.
 const PREAMBLE: [(u32, i32, i32); 2] = [(32, 8, 0), (128, 5, 8 * UNIT)];
+
+/// The sum outlasts a short preamble, and text would then pull the frequency away.
+const MOST_HEEDED: u32 = 32;
 
 /// The change of frequency for an error of 1 / [`UNIT`] radians, at first. It narrows to a quarter of that.
 const FOLLOW: i32 = 500;

@@ -28,5 +28,6 @@ pub(crate) use detect::{Branches, Decision, Detector, Path, Shifts, Verdict, odd
 pub use event::Event;
 pub(crate) use front_end::{FrontEnd, scale};
 pub use meters::Meters;
+pub(crate) use over::POSTAMBLE;
 pub use receiver::Receiver;
 pub(crate) use receiver::{Core, receiver_calls};

@@ -11,7 +11,7 @@ use varicode::psk31::Decoder;
 const HELD: usize = 48;
 
 /// Ones in a row that are taken for the postamble.
-const POSTAMBLE: u8 = 22;
+pub(crate) const POSTAMBLE: u8 = 22;
 
 /// Positions are kept modulo this, and none is held for so long.
 type ShortPosition = u16;

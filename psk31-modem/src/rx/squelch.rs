@@ -99,7 +99,8 @@ impl Trust {
         let noise = fit.noise.max(fit.error / 3).max(16);
         let evidence = ((power(fit.sample) - fit.error) / (noise >> 4)).saturating_sub(TOLL).clamp(WORST, BEST);
         match self.tones.push(fit, self.proven) {
-            Tone::Elsewhere => evidence.min(WORST / 2),
+            // In QPSK, a run of spaces is such a tone.
+            Tone::Elsewhere => evidence.min(if self.proven { 0 } else { WORST / 2 }),
             _ if self.ones > LONGEST_ONES && !self.proven => WORST / 2,
             Tone::OnCarrier => evidence.min(0),
             Tone::None => evidence,
