@@ -52,18 +52,14 @@ static BY_THREES: [[u8; 4096]; TONES / 3] = {
     table
 };
 
-/// Lists the places where three rows of strongest tones name a word, with the word, and returns how many there are.
+/// Lists the places in `keys` that name a word, and returns how many there are.
 #[inline(never)]
-fn look_up(words: &[u8; 4096], [a, b, c]: [&[i16]; 3], named: &mut [(u16, u8); MOST_BINS]) -> usize {
-    let (mut keys, mut count) = ([0; MOST_BINS], 0);
-    for (key, ((a, b), c)) in keys.iter_mut().zip(a.iter().zip(b).zip(c)) {
-        *key = (a & 15) << 8 | (b & 15) << 4 | c & 15;
-    }
+fn look_up(words: &[u8; 4096], keys: &[i16], places: &mut [u16; MOST_BINS]) -> usize {
+    let mut count = 0;
     // A branch here would be guessed wrong too often.
-    for (place, &key) in (0..).zip(&keys[..a.len()]) {
-        let word = words[key as usize % 4096];
-        named[count % MOST_BINS] = (place, word);
-        count += usize::from(word != u8::MAX);
+    for (place, &key) in (0..).zip(keys) {
+        places[count % MOST_BINS] = place;
+        count += usize::from(words[key as usize % 4096] != u8::MAX);
     }
     count
 }
@@ -185,12 +181,15 @@ impl Watch {
     fn search(&mut self, rows: &[[i16; WIDTH]; 2 * ROWS], band: i32) {
         let Some(first) = self.row.checked_sub(2 * TONES as u64 - 2) else { return };
         let ring = |tone: usize| (first as usize + 2 * tone) % ROWS;
-        let (bins, mut named) = (self.watched(band), [(0, 0); MOST_BINS]);
+        let (bins, mut keys, mut places) = (self.watched(band), [0; MOST_BINS], [0; MOST_BINS]);
         for (run, words) in BY_THREES.iter().enumerate() {
-            let count =
-                look_up(words, [0, 1, 2].map(|tone| &rows[ROWS + ring(3 * run + tone)][bins.clone()]), &mut named);
-            for &(place, word) in &named[..count] {
-                let (bin, word) = (bins.start + usize::from(place), usize::from(word));
+            let [a, b, c] = [0, 1, 2].map(|tone| &rows[ROWS + ring(3 * run + tone)][bins.clone()]);
+            for (key, ((a, b), c)) in keys.iter_mut().zip(a.iter().zip(b).zip(c)) {
+                *key = (a & 15) << 8 | (b & 15) << 4 | c & 15;
+            }
+            let count = look_up(words, &keys[..bins.len()], &mut places);
+            for place in places[..count].iter().map(|&place| usize::from(place)) {
+                let (bin, word) = (bins.start + place, usize::from(words[keys[place] as usize]));
                 let tones = &WORDS[word];
                 let is_strongest = |place: &usize| rows[ROWS + ring(*place)][bin] & 15 == tones[*place].into();
                 if (0..TONES).filter(is_strongest).count() < LEAST_MATCHES {

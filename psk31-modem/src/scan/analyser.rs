@@ -1,9 +1,11 @@
 //! The levels in a sub-band's spectrum, for the survey and for RSID. The transform is made for vector instructions: it
-//! has 16 bits, and every stage has the same shape (M. C. Pease, 1968). Its own noise is 70 dB under the strongest tone.
+//! has 16 bits, and each stage interleaves the sums and the differences of the two halves (M. C. Pease, 1968). Once every
+//! lane of a row has a transform of its own, whole rows are interleaved. Its noise is 70 dB under the strongest tone.
 
-use crate::fft::Short;
+use crate::fft::{Short, power};
 use crate::math::log2;
-use psk31_dsp::Phase;
+use core::ops::Range;
+use psk31_dsp::{Complex, Phase};
 
 /// The longest transform.
 pub(crate) const LONGEST: usize = 2048;
@@ -12,25 +14,37 @@ const LANES: usize = 16;
 /// Real and imaginary parts, apart.
 type Planes<const N: usize> = [[i16; N]; 2];
 
-/// Each bin's place in the output of the longest transform.
-static PLACES: [u16; LONGEST] = {
-    let (mut places, mut bin) = ([0; LONGEST], 0);
-    while bin < LONGEST {
-        (places[bin], bin) = ((bin as u16).reverse_bits() >> (16 - LONGEST.ilog2()), bin + 1);
+/// Each place with its bits reversed.
+static REVERSED: [u16; LONGEST] = {
+    let (mut reversed, mut place) = ([0; LONGEST], 0);
+    while place < LONGEST {
+        (reversed[place], place) = ((place as u16).reverse_bits() >> (16 - LONGEST.ilog2()), place + 1);
     }
-    places
+    reversed
 };
 
-/// Stages whose twiddles repeat within a row.
+/// Stages that interleave within a row.
 const SHORT_STAGES: usize = LANES.ilog2() as usize;
 
-/// Stage `s` repeats the first 2^s twiddles. Each short stage has a row of its own, and the others share the rest.
-static TWIDDLES: [Planes<LANES>; SHORT_STAGES + LONGEST / 2 / LANES] = {
-    let (mut rows, mut index) = ([[[0; LANES]; 2]; SHORT_STAGES + LONGEST / 2 / LANES], 0);
+/// The rows that a stage repeats: one for a short stage, and twice as many for each that follows.
+const fn twiddle_rows(stage: usize) -> Range<usize> {
+    if stage < SHORT_STAGES {
+        return stage..stage + 1;
+    }
+    let count = 1 << (stage - SHORT_STAGES);
+    SHORT_STAGES + count - 1..SHORT_STAGES + 2 * count - 1
+}
+
+const STAGES: usize = LONGEST.ilog2() as usize;
+
+static TWIDDLES: [Planes<LANES>; twiddle_rows(STAGES).start] = {
+    let (mut rows, mut stage, mut index) = ([[[0; LANES]; 2]; twiddle_rows(STAGES).start], 0, 0);
     while index < rows.len() * LANES {
         let (row, lane) = (index / LANES, index % LANES);
-        let place = if row < SHORT_STAGES { lane % (1 << row) } else { index - SHORT_STAGES * LANES };
-        let twiddle = Phase::from_ratio(-(PLACES[2 * place] as i32), LONGEST as u32).phasor();
+        stage += (row == twiddle_rows(stage).end) as usize;
+        let Range { start, end } = twiddle_rows(stage);
+        let place = (lane * (end - start) + row - start) % (1 << stage);
+        let twiddle = Phase::from_ratio(-(REVERSED[2 * place] as i32), LONGEST as u32).phasor();
         (rows[row][0][lane], rows[row][1][lane], index) = (twiddle.re, twiddle.im, index + 1);
     }
     rows
@@ -76,14 +90,24 @@ impl Analyser {
         }
         let (mut from, mut to) = (from, to);
         for number in 0..size.ilog2() as usize {
-            stage(from, to, size, number);
+            let stage = if number < SHORT_STAGES { stage::<true> } else { stage::<false> };
+            stage(from, to, size, &TWIDDLES[twiddle_rows(number)]);
             (from, to) = (to, from);
         }
-        let (stride, offset) = (LONGEST / size, 512 * (14 - doublings) + ROOM.1);
-        for (bin, level) in (first..).zip(levels) {
-            let place = usize::from(PLACES[bin * stride % LONGEST]) % LONGEST;
-            let [re, im] = from.each_ref().map(|plane| i32::from(plane[place]).pow(2) as u32);
-            *level = (log2(re + im) + offset) as i16;
+        let ([re, im], offset) =
+            (from.each_ref().map(|plane| plane.as_chunks::<LANES>().0), 512 * (14 - doublings) + ROOM.1);
+        let (mut bin, mut levels) = (first, levels);
+        while let Some(part) =
+            levels.split_off_mut(..levels.len().min(LANES - bin % LANES)).filter(|part| !part.is_empty())
+        {
+            // The rows come out with their numbers reversed, and so do the lanes.
+            let row = usize::from(REVERSED[(bin - bin % LANES) * (LONGEST / size) % LONGEST]);
+            let all: [i16; LANES] = core::array::from_fn(|place| {
+                let lane = usize::from(REVERSED[place * LONGEST / LANES]);
+                (log2(power(Complex::new(re[row][lane], im[row][lane]))) + offset) as i16
+            });
+            part.copy_from_slice(&all[bin % LANES..][..part.len()]);
+            bin += part.len();
         }
     }
 }
@@ -96,19 +120,21 @@ fn half_product(part: i16, weight: i16) -> i16 {
 
 /// Joins the two halves, pair by pair, and halves the results.
 #[inline(never)]
-fn stage(from: &Planes<LONGEST>, to: &mut Planes<LONGEST>, size: usize, number: usize) {
-    let (first, mask) = (number.min(SHORT_STAGES), (1 << number.saturating_sub(SHORT_STAGES)) - 1);
-    let ([re, im], rows) = (from.each_ref().map(|plane| plane.as_chunks::<LANES>().0), size / 2 / LANES);
-    let [to_re, to_im] = to.each_mut().map(|plane| plane.as_chunks_mut::<2>().0.as_chunks_mut::<LANES>().0);
-    let join = |early: i16, turned: i16| [(early >> 1) + turned, (early >> 1) - turned];
+fn stage<const SHORT: bool>(from: &Planes<LONGEST>, to: &mut Planes<LONGEST>, size: usize, twiddles: &[Planes<LANES>]) {
+    let ([re, im], rows) = (from.each_ref().map(|plane| plane.as_chunks::<LANES>().0), size.min(LONGEST) / 2 / LANES);
+    let [to_re, to_im] = to.each_mut().map(|plane| plane.as_chunks_mut::<{ 2 * LANES }>().0);
+    let join = |to: &mut [i16; 2 * LANES], lane: usize, early: i16, turned: i16| {
+        let (sum, difference) = if SHORT { (2 * lane, 2 * lane + 1) } else { (lane, LANES + lane) };
+        (to[sum], to[difference]) = ((early >> 1) + turned, (early >> 1) - turned);
+    };
     for row in 0..rows {
-        let ([cos, sin], late_re, late_im) = (&TWIDDLES[first + (row & mask)], &re[rows + row], &im[rows + row]);
+        let ([cos, sin], late_re, late_im) = (&twiddles[row & (twiddles.len() - 1)], &re[rows + row], &im[rows + row]);
         for lane in 0..LANES {
             let by = |weights: &[i16; LANES]| [late_re, late_im].map(|late| half_product(late[lane], weights[lane]));
             let ([re_cos, im_cos], [re_sin, im_sin]) = (by(cos), by(sin));
-            to_re[row][lane] = join(re[row][lane], re_cos - im_sin);
+            join(&mut to_re[row], lane, re[row][lane], re_cos - im_sin);
             // Each product was rounded down, by a half on average.
-            to_im[row][lane] = join(im[row][lane], re_sin + im_cos + 1);
+            join(&mut to_im[row], lane, im[row][lane], re_sin + im_cos + 1);
         }
     }
 }

@@ -2,8 +2,9 @@
 //! C. Dick and M. Rice, 2003). Each sub-band is flat to 0.65 of the spacing, and its aliases are down by 74 dB.
 
 use super::settings::Layout;
-use crate::fft::{self, Short};
+use crate::fft;
 use crate::math::{Point, ZERO, clip, shift};
+use core::ops::Range;
 use psk31_dsp::{Complex, Phase, Sample};
 
 /// The filter's length, in transforms. It is also its delay, in outputs.
@@ -11,6 +12,9 @@ pub(super) const DEPTH: usize = 8;
 
 const MOST_WAYS: usize = fft::MOST_LONG;
 const MOST_TAPS: usize = DEPTH * MOST_WAYS;
+
+/// Where the first sub-band's next output goes, and how far it is from there to the next sub-band's.
+type Outputs<'a> = (&'a mut [[i16; 2]], usize);
 
 #[derive(Clone)]
 pub(super) struct Bank {
@@ -21,10 +25,7 @@ pub(super) struct Bank {
     inputs: [[i16; 2 * MOST_TAPS]; 2],
     end: usize,
     complex: bool,
-    wanted: core::ops::Range<i32>,
-    bins: [Point; MOST_WAYS],
-    /// Whether the window starts half a transform out of step with the input.
-    odd: bool,
+    wanted: Range<i32>,
 }
 
 impl Bank {
@@ -40,43 +41,58 @@ impl Bank {
             *tap = (sine * window * ways as i64 * 113 / (355 * i64::from(place)) / (1 << 16)) as i16;
         }
         let (inputs, wanted) = ([[0; 2 * MOST_TAPS]; 2], layout.first_band..layout.first_band + layout.bands as i32);
-        Self { ways, taps, inputs, end: DEPTH * ways, complex: false, wanted, bins: [ZERO; MOST_WAYS], odd: false }
+        Self { ways, taps, inputs, end: DEPTH * ways, complex: false, wanted }
     }
 
-    /// Takes samples off the front of a slice. Returns `true` when each sub-band has a new sample.
-    pub(super) fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> bool {
+    /// Takes samples off the front of a slice, and writes at most `room` outputs of each sub-band. Returns
+    /// how many it wrote.
+    pub(super) fn pull<S: Sample>(&mut self, samples: &mut &[S], outputs: Outputs<'_>, room: usize) -> usize {
         let (hop, length) = (self.ways / 2, DEPTH * self.ways);
         if self.end == 2 * MOST_TAPS {
             self.inputs.iter_mut().for_each(|inputs| inputs.copy_within(2 * MOST_TAPS - length.., 0));
             self.end = length;
         }
-        let (part, rest) = samples.split_at(samples.len().min(hop - (self.end & (hop - 1))));
+        let done = self.end / hop;
+        let (part, rest) = samples.split_at(samples.len().min(((done + room) * hop).min(2 * MOST_TAPS) - self.end));
         let [i, q] = &mut self.inputs;
         for ((i, q), sample) in i[self.end..].iter_mut().zip(&mut q[self.end..]).zip(part) {
             Complex { re: *i, im: *q } = sample.to_iq();
         }
         (self.end, self.complex, *samples) = (self.end + part.len(), self.complex | S::IS_COMPLEX, rest);
-        if part.is_empty() || self.end & (hop - 1) != 0 {
-            return false;
-        }
+        let hops = done + 1..self.end / hop + 1;
         match self.ways {
-            2 => self.split::<2>(),
-            4 => self.split::<4>(),
-            8 => self.split::<8>(),
-            16 => self.split::<16>(),
-            32 => self.split::<32>(),
-            64 => self.split::<64>(),
-            _ => self.split::<MOST_WAYS>(),
+            2 => self.split::<2>(hops, outputs),
+            4 => self.split::<4>(hops, outputs),
+            8 => self.split::<8>(hops, outputs),
+            16 => self.split::<16>(hops, outputs),
+            32 => self.split::<32>(hops, outputs),
+            64 => self.split::<64>(hops, outputs),
+            _ => self.split::<MOST_WAYS>(hops, outputs),
         }
-        self.odd = !self.odd;
-        true
+        self.end / hop - done
     }
 
     /// A fixed length is what lets the compiler use vector instructions.
-    fn split<const WAYS: usize>(&mut self) {
+    #[inline(never)]
+    fn split<const WAYS: usize>(&self, hops: Range<usize>, (outputs, stride): Outputs<'_>) {
+        let mut bins = [ZERO; WAYS];
+        for (place, hop) in hops.enumerate() {
+            self.transform(hop * WAYS / 2, &mut bins);
+            for (index, band) in self.wanted.clone().enumerate() {
+                let sample = clip(shift(bins[band as usize % WAYS], 13), 32_767);
+                // Every other window starts half a transform out of step with the input.
+                let sample = fft::short(if hop & band as usize & 1 == 1 { -sample } else { sample });
+                outputs[index * stride + place] = [sample.re, sample.im];
+            }
+        }
+    }
+
+    /// Of the inputs up to `end`.
+    #[inline(always)]
+    fn transform<const WAYS: usize>(&self, end: usize, bins: &mut [Point; WAYS]) {
         let folded = |inputs: &[i16]| {
             let mut sums = [0; WAYS];
-            let rows = inputs[self.end - DEPTH * WAYS..self.end].as_chunks::<WAYS>().0;
+            let rows = inputs[end - DEPTH * WAYS..end].as_chunks::<WAYS>().0;
             for (inputs, taps) in rows.iter().zip(self.taps.as_chunks::<WAYS>().0) {
                 (0..WAYS).for_each(|way| sums[way] += i32::from(inputs[way]) * i32::from(taps[way]));
             }
@@ -85,21 +101,14 @@ impl Bank {
         let i = folded(&self.inputs[0]);
         // Audio at a high rate wants only the first few sub-bands. With their numbers fixed, so are the twiddles.
         if !self.complex && self.wanted.start >= 0 && self.wanted.end <= 4.min(WAYS as i32 / 4) {
-            self.bins[..2].copy_from_slice(&[fft::one_bin(&i, 0), fft::one_bin(&i, 1)]);
+            bins[..2].copy_from_slice(&[fft::one_bin(&i, 0), fft::one_bin(&i, 1)]);
             if self.wanted.end > 2 {
-                self.bins[2..4].copy_from_slice(&[fft::one_bin(&i, 2), fft::one_bin(&i, 3)]);
+                bins[2..4].copy_from_slice(&[fft::one_bin(&i, 2), fft::one_bin(&i, 3)]);
             }
             return;
         }
         let q = folded(&self.inputs[1]);
-        let mut bins: [Point; WAYS] = core::array::from_fn(|way| Complex::new(i[way], q[way]));
-        fft::transform(&mut bins);
-        self.bins[..WAYS].copy_from_slice(&bins);
-    }
-
-    /// The newest sample of a sub-band.
-    pub(super) fn output(&self, band: i32) -> Short {
-        let sample = clip(shift(self.bins[band as usize & (self.ways - 1)], 13), 32_767);
-        fft::short(if self.odd && band & 1 == 1 { -sample } else { sample })
+        *bins = core::array::from_fn(|way| Complex::new(i[way], q[way]));
+        fft::transform(bins);
     }
 }

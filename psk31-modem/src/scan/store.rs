@@ -44,13 +44,10 @@ impl Store {
     #[inline]
     pub(crate) fn pull<S: Sample>(&mut self, rings: &mut [i16], samples: &mut &[S]) -> bool {
         let (length, rings) = (self.length(), rings.as_chunks_mut::<2>().0);
-        while self.bank.pull(samples) {
-            for band in 0..self.layout.bands {
-                let sample = self.bank.output(self.layout.first_band + band as i32);
-                rings[band * length + self.place] = [sample.re, sample.im];
-            }
-            (self.end, self.place) = (self.end + 1, if self.place + 1 == length { 0 } else { self.place + 1 });
-            if self.place.is_multiple_of(FRAME) {
+        while !samples.is_empty() {
+            let count = self.bank.pull(samples, (&mut rings[self.place..], length), FRAME - self.place % FRAME);
+            (self.end, self.place) = (self.end + count as u64, (self.place + count) % length);
+            if count > 0 && self.place.is_multiple_of(FRAME) {
                 return true;
             }
         }
