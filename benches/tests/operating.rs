@@ -3,7 +3,7 @@
 use psk31_bench::cases::Case;
 use psk31_bench::signal::{self, RATE_HZ};
 use psk31_bench::{channel, receivers, score, seeded, text};
-use psk31_modem::{Complex, DeepReceiver, Event, Meters, Mode, Receiver, Settings};
+use psk31_modem::{Afc, Complex, DeepReceiver, Event, Meters, Mode, Receiver, Settings};
 use rand::Rng as _;
 
 const SECOND: usize = RATE_HZ as usize;
@@ -109,6 +109,22 @@ fn a_satellite_is_followed_through_abrupt_turns() {
         let scene = Case { mode, ..Case::named(name).unwrap() }.scene(1);
         let rate = scene.error_rate(&receivers::default(&scene.settings, &scene.audio(0.0)).unwrap());
         assert!(rate < 0.02, "{mode}: {rate}");
+    }
+}
+
+#[test]
+fn a_pass_that_reaches_20_hz_a_second_is_followed() {
+    for mode in BOTH {
+        let (sent, mut audio) = (text::excerpt(700, &mut seeded(2)), Vec::new());
+        let over = signal::over(mode, &sent, 0.0);
+        let offset_hz = |time: f64| {
+            let along = (time - over.len() as f64 / SECOND as f64 / 2.0) / 35.0;
+            -700.0 * along / along.hypot(1.0)
+        };
+        signal::add(&mut audio, SECOND, &signal::shifted(&over, offset_hz).collect::<Vec<_>>(), CARRIER_HZ, 0.0);
+        let settings = Settings::audio(mode, RATE_HZ, (CARRIER_HZ + offset_hz(0.0)) as f32).afc(Afc::Doppler);
+        let copied: Vec<u8> = Receiver::new(&settings).unwrap().decode(channel::noisy(&audio, &mut seeded(3))).collect();
+        assert_eq!(score::errors(&sent, &copied, false), 0, "{mode}");
     }
 }
 
