@@ -123,7 +123,8 @@ fn a_pass_that_reaches_20_hz_a_second_is_followed() {
         };
         signal::add(&mut audio, SECOND, &signal::shifted(&over, offset_hz).collect::<Vec<_>>(), CARRIER_HZ, 0.0);
         let settings = Settings::audio(mode, RATE_HZ, (CARRIER_HZ + offset_hz(0.0)) as f32).afc(Afc::Doppler);
-        let copied: Vec<u8> = Receiver::new(&settings).unwrap().decode(channel::noisy(&audio, &mut seeded(3))).collect();
+        let copied: Vec<u8> =
+            Receiver::new(&settings).unwrap().decode(channel::noisy(&audio, &mut seeded(3))).collect();
         assert_eq!(score::errors(&sent, &copied, false), 0, "{mode}");
     }
 }
