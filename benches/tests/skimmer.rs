@@ -53,6 +53,16 @@ fn very_short_and_very_strong_overs_have_no_ghosts() {
 }
 
 #[test]
+fn neighbours_that_start_together_are_not_taken_for_one_faster_station() {
+    for apart_hz in [250.0, 272.0, 281.0] {
+        for carrier_hz in [700.0, 1230.0, 2374.0] {
+            let (audio, sent) = stations(&[carrier_hz, carrier_hz + apart_hz].map(|hz| (Mode::BPSK31, hz, 10.0, 40)));
+            assert_all_copied(&sent, &band::skim(&AUDIO, vec![Slot::new(); 9], &audio));
+        }
+    }
+}
+
+#[test]
 fn a_station_at_minus_12_db_is_found() {
     let (audio, sent) = stations(&[(Mode::BPSK31, 995.0, -12.0, 150), (Mode::QPSK31, 1600.0, -12.0, 150)]);
     let copied = band::skim(&AUDIO, vec![Slot::new(); 9], &audio);

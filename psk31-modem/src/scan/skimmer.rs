@@ -14,6 +14,8 @@ use psk31_dsp::Sample;
 /// How much stronger a station must be to take another's slot: 1.5 dB.
 const USURP: i32 = 128;
 
+const CLEAR: i16 = 1 << MODES.len();
+
 /// Finds and copies every BPSK and QPSK signal of 31 to 250 Bd in a passband, and works out each one's mode. It
 /// also reports RSID, down to -14 dB, and with no slots it reports only that and the spectrum.
 ///
@@ -68,7 +70,8 @@ struct Parts<'a> {
     means: &'a mut [i16],
     /// For each bin, how many of the newest frames are later than the last over that was there.
     fresh: &'a mut [i16],
-    /// For each bin, a bit for each baud rate at which a signal there has yet to say enough.
+    /// For each bin, a bit for each baud rate at which a signal there has yet to say enough, and [`CLEAR`] times
+    /// that if it is a clear one.
     waiting: &'a mut [i16],
 }
 
@@ -191,7 +194,7 @@ impl State {
         let humps = Humps::new(&layout, means, mode.baud);
         let mut covered_to = 0;
         for bin in layout.carriers(self.reach(mode)).step_by(humps.stride()) {
-            let waited = parts.waiting[bin as usize] & 1 << rate;
+            let waited = parts.waiting[bin as usize] & (1 + CLEAR) << rate;
             parts.waiting[bin as usize] ^= waited;
             let worth_a_look = bin >= covered_to && (waited != 0 || humps.is_at(bin));
             if !worth_a_look || !self.is_free(slots, &Tuning { mode, reverse: false, bin }) {
@@ -205,7 +208,9 @@ impl State {
                 Probe { receiver: &mut self.probe, store: &self.store, rings: parts.rings, earliest, last, shaded };
             covered_to = bin + 3 * humps.stride() as i32;
             match probe.identify(bin, rate) {
-                Some(finding) if !finding.ripe => parts.waiting[bin as usize] |= 1 << rate,
+                Some(finding) if !finding.ripe || self.is_flanked(parts.waiting, &finding.tuning) => {
+                    parts.waiting[bin as usize] |= (1 + CLEAR * i16::from(finding.clear)) << rate;
+                }
                 Some(finding) if (buried && !finding.clear) || self.is_harmonic(slots, &humps, finding.tuning.bin) => {}
                 Some(finding) if self.is_free(slots, &finding.tuning) => self.admit(slots, parts, &finding, output),
                 _ => {}
@@ -223,6 +228,15 @@ impl State {
         let is_apart =
             |other: &Tuning| (other.bin - tuning.bin).abs() > self.reach(other.mode) + self.reach(tuning.mode);
         slots.iter().flat_map(|slot| &slot.tenant).all(|tenant| is_apart(&tenant.tuning))
+    }
+
+    /// Whether a slower signal is waiting at one side. Two of those, a baud rate apart, copy well as one faster signal.
+    fn is_flanked(&self, waiting: &[i16], tuning: &Tuning) -> bool {
+        let slower = MODES.iter().take_while(|modes| !modes.contains(&tuning.mode)).count();
+        let (reach, bits) = (self.reach(tuning.mode), CLEAR * ((1 << slower) - 1));
+        (reach / 2..=reach * 5 / 4)
+            .flat_map(|away| [tuning.bin - away, tuning.bin + away])
+            .any(|bin| waiting.get(bin as usize).is_some_and(|waiting| waiting & bits != 0))
     }
 
     /// Whether a much stronger station has an odd harmonic here, which would be a perfect copy of it.
