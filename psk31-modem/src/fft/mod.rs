@@ -1,5 +1,8 @@
 //! The Fourier transform: in 16 bits, which fits on a microcontroller's stack, and in 32.
 
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod vector;
+
 use crate::math::{Point, angle, shift, turn};
 use psk31_dsp::{Complex, Phase};
 
@@ -42,7 +45,7 @@ pub(crate) const fn hann(index: usize, length: usize) -> i32 {
 pub(crate) trait Bin: Sized {
     const LONGEST: usize;
 
-    /// Does any stages that need no multiplication, and returns the length of the transforms that they leave.
+    /// Does the stages that have a quicker way, and returns the length of the transforms that they leave.
     fn first_stages(_: &mut [Self]) -> usize {
         1
     }
@@ -53,6 +56,12 @@ pub(crate) trait Bin: Sized {
 
 impl Bin for Short {
     const LONGEST: usize = MOST;
+
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    fn first_stages(points: &mut [Self]) -> usize {
+        vector::stages(points);
+        points.len()
+    }
 
     /// No point may be larger than 32,000.
     #[inline(never)]
@@ -108,7 +117,7 @@ pub(crate) fn one_bin<const N: usize>(points: &[i32; N], bin: usize) -> Point {
     Complex::new((sum.re >> (15 + N.ilog2())) as i32, (sum.im >> (15 + N.ilog2())) as i32)
 }
 
-/// The transform in place, divided by its length, which is a power of two from 2 up.
+/// The transform in place, divided by its length, which is a power of two: from 8 up in 16 bits, and from 2 in 32.
 pub(crate) fn transform<B: Bin>(points: &mut [B]) {
     let length = points.len();
     for index in 1..length {
