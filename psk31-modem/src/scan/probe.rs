@@ -70,16 +70,18 @@ impl Probe<'_> {
         let (&[bpsk, qpsk], layout) = (MODES.get(rate)?, &self.store.layout);
         let inputs = (LOOK.0 * (layout.rate * bpsk.baud.seconds / bpsk.baud.symbols)).max(LOOK.1 * layout.rate / 1000);
         let start = self.store.end().saturating_sub((inputs / layout.decimation()).into()).max(self.earliest);
-        let plain = self.copy(Tuning { mode: bpsk, reverse: false, bin }, start);
+        let (plain, _) = self.copy(Tuning { mode: bpsk, reverse: false, bin }, start);
         if plain.is_some_and(|finding| finding.settled) {
             return plain;
         }
-        let others =
-            [false, true].into_iter().filter_map(|reverse| self.copy(Tuning { mode: qpsk, reverse, bin }, start));
-        others.chain(plain).max_by_key(|finding| finding.score)
+        // Many symbols fit even in the wrong sense, so if none does, there is only noise.
+        let (normal, fits) = self.copy(Tuning { mode: qpsk, reverse: false, bin }, start);
+        let reversed = fits.then(|| self.copy(Tuning { mode: qpsk, reverse: true, bin }, start).0).flatten();
+        [normal, reversed, plain].into_iter().flatten().max_by_key(|finding| finding.score)
     }
 
-    fn copy(&mut self, tuning: Tuning, start: u64) -> Option<Finding> {
+    /// What a trial found, and whether any symbol fitted.
+    fn copy(&mut self, tuning: Tuning, start: u64) -> (Option<Finding>, bool) {
         let (layout, baud) = (&self.store.layout, tuning.mode.baud);
         tune(self.receiver, layout, &tuning, Role::Trial, start);
         let (mut tally, mut first_found) = (Tally::default(), u64::MAX);
@@ -98,7 +100,7 @@ impl Probe<'_> {
         });
         self.receiver.flush(note);
 
-        let ((meters, heard_to), now) = (best?, self.store.end());
+        let (Some((meters, heard_to)), now) = (best, self.store.end()) else { return (None, tally.best > 0) };
         let symbols = |from: u64, to: u64| {
             to.saturating_sub(from) as u32 * layout.decimation() / (layout.rate * baud.seconds / baud.symbols)
         };
@@ -108,7 +110,7 @@ impl Probe<'_> {
         // Until then, the slowest mode has had no chance to show that it fits better.
         let is_old = now.saturating_sub(first_found) * u64::from(layout.decimation()) > u64::from(layout.rate) * 5 / 4;
         let clear = meters.quality_percent() > 70;
-        Some(Finding {
+        let finding = Finding {
             tuning: Tuning { bin: bin.clamp(0, layout.bins() as i32 - 1), ..tuning },
             strength,
             score: tally.best,
@@ -123,6 +125,7 @@ impl Probe<'_> {
                     },
             clear,
             settled: symbols(heard_to, now) < 8 && (!text || tally.best > PLENTY + 4096 * tally.faults as i32),
-        })
+        };
+        (Some(finding), true)
     }
 }
