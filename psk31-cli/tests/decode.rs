@@ -58,6 +58,25 @@ fn every_mode_is_found_by_its_rsid_or_its_name() {
 }
 
 #[test]
+fn the_side_lobes_of_an_announced_signal_are_not_stations_but_a_neighbour_is() {
+    let text = "CQ CQ de N0CALL this is a test";
+    let scan = |audio: &[f64]| -> Vec<Value> {
+        lines(&on_file("scan --json", &plain(audio)).out).iter().map(|over| over["text"].clone()).collect()
+    };
+    for (mode, beside_hz) in [(Mode::PSK63RC5, 1820.0), (Mode::PSK500RC2, 2600.0)] {
+        let mut audio = over(Settings::audio(mode, 8000, 1500.0).rsid(true), text.as_bytes());
+        assert_eq!(scan(&audio), [text], "{mode}");
+
+        let neighbour = over(Settings::audio(Mode::BPSK31, 8000, beside_hz).amplitude(0.05), b"next door");
+        let start = 5 * 8000;
+        audio.resize(audio.len().max(start + neighbour.len()), 0.0);
+        audio[start..].iter_mut().zip(neighbour).for_each(|(sum, sample)| *sum += sample);
+        let both = scan(&audio);
+        assert!(both.len() == 2 && both.contains(&text.into()) && both.contains(&"next door".into()), "{both:?}");
+    }
+}
+
+#[test]
 fn the_strongest_signal_is_chosen_unless_an_option_says_otherwise() {
     let run = on_file("decode", &two_stations());
     assert_eq!(run.out, "the strong one\n");

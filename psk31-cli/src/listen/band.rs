@@ -1,5 +1,6 @@
 //! The skimmer, and a receiver of its own for each mode that RSID announces.
 
+use super::footprint::Footprint;
 use super::{Listener, News, feed, fixed};
 use crate::args::{Tuning, explain};
 use crate::input::{Format, Lane};
@@ -21,6 +22,7 @@ const ANNOUNCED: u64 = 1 << 63;
 struct Follower {
     listener: Option<Box<dyn Listener>>,
     tuning: Tuning,
+    footprint: Footprint,
     number: u64,
     /// The samples for which its part of the band is its own. It may have `found` its over.
     span: (u64, u64),
@@ -108,7 +110,11 @@ impl<R: SlotReceiver + 'static> Band<R> {
             }
             Report::Rsid { mode, reverse, carrier_hz, sample, .. } =>
                 announcements.push((Tuning { mode, reverse, carrier_hz }, sample)),
-            Report::Spectrum(spectrum) => output(News::Spectrum(spectrum)),
+            Report::Spectrum(spectrum) => {
+                let listening = self.followers.iter_mut().filter(|follower| follower.listener.is_some());
+                listening.for_each(|follower| follower.footprint.measure(&spectrum));
+                output(News::Spectrum(spectrum));
+            }
             Report::Full { carrier_hz, .. } => output(News::Full(carrier_hz)),
             _ => {}
         });
@@ -130,8 +136,8 @@ impl<R: SlotReceiver + 'static> Band<R> {
         let recent = self.recent.make_contiguous();
         let missed = &recent[recent.len().saturating_sub((self.now - sample.min(self.now)) as usize)..];
         let span = (self.now - missed.len() as u64, u64::MAX);
-        let mut follower =
-            Follower { listener: Some(listener), tuning, number: ANNOUNCED + self.announced, span, found: false };
+        let (footprint, number) = (Footprint::new(tuning), ANNOUNCED + self.announced);
+        let mut follower = Follower { listener: Some(listener), tuning, footprint, number, span, found: false };
         follower.push(Some(Lane::Iq(missed)), output);
         if last {
             follower.push(None, output);
@@ -177,9 +183,6 @@ impl Follower {
 
     /// Whether a signal that starts at `sample` is this one, or its burst.
     fn covers(&self, tuning: &Tuning, sample: u64, rate: u64) -> bool {
-        let reach = self.tuning.mode.bandwidth_hz() / 2.0;
-        (tuning.carrier_hz - self.tuning.carrier_hz).abs() < reach
-            && sample + 5 * rate > self.span.0
-            && sample < self.span.1
+        self.footprint.holds(tuning) && sample + 5 * rate > self.span.0 && sample < self.span.1
     }
 }

@@ -2,6 +2,7 @@
 
 mod band;
 mod fixed;
+mod footprint;
 
 pub(crate) use band::band;
 pub(crate) use fixed::fixed;
