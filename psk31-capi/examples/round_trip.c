@@ -11,6 +11,7 @@ typedef struct {
     char text[64];
     size_t length;
     size_t rows;
+    bool announced;
 } Copy;
 
 static void expect(bool holds, const char *what) {
@@ -25,16 +26,21 @@ static void expect(bool holds, const char *what) {
 
 static void on_event(void *context, const Psk31Event *event) {
     Copy *copy = (Copy *)context;
-    if (event->kind == PSK31_KIND_BYTE && copy->length + 1 < sizeof copy->text) {
+    if (event->kind == PSK31_KIND_RSID) {
+        printf("RSID for %s at %.0f Hz\n", event->mode, event->carrier_hz);
+        copy->announced = true;
+    } else if (copy->announced) {
+        return; // This over is a receiver's to copy. The skimmer would take it for BPSK.
+    } else if (event->kind == PSK31_KIND_BYTE && copy->length + 1 < sizeof copy->text) {
         copy->text[copy->length++] = (char)event->byte;
     } else if (event->kind == PSK31_KIND_LOST) {
-        printf("%s %.1f Hz: %s\n", event->mode, event->meters.frequency_hz, copy->text);
+        printf("%s at %.1f Hz: %s\n", event->mode[0] ? event->mode : "receiver", event->meters.frequency_hz, copy->text);
     } else if (event->kind == PSK31_KIND_SPECTRUM && event->decibels[event->bins - 1] < 0) {
         copy->rows++;
     }
 }
 
-static void round_trip(const char *mode, uint32_t flags, bool skimmed) {
+static void round_trip(const char *mode, uint32_t flags) {
     Psk31Transmitter *transmitter;
     Psk31Receiver *receiver;
     Psk31Skimmer *skimmer;
@@ -47,7 +53,7 @@ static void round_trip(const char *mode, uint32_t flags, bool skimmed) {
     EXPECT(count == strlen(TEXT));
     TRY(psk31_transmitter_finish(transmitter));
 
-    Copy copy = {"", 0, 0}, skim = {"", 0, 0};
+    Copy copy = {"", 0, 0, false}, skim = {"", 0, 0, false};
     Psk31Meters meters;
     bool metered = false;
     do {
@@ -61,7 +67,7 @@ static void round_trip(const char *mode, uint32_t flags, bool skimmed) {
     TRY(psk31_receiver_flush(receiver, on_event, &copy));
     TRY(psk31_skimmer_flush(skimmer, on_event, &skim));
     EXPECT(strcmp(copy.text, TEXT) == 0 && metered && skim.rows > 0);
-    EXPECT(!skimmed || strcmp(skim.text, TEXT) == 0);
+    EXPECT(flags & PSK31_RSID ? skim.announced : strcmp(skim.text, TEXT) == 0);
 
     psk31_transmitter_free(transmitter);
     psk31_receiver_free(receiver);
@@ -101,9 +107,9 @@ static void mistakes(void) {
 }
 
 int main(void) {
-    round_trip("bpsk31", 0, true);
-    round_trip("qpsk63", PSK31_DEEP | PSK31_IQ | PSK31_REVERSE, true);
-    round_trip("psk125r", PSK31_RSID, false);
+    round_trip("bpsk31", 0);
+    round_trip("qpsk63", PSK31_DEEP | PSK31_IQ | PSK31_REVERSE);
+    round_trip("psk125r", PSK31_RSID);
     mistakes();
     return 0;
 }

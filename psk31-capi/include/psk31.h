@@ -60,7 +60,8 @@ typedef enum Psk31Kind {
   PSK31_KIND_LOST = 2,
   // A skimmer has no room for the station at `carrier_hz`.
   PSK31_KIND_FULL = 3,
-  // A skimmer heard RSID for `mode` at `carrier_hz`. It ended at `sample`.
+  // A skimmer heard RSID for `mode` at `carrier_hz`. It ended at `sample`. If the skimmer cannot copy that mode,
+  // start a receiver, and ignore the skimmer's overs there until the receiver's ends: they are nonsense.
   PSK31_KIND_RSID = 4,
   // A skimmer's next row of a waterfall: `bins` of `decibels`, `bin_hz` apart, from `carrier_hz` up.
   PSK31_KIND_SPECTRUM = 5,

@@ -15,7 +15,8 @@ pub enum Psk31Kind {
     Lost = 2,
     /// A skimmer has no room for the station at `carrier_hz`.
     Full = 3,
-    /// A skimmer heard RSID for `mode` at `carrier_hz`. It ended at `sample`.
+    /// A skimmer heard RSID for `mode` at `carrier_hz`. It ended at `sample`. If the skimmer cannot copy that mode,
+    /// start a receiver, and ignore the skimmer's overs there until the receiver's ends: they are nonsense.
     Rsid = 4,
     /// A skimmer's next row of a waterfall: `bins` of `decibels`, `bin_hz` apart, from `carrier_hz` up.
     Spectrum = 5,

@@ -21,7 +21,8 @@ pub enum Report<'a> {
         carrier_hz: f32,
     },
     /// An RSID burst has named a mode. The skimmer copies only what it would have found anyway. For any other mode, give
-    /// an [`AnyReceiver`](crate::AnyReceiver) the samples from `sample` on, which is up to 1.5 s ago.
+    /// an [`AnyReceiver`](crate::AnyReceiver) the samples from `sample` on, which is up to 1.5 s ago. Until that
+    /// over ends, ignore new stations within its [`Mode::bandwidth_hz`]: parts of it can pass for BPSK.
     #[non_exhaustive]
     Rsid {
         /// The mode.
