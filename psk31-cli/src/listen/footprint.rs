@@ -19,10 +19,8 @@ impl Footprint {
     }
 
     pub(super) fn measure(&mut self, spectrum: &Spectrum<'_>) {
-        let Tuning { mode, carrier_hz, .. } = self.tuning;
         let bins = (0..).map(|bin| spectrum.low_hz() + bin as f32 * spectrum.bin_hz()).zip(spectrum.decibels());
-        let near =
-            bins.filter(|(hz, _)| (hz - carrier_hz).abs() < mode.bandwidth_hz() / 2.0 + SKIRT_BAUDS * mode.baud());
+        let near = bins.filter(|&(hz, _)| reaches(&self.tuning, hz, SKIRT_BAUDS));
         if self.peaks.is_empty() {
             self.peaks.extend(near);
         } else {
@@ -32,9 +30,8 @@ impl Footprint {
 
     /// Whether a station is within the signal, or is no more than a side lobe of it.
     pub(super) fn holds(&self, station: &Tuning) -> bool {
-        let (away, half) = ((station.carrier_hz - self.tuning.carrier_hz).abs(), self.tuning.mode.bandwidth_hz() / 2.0);
         let is_faint = self.peak(station).zip(self.peak(&self.tuning)).is_some_and(|(own, top)| own + SKIRT_DB < top);
-        away < half || (away < half + SKIRT_BAUDS * self.tuning.mode.baud() && is_faint)
+        reaches(&self.tuning, station.carrier_hz, if is_faint { SKIRT_BAUDS } else { 0.0 })
     }
 
     /// The highest level in the middle of a signal.
@@ -43,4 +40,9 @@ impl Footprint {
             self.peaks.iter().filter(|(hz, _)| (hz - signal.carrier_hz).abs() < signal.mode.bandwidth_hz() / 3.0);
         within.map(|&(_, level)| level).reduce(f32::max)
     }
+}
+
+/// Whether `hz` is within a signal's width, or no more than so many baud rates beyond it.
+fn reaches(signal: &Tuning, hz: f32, bauds: f32) -> bool {
+    (hz - signal.carrier_hz).abs() < signal.mode.bandwidth_hz() / 2.0 + bauds * signal.mode.baud()
 }
