@@ -58,3 +58,19 @@ pub fn fade(signal: &[Complex<f32>], delay_ms: f64, spread_hz: f64, rng: &mut Rn
 pub fn sweep(hz_per_second: f64, span_hz: f64) -> impl Fn(f64) -> f64 {
     move |time| span_hz - ((hz_per_second * time + span_hz) % (4.0 * span_hz) - 2.0 * span_hz).abs()
 }
+
+/// Random dots and dashes at 12 to 30 words a minute, with a peak of 1 and edges of a few milliseconds.
+pub fn morse(count: usize, rng: &mut Rng) -> Baseband {
+    let (dot, mut keys) = ((RATE * 1.2 / rng.random_range(12.0..30.0)) as usize, Vec::new());
+    while keys.len() < count {
+        keys.extend(vec![1.0; dot * [1, 3][rng.random_range(0..2)]]);
+        keys.extend(vec![0.0; dot * [1, 1, 3][rng.random_range(0..3)]]);
+    }
+    let mut levels = [0f32; 2];
+    let soften = |key: &f32| {
+        levels[0] += (key - levels[0]) / 12.0;
+        levels[1] += (levels[0] - levels[1]) / 12.0;
+        Complex::from((levels[1] + 1.0) - 1.0)
+    };
+    keys[..count].iter().map(soften).collect()
+}

@@ -5,6 +5,8 @@
 pub mod band;
 pub mod cases;
 pub mod channel;
+pub mod duel;
+pub mod mishap;
 pub mod receivers;
 pub mod score;
 pub mod signal;

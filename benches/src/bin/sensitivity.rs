@@ -8,14 +8,14 @@ use psk31_bench::cases::{CASES, Case, Path, Scene};
 use psk31_bench::receivers::{self, Fldigi};
 use psk31_bench::score;
 
-const SEEDS: [u64; 2] = [1, 2];
+const SEEDS: [u64; 5] = [1, 2, 3, 4, 5];
 const DOCS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs");
 
 const HEAD: &str = "\
 # Thresholds
 
 `cargo run --release -p psk31-bench --bin sensitivity` writes this page. [Sensitivity](sensitivity.md) gives the method.
-Each figure is the SNR in dB at which so many bytes are wrong. A lead is fldigi's threshold less ours.
+Each figure is the SNR in dB at which so many bytes are wrong, as a mean over five seeds. A lead is fldigi's threshold less ours.
 
 | Case | Errors | fldigi | Default | Lead | Deep | Lead |
 |---|--:|--:|--:|--:|--:|--:|
@@ -33,7 +33,7 @@ fn error_rate(who: Contestant, fldigi: &mut Fldigi, scenes: &[Scene], snr_db: f6
     for scene in scenes {
         let audio = scene.audio(snr_db);
         sum += scene.error_rate(&match who {
-            Contestant::Fldigi => fldigi.copy(scene, &audio)?,
+            Contestant::Fldigi => fldigi.copy(scene.mode, scene.carrier_hz, &audio)?,
             Contestant::Default => receivers::default(&scene.settings, &audio)?,
             Contestant::Deep => receivers::deep(&scene.settings, &audio)?,
         });
@@ -93,7 +93,7 @@ fn main() -> Result<()> {
     let named =
         |name: String| Case::named(&name).ok_or_else(|| anyhow!("no case is called {name}: see docs/thresholds.md"));
     let chosen = std::env::args().skip(1).map(named).collect::<Result<Vec<_>>>()?;
-    let (mut fldigi, mut page) = (Fldigi::start()?, HEAD.to_owned());
+    let (mut fldigi, mut page) = (Fldigi::default(), HEAD.to_owned());
     for case in if chosen.is_empty() { CASES } else { &chosen } {
         let row = row(case, &mut fldigi).context(case.name)?;
         print!("{row}");
