@@ -144,7 +144,8 @@ impl Over {
                 signal::shifted(&sent, |time| swing_hz * (TAU * time / period).sin()).collect()
             }
             Mishap::DialStep | Mishap::DialJump => {
-                let step_hz = self.speed() * signed(if mishap == Mishap::DialStep { 1.5..6.0 } else { 12.0..19.0 }, rng);
+                let step_hz =
+                    self.speed() * signed(if mishap == Mishap::DialStep { 1.5..6.0 } else { 12.0..19.0 }, rng);
                 let moved = middle_of(0..sent.len(), rng);
                 signal::shifted(&sent, |time| if moved.contains(&((time * RATE) as usize)) { step_hz } else { 0.0 })
                     .collect()

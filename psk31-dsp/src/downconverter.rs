@@ -1,6 +1,6 @@
 //! The one stage that runs at the input's sample rate.
 
-use crate::long::ZERO;
+use crate::fixed::ZERO;
 use crate::phase::{cosines, times_phasor};
 use crate::resampler::spline;
 use crate::{Phase, Sample, dot};

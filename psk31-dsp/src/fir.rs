@@ -1,6 +1,7 @@
 //! A general filter.
 
-use crate::long::{ZERO, narrow, widen};
+use crate::fixed::ZERO;
+use crate::long::{narrow, widen};
 use num_complex::Complex;
 
 /// A filter of `N` real taps that can decimate. Sums are exact, so the only error is the last rounding.

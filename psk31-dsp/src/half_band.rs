@@ -1,6 +1,7 @@
 //! Decimation by two.
 
-use crate::long::{Sum, ZERO};
+use crate::fixed::ZERO;
+use crate::long::Sum;
 use num_complex::Complex;
 
 /// Taps on each side of the middle that are not zero.

@@ -1,9 +1,14 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
+mod blanker;
+mod channeliser;
 mod dot;
 mod downconverter;
+pub mod fft;
+mod filter;
 mod fir;
+pub mod fixed;
 mod half_band;
 mod long;
 mod modulator;
@@ -12,9 +17,14 @@ mod phase;
 mod resampler;
 mod sample;
 mod sampler;
+mod spectrum;
 mod timing;
+mod units;
 
+pub use blanker::Blanker;
+pub use channeliser::Channeliser;
 pub use downconverter::Downconverter;
+pub use filter::{Filter, Progress};
 pub use fir::Fir;
 pub use half_band::HalfBand;
 pub use modulator::Modulator;
@@ -24,4 +34,6 @@ pub use phase::Phase;
 pub use resampler::Resampler;
 pub use sample::Sample;
 pub use sampler::{Strobe, SymbolSampler};
+pub use spectrum::SpectrumAnalyser;
 pub use timing::TimingRecovery;
+pub use units::{Drift, Frequency, Gain};

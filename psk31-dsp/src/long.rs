@@ -1,8 +1,7 @@
 //! Sums of products that need more than 32 bits.
 
+use crate::fixed::ZERO;
 use num_complex::Complex;
-
-pub(crate) const ZERO: Complex<i32> = Complex::new(0, 0);
 
 #[inline]
 pub(crate) fn widen(value: Complex<i32>) -> Complex<i64> {

@@ -89,6 +89,11 @@ impl Mixer {
         self.0.retune(step);
     }
 
+    /// Turns the outputs from now on backwards by an angle.
+    pub fn advance_phase(&mut self, by: Phase) {
+        self.0.phase += by;
+    }
+
     /// Shifts one sample.
     #[inline]
     pub fn push(&mut self, sample: Complex<i32>) -> Complex<i32> {

@@ -30,7 +30,17 @@ impl Phase {
         Self(bits)
     }
 
-    /// In 2^-32 turns. Cast it to `i32` for an angle between -180 and 180 degrees.
+    /// From a signed count of 2^-32 turns.
+    pub const fn from_signed(bits: i32) -> Self {
+        Self(bits as u32)
+    }
+
+    /// In 2^-32 turns, from -180 degrees up to 180.
+    pub const fn to_signed(self) -> i32 {
+        self.0 as i32
+    }
+
+    /// In 2^-32 turns, from 0 up to 360 degrees.
     pub const fn to_bits(self) -> u32 {
         self.0
     }

@@ -1,7 +1,8 @@
 //! The matched filter, read at any instant.
 
 use crate::Phase;
-use crate::long::{Sum, ZERO};
+use crate::fixed::ZERO;
+use crate::long::Sum;
 use num_complex::Complex;
 
 /// One sample of time. A symbol is 2^32, as for a [`Phase`].

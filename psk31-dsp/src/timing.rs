@@ -1,6 +1,7 @@
 //! Symbol timing from the signal alone.
 
-use crate::long::{ZERO, narrow, widen};
+use crate::fixed::ZERO;
+use crate::long::{narrow, widen};
 use crate::{Phase, Strobe, SymbolSampler};
 use num_complex::Complex;
 

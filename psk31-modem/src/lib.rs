@@ -3,8 +3,6 @@
 
 mod any;
 mod deep;
-mod fft;
-mod math;
 mod mode;
 mod mode_table;
 mod rsid;
@@ -16,6 +14,7 @@ mod tx;
 pub use any::{AnyReceiver, AnyTransmitter};
 pub use deep::{Context, DeepReceiver, English, TextModel};
 pub use mode::{Mode, UnknownMode};
+pub use psk31_demod as demod;
 pub use psk31_dsp::{self as dsp, Complex, Sample};
 pub use psk31_fec as fec;
 pub use rx::{Event, Meters, Receiver};

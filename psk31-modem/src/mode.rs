@@ -4,6 +4,7 @@ use crate::SettingsError;
 use crate::rsid::Id;
 use core::fmt;
 use core::str::FromStr;
+use psk31_demod::{Keying, SymbolRate};
 use psk31_fec::{Code, Puncturer};
 
 /// How bits become phase shifts.
@@ -52,26 +53,6 @@ impl Coding {
     }
 }
 
-/// A symbol rate as an exact fraction, in lowest terms or not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub(crate) struct Baud {
-    pub(crate) symbols: u32,
-    /// At most 1000, so that it can be multiplied by any sample rate.
-    pub(crate) seconds: u32,
-}
-
-impl Baud {
-    pub(crate) const fn hz(self) -> f32 {
-        self.symbols as f32 / self.seconds as f32
-    }
-
-    /// Whole symbols in a time of up to two seconds.
-    pub(crate) const fn symbols_in(self, milliseconds: u32) -> u32 {
-        self.symbols * milliseconds / (1000 * self.seconds)
-    }
-}
-
 /// A member of the PSK31 family. The constants for 8PSK start with `EIGHT_`. A mode prints as its name, and parses from its name in any letter case.
 ///
 /// ```
@@ -84,7 +65,7 @@ impl Baud {
 pub struct Mode {
     pub(crate) name: &'static str,
     pub(crate) family: Family,
-    pub(crate) baud: Baud,
+    pub(crate) baud: SymbolRate,
     pub(crate) carriers: u8,
     pub(crate) coding: Coding,
     /// The interleaver's, in data bits.
@@ -114,18 +95,11 @@ impl Mode {
     }
 
     const fn custom(name: &'static str, family: Family, baud: f32) -> Result<Self, SettingsError> {
-        if !(baud >= 3.0 && baud <= 2000.0) {
+        let (3.0..=2000.0, Some(rate)) = (baud, SymbolRate::new((baud * 1000.0 + 0.5) as u32, 1000)) else {
             return Err(SettingsError::Baud);
-        }
+        };
         let lead = if baud < 32.0 { 32 } else { baud as u16 };
-        Ok(Self {
-            name,
-            family,
-            baud: Baud { symbols: (baud * 1000.0 + 0.5) as u32, seconds: 1000 },
-            lead,
-            id: Id::None,
-            ..Self::BPSK31
-        })
+        Ok(Self { name, family, baud: rate, lead, id: Id::None, ..Self::BPSK31 })
     }
 
     /// The name in capitals, as fldigi has it. A custom rate is plain `BPSK` or `QPSK`.
@@ -171,6 +145,15 @@ impl Mode {
 
     pub(crate) const fn check_basic(self) -> Result<(), SettingsError> {
         if self.is_basic() { Ok(()) } else { Err(SettingsError::Mode) }
+    }
+
+    /// The rule for its phase shifts, if it is basic.
+    pub(crate) const fn keying(self, reverse: bool) -> Keying {
+        match self.family {
+            Family::Qpsk if reverse => Keying::QpskReversed,
+            Family::Qpsk => Keying::Qpsk,
+            _ => Keying::Bpsk,
+        }
     }
 
     pub(crate) const fn has_mfsk_alphabet(self) -> bool {

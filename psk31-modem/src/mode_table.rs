@@ -1,7 +1,8 @@
 //! The standard modes, as fldigi has them.
 
-use crate::mode::{Baud, Coding, Family, Mode};
+use crate::mode::{Coding, Family, Mode};
 use crate::rsid::Id;
+use psk31_demod::SymbolRate;
 
 macro_rules! modes {
     ($(
@@ -14,7 +15,7 @@ macro_rules! modes {
                 pub const $constant: Self = Self {
                     name: $name,
                     family: Family::$family,
-                    baud: Baud { symbols: $symbols, seconds: $seconds },
+                    baud: SymbolRate::new($symbols, $seconds).unwrap(),
                     carriers: $carriers,
                     coding: Coding::$coding,
                     delay: $delay,

@@ -133,7 +133,7 @@ impl Settings {
     /// If the sample rate or the carrier is out of range.
     pub fn modulator(&self) -> Result<Modulator, SettingsError> {
         let (band, baud) = (self.band()?, self.mode.baud);
-        Modulator::new(band.step(self.carrier_hz)?, baud.symbols, self.sample_rate_hz * baud.seconds)
+        Modulator::new(band.step(self.carrier_hz)?, baud.symbols(), self.sample_rate_hz * baud.seconds())
             .ok_or(SettingsError::Baud)
     }
 
@@ -153,9 +153,9 @@ impl Settings {
         let (baud, rate) = (self.mode.baud, self.sample_rate_hz);
         // Half the width that holds all but 0.1% of the power.
         let spread = u32::from(self.mode.carriers - 1) * self.mode.spacing_decihertz() / 20;
-        let margin = spread + (if spread == 0 { 3 } else { 2 } * baud.symbols).div_ceil(4 * baud.seconds);
+        let margin = spread + (if spread == 0 { 3 } else { 2 } * baud.symbols()).div_ceil(4 * baud.seconds());
         let samples = if self.mode.is_basic() { FEWEST_SAMPLES_PER_SYMBOL } else { FEWEST_SAMPLES_PER_SYMBOL / 2 };
-        let needed = (samples * baud.symbols).div_ceil(baud.seconds).max(2 * margin);
+        let needed = (samples * baud.symbols()).div_ceil(baud.seconds()).max(2 * margin);
         let min_hz = if self.iq { needed } else { needed.max(LOWEST_AUDIO_RATE_HZ) };
         if rate < min_hz || rate > HIGHEST_RATE_HZ {
             return Err(SettingsError::SampleRate { min_hz, max_hz: HIGHEST_RATE_HZ });
@@ -180,7 +180,7 @@ impl Settings {
         let share = match self.pull_in_hz.map(|hz| (hz, (hz * 1024.0) as i32)) {
             None => 820,
             Some((hz, fixed)) if hz >= 0.0 && fixed as u32 <= max_hz * 1024 => {
-                fixed as u32 * baud.seconds / baud.symbols
+                fixed as u32 * baud.seconds() / baud.symbols()
             }
             Some(_) => return Err(SettingsError::PullIn { max_hz }),
         };

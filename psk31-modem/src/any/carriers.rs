@@ -5,10 +5,10 @@
 
 use super::loops::{Errors, Loops, UNIT};
 use super::{EIGHTH_TURN, MOST_CARRIERS};
-use crate::math::{Point, ZERO, amplify, angle, clip, shift};
 use crate::mode::Family;
-use crate::rx::FrontEnd;
 use crate::{Afc, Mode, Settings, SettingsError};
+use psk31_demod::{FrontEnd, FrontEndSettings};
+use psk31_dsp::fixed::{Point, ZERO, clip, round_shift};
 use psk31_dsp::{Complex, Phase, Sample, Strobe, SymbolSampler};
 
 /// The root-mean-square size to which symbols are scaled, and the most that their parts may be.
@@ -61,8 +61,8 @@ impl Carriers {
     pub(super) fn new(settings: &Settings, stuffing: u32) -> Result<Self, SettingsError> {
         let Settings { mode, reverse, .. } = *settings;
         let carrier = |step: Phase| {
-            let mut front_end = FrontEnd::new();
-            front_end.configure(settings.sample_rate_hz * stuffing, mode.baud, step, false);
+            let front_end = FrontEndSettings::new(settings.sample_rate_hz * stuffing, mode.baud, step)
+                .map_or(FrontEnd::SILENT, |own| FrontEnd::new(own.blanker(false)));
             let (sampler, strobes) = (SymbolSampler::new(), Default::default());
             Carrier { front_end, sampler, strobes, last: ZERO, reference: ZERO, decided: Phase::ZERO }
         };
@@ -90,7 +90,7 @@ impl Carriers {
                 }
             }
             if output {
-                (self.phase, self.count) = (self.phase - angle(self.loops.step), self.count + 1);
+                (self.phase, self.count) = (self.phase - Phase::from_signed(self.loops.step), self.count + 1);
             }
             if row || !output {
                 return row;
@@ -103,29 +103,29 @@ impl Carriers {
         let (gain, mut sum) = (self.level(), Errors::default());
         // A longer mean gains 0.3 dB where the code copies very weak symbols, unless they are so slow that fading outruns it.
         let memory = if self.mode.family == Family::Robust && self.mode.baud.symbols_in(1000) > 100 { 3 } else { 2 };
-        let scaled = |point: Point| clip(amplify(point, gain), LIMIT);
-        let product = |a: Point, b: Point| shift(a * b.conj(), (SIZE * SIZE / UNIT).ilog2());
+        let scaled = |point: Point| clip(psk31_dsp::Gain::from_bits(gain).apply(point), LIMIT);
+        let product = |a: Point, b: Point| round_shift(a * b.conj(), (SIZE * SIZE / UNIT).ilog2());
         for carrier in &mut self.all {
             let [new, old, ..] = carrier.strobes.map(|strobe| (scaled(strobe.centre), scaled(strobe.edge)));
-            let (swing, edge_swing) = (shift(new.0 - old.0, 1), shift(new.1 - old.1, 1));
+            let (swing, edge_swing) = (round_shift(new.0 - old.0, 1), round_shift(new.1 - old.1, 1));
             sum.timing += Complex::new(
                 (product(swing, swing) - product(edge_swing, edge_swing)).re,
                 2 * product(swing, new.1).re,
             );
-            let turned = shift(product(new.0, old.0), 2);
-            sum.turning += shift(turned * turned, UNIT.ilog2() - 4);
+            let turned = round_shift(product(new.0, old.0), 2);
+            sum.turning += round_shift(turned * turned, UNIT.ilog2() - 4);
             sum.weight += turned.norm_sqr() >> (UNIT.ilog2() - 4);
 
             // One over 1 + (z + 1/z) / 6, in Q8.
-            let centre = |age: usize| shift(carrier.strobes[age].centre, 6);
+            let centre = |age: usize| round_shift(carrier.strobes[age].centre, 6);
             let equalised = centre(2) * 272 - (centre(1) + centre(3)) * 47 + (centre(0) + centre(4)) * 8;
-            let now = (-carrier.decided).rotate(shift(equalised, 2));
+            let now = (-carrier.decided).rotate(round_shift(equalised, 2));
             let now = if self.reverse { now.conj() } else { now };
             let [point, last, reference] = [now, carrier.last, carrier.reference].map(scaled);
             let (soft, eighths) = demap(self.mode, product(point, reference), product(last, reference));
             let step = EIGHTH_TURN * eighths.into();
             carrier.last = (-step).rotate(now);
-            carrier.reference += shift(carrier.last - carrier.reference, memory);
+            carrier.reference += round_shift(carrier.last - carrier.reference, memory);
             carrier.decided += if self.reverse { -step } else { step };
 
             let (error, ahead) = ((-step).rotate(point) - reference, product((-step).rotate(point), reference).im);

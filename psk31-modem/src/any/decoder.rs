@@ -1,10 +1,10 @@
 //! From soft bits to bytes: pairing, interleaver, code and alphabet.
 
 use super::LONGEST_DELAY;
-use crate::math::smooth;
 use crate::mode::Coding;
 use crate::rx::POSTAMBLE;
 use crate::{Mode, SettingsError};
+use psk31_dsp::fixed::smooth;
 use psk31_fec::{Code, Interleaver, Puncturer, Viterbi};
 
 /// A byte, and the coded bits since the first and the last that told anything about it.

@@ -3,10 +3,10 @@
 
 use super::carriers::Reading;
 use super::loops::UNIT;
-use crate::math::{Point, ZERO, log2, smooth};
 use crate::mode::{Coding, Family};
 use crate::{Event, Meters, Mode};
 use heapless::Deque;
+use psk31_dsp::fixed::{Point, ZERO, log2, smooth};
 
 /// Full trust, in base-2 logarithms in Q8. Less lets noise through; more needs a longer over.
 const FULL: i32 = 96 * 256;

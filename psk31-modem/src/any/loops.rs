@@ -4,8 +4,8 @@
 //! more than the noise before it. Once there is one, narrow loops take over.
 
 use crate::Mode;
-use crate::math::{Point, ZERO, angle};
 use crate::rx::{BAUD, Clock};
+use psk31_dsp::fixed::{Point, ZERO};
 use psk31_dsp::{Complex, Phase};
 
 /// How much of a power is one: errors are given over the mean power of a symbol.
@@ -104,10 +104,10 @@ impl Loops {
             self.step = (self.step + errors.phase.clamp(-UNIT, UNIT) * gain - creep).clamp(-BAUD / 2, BAUD / 2);
         }
         if locked {
-            angle(self.clock.push(errors.timing.im * 3 / 8, self.age + 64))
+            Phase::from_signed(self.clock.push(errors.timing.im * 3 / 8, self.age + 64))
         } else {
             self.clock = Clock::new();
-            -angle(take_angle(&mut self.timing))
+            -Phase::from_signed(take_angle(&mut self.timing))
         }
     }
 }

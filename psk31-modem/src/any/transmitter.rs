@@ -2,12 +2,12 @@
 
 use super::coder::Coder;
 use super::{EIGHTH_TURN, MOST_CARRIERS};
-use crate::fft::{Short, long, short};
-use crate::math::ZERO;
 use crate::rsid::Burst;
 use crate::tx::{Phrase, Script, Speller, modulate_call, script_calls};
 use crate::{Settings, SettingsError, Symbol};
 use heapless::Vec;
+use psk31_dsp::fixed::ZERO;
+use psk31_dsp::fixed::{Short, to_point, to_short};
 use psk31_dsp::{Modulator, Phase, Sample};
 
 /// A [`Transmitter`](crate::Transmitter) for any [`Mode`](crate::Mode), which can also send
@@ -189,11 +189,11 @@ impl<const QUEUE: usize> AnyTransmitter<QUEUE> {
         let part = &mut part[..samples.len().min(64)];
         for (modulator, _) in &mut self.carriers {
             modulator.fill(part);
-            sums.iter_mut().zip(&*part).for_each(|(sum, &sample)| *sum += long(sample));
+            sums.iter_mut().zip(&*part).for_each(|(sum, &sample)| *sum += to_point(sample));
         }
         let count = self.single.fill(part);
         for ((sample, sum), &single) in samples.iter_mut().zip(sums).zip(&part[..count]) {
-            *sample = S::from_iq(short(sum / share + long(single)));
+            *sample = S::from_iq(to_short(sum / share + to_point(single)));
         }
         count
     }

@@ -3,10 +3,10 @@
 use super::carriers::{Carriers, LAG_SYMBOLS, Reading};
 use super::decoder::Decoder;
 use super::gate::Gate;
-use crate::fft::short;
-use crate::math::{clip, smooth};
 use crate::{Event, Meters, Settings, SettingsError, Squelch};
 use psk31_dsp::Sample;
+use psk31_dsp::fixed::to_short;
+use psk31_dsp::fixed::{clip, smooth};
 
 #[derive(Clone, Debug)]
 pub(super) struct Wide {
@@ -31,7 +31,8 @@ pub(super) struct Wide {
 impl Wide {
     pub(super) fn new(settings: &Settings, storage: &mut [i16]) -> Result<Self, SettingsError> {
         let mode = settings.mode;
-        let stuffing = 1 + u32::from(settings.sample_rate_hz.saturating_mul(mode.baud.seconds) < 8 * mode.baud.symbols);
+        let stuffing =
+            1 + u32::from(settings.sample_rate_hz.saturating_mul(mode.baud.seconds()) < 8 * mode.baud.symbols());
         Ok(Self {
             settings: *settings,
             stuffing,
@@ -118,7 +119,7 @@ impl Wide {
             if self.bits < end {
                 let meters = || Meters::of_carriers(mode, carrier_hz, offset, (self.signal, self.error), clock);
                 self.gate.rule((&reading, clocked), self.bits + u64::from(width), self.decoder.lag(), meters);
-                let point = short(clip(point, 32_767));
+                let point = to_short(clip(point, 32_767));
                 self.symbol = self.settings.symbol_events.then_some(Event::Symbol {
                     point: [point.re, point.im],
                     shift,

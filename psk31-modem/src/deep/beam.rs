@@ -3,9 +3,9 @@
 
 use super::adapt::{self, Adapted};
 use super::{Context, TextModel};
-use crate::math::{Point, ZERO, smooth};
-use crate::mode::Family;
-use crate::rx::{Branches, Decision, Detector, Path, Shifts, Verdict, odds};
+use psk31_demod::mlse::{self, Branches, Detection, Detector};
+use psk31_demod::{Keying, SoftBit};
+use psk31_dsp::fixed::{Point, ZERO, smooth};
 
 /// Paths that are kept. Half as many lose up to 0.2 dB.
 const SURVIVORS: usize = 64;
@@ -21,7 +21,7 @@ const RIVAL_AGE: u32 = 16;
 
 #[derive(Clone, Copy, Debug)]
 struct Survivor {
-    path: Path,
+    path: mlse::Survivor,
     /// Newest lowest.
     bits: u64,
     context: Context,
@@ -31,21 +31,21 @@ struct Survivor {
 
 impl Survivor {
     const fn new(channel: Point) -> Self {
-        Self { path: Path::new(channel), bits: 0, context: Context::START, opinion: 0 }
+        Self { path: mlse::Survivor::new(channel), bits: 0, context: Context::START, opinion: 0 }
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Beam<M> {
     text: Adapted<M>,
-    shifts: Shifts,
+    shifts: [u8; 32],
     /// Best first.
     survivors: [Survivor; SURVIVORS],
     alive: usize,
     /// The text as it has been decided.
     decided: Context,
     /// A ring of the bits that the best path had at [`RIVAL_AGE`], with their odds.
-    judged: [Decision; 64],
+    judged: [SoftBit; 64],
     count: u32,
     /// The mean cost of a symbol. It settles sooner than the demodulator's, which matters to the first character.
     noise: i32,
@@ -55,11 +55,11 @@ impl<M: TextModel> Beam<M> {
     pub(crate) const fn new(model: M) -> Self {
         Self {
             text: Adapted::new(model),
-            shifts: Shifts::BLANK,
+            shifts: [0; 32],
             survivors: [Survivor::new(ZERO); SURVIVORS],
             alive: 1,
             decided: Context::START,
-            judged: [Decision { bit: false, odds: 0 }; 64],
+            judged: [SoftBit { bit: false, llr: 0 }; 64],
             count: 0,
             noise: 0,
         }
@@ -74,7 +74,7 @@ impl<M: TextModel> Beam<M> {
             let for_one = self.text.odds(&parent.context);
             for (child, odds) in [(2 * index, -for_one), (2 * index + 1, for_one)] {
                 let opinion = ((i64::from(adapt::cost(odds)) * i64::from(noise)) >> 8) as i32;
-                let fit = branches.cost(&parent.path, self.shifts.of(2 * (parent.bits as usize % 16) + child % 2));
+                let fit = branches.cost(&parent.path, self.shifts[2 * (parent.bits as usize % 16) + child % 2]);
                 let cost = (parent.path.cost - best.path.cost).min(1 << 29) + fit + opinion;
                 opinions[child] = (parent.opinion - best.opinion).clamp(-(1 << 28), 1 << 28) + opinion;
                 ranks[child] = (cost as u64) << 8 | child as u64;
@@ -94,7 +94,7 @@ impl<M: TextModel> Beam<M> {
             }
             endings[self.alive] = ending;
             self.survivors[self.alive] = Survivor {
-                path: branches.extend(&parent.path, self.shifts.of(bits as usize), (rank >> 8) as i32),
+                path: branches.extend(&parent.path, self.shifts[bits as usize % 32], (rank >> 8) as i32),
                 bits,
                 context: parent.context.after(rank & 1 == 1),
                 opinion: opinions[usize::from(rank as u8) % opinions.len()],
@@ -104,22 +104,22 @@ impl<M: TextModel> Beam<M> {
                 break;
             }
         }
-        leader.path.channel.next
+        leader.path.channel.prediction()
     }
 
     /// The best path's bit at [`RIVAL_AGE`]. The model's opinion counts for half, so that its guesses show.
-    fn judge(&self, noise: i32) -> Decision {
+    fn judge(&self, noise: i32) -> SoftBit {
         let best = &self.survivors[0];
         let rivals = self.survivors[..self.alive].iter().filter(|other| (other.bits ^ best.bits) >> RIVAL_AGE & 1 == 1);
         let lead =
             rivals.map(|rival| rival.path.cost - best.path.cost - (rival.opinion - best.opinion).max(0) / 2).min();
-        Decision { bit: best.bits >> RIVAL_AGE & 1 == 1, odds: odds(lead.unwrap_or(i32::MAX), noise) }
+        SoftBit { bit: best.bits >> RIVAL_AGE & 1 == 1, llr: Branches::llr(lead.unwrap_or(i32::MAX), noise) }
     }
 }
 
 impl<M: TextModel> Detector for Beam<M> {
-    fn configure(&mut self, family: Family, reverse: bool) {
-        self.shifts = Shifts::new(family, reverse);
+    fn configure(&mut self, keying: Keying) {
+        self.shifts = keying.table();
     }
 
     fn start(&mut self, channel: Point) {
@@ -131,8 +131,8 @@ impl<M: TextModel> Detector for Beam<M> {
         (self.alive, self.decided, self.count, self.noise) = (16, Context::START, 0, 0);
     }
 
-    fn push(&mut self, branches: &Branches) -> Verdict {
-        let noise = branches.noise.min(2 * self.noise + 1);
+    fn push(&mut self, branches: &Branches) -> Detection {
+        let noise = branches.noise().min(2 * self.noise + 1);
         let before = self.extend(branches, noise);
         let best = self.survivors[0];
         self.count = self.count.checked_add(1).unwrap_or(1 << 16);
@@ -141,19 +141,19 @@ impl<M: TextModel> Detector for Beam<M> {
         self.judged[self.count as usize % 64] = self.judge(noise);
         let judged = self.judged[self.count.wrapping_sub(DELAY - RIVAL_AGE) as usize % 64];
         let bit = best.bits >> DELAY & 1 == 1;
-        if branches.trusted {
+        if branches.is_confirmed() {
             self.text.learn(&self.decided, bit);
         }
         self.decided = self.decided.after(bit);
-        let decision = Decision { bit, odds: if judged.bit == bit { judged.odds } else { 0 } };
-        Verdict { phases: best.path.phases, channel: [before, best.path.channel.next], decision }
+        let decision = SoftBit { bit, llr: if judged.bit == bit { judged.llr } else { 0 } };
+        Detection { best: best.path, predicted: before, bit: decision }
     }
 
     fn delay(&self) -> u32 {
         DELAY
     }
 
-    fn fit_delay(&self) -> u32 {
+    fn tentative_delay(&self) -> u32 {
         10
     }
 }

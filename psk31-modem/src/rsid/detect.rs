@@ -5,9 +5,11 @@
 
 use super::{ESCAPE, ESCAPE_GAP, Id, RATE_HZ, TONES, tones};
 use crate::Mode;
-use crate::fft::hann;
-use crate::scan::{Analyser, Layout, Store};
+use crate::scan::{Layout, Store};
 use core::ops::Range;
+use psk31_dsp::SpectrumAnalyser;
+use psk31_dsp::fft::hann;
+use psk31_dsp::fixed::mul_div;
 
 /// Rows that are kept, and the bins in each: half of a transform, and the tones beyond it.
 const ROWS: usize = 32;
@@ -122,14 +124,14 @@ impl Watch {
     }
 
     fn start_of(&self, row: u64) -> u64 {
-        crate::rx::scale(row, self.layout.rate * 512, RATE_HZ * self.layout.decimation())
+        mul_div(row, self.layout.rate * 512, RATE_HZ * self.layout.decimation())
     }
 
     /// Takes the samples that are new. With `last`, it waits for no better match.
     pub(crate) fn advance(
         &mut self,
         (store, rings): (&Store, &[i16]),
-        (storage, analyser): (&mut [i16], &mut Analyser),
+        (storage, analyser): (&mut [i16], &mut SpectrumAnalyser),
         last: bool,
         mut output: impl FnMut(Announcement),
     ) {
@@ -166,7 +168,7 @@ impl Watch {
     }
 
     /// Writes the newest row of levels, and of strongest tones.
-    fn measure(&self, analyser: &mut Analyser, rows: &mut [[i16; WIDTH]; 2 * ROWS], bins: Range<usize>) {
+    fn measure(&self, analyser: &mut SpectrumAnalyser, rows: &mut [[i16; WIDTH]; 2 * ROWS], bins: Range<usize>) {
         let (levels, strongest) = rows.split_at_mut(ROWS);
         let levels = &mut levels[self.row as usize % ROWS][bins.start..bins.end + self.offsets[15]];
         analyser.levels(&self.fade, self.size, self.size * 3 / 4 - self.offsets[7] + bins.start, levels);

@@ -1,9 +1,10 @@
 //! The frequency loop. It keeps the channel that the detector sees from turning.
 
-use super::acquire::{BAUD, HZ_PER_SECOND};
+use super::BAUD;
+const HZ_PER_SECOND: i32 = psk31_demod::HZ_PER_SECOND.to_bits();
 use crate::Afc;
-use crate::math::{Point, angle};
 use psk31_dsp::Phase;
+use psk31_dsp::fixed::Point;
 
 /// A turn of 2^-14 radians a symbol, as a frequency.
 const TURN: i32 = 10_430;
@@ -40,13 +41,13 @@ impl Tuner {
     #[inline]
     pub(crate) fn mix(&mut self, sample: Point) -> Point {
         let mixed = self.phase.rotate(sample);
-        self.phase -= angle(self.step);
+        self.phase -= Phase::from_signed(self.step);
         mixed
     }
 
     /// Follows [`History::retune`](super::history::History::retune), with `unread` samples yet to be mixed.
     pub(crate) fn retune(&mut self, step: i32, unread: i32) {
-        self.phase -= angle(step) * unread - angle(step / 2);
+        self.phase -= Phase::from_signed(step) * unread - Phase::from_signed(step / 2);
         self.step = self.step.wrapping_sub(step);
     }
 

@@ -1,28 +1,30 @@
 //! One frequency's receiver, from baseband to events. It decides when to search, and when to go back and decode again.
 
-use super::acquire::{Candidate, Finder};
 use super::demodulate::{Demodulator, Fit, Step};
-use super::detect::Detector;
-use super::fading::power;
-use super::history::{FIRST, History, Position};
 use super::meters::Gauges;
 use super::over::Over;
 use super::squelch::{FULL, Trust};
-use super::{Event, Meters, imd};
-use crate::fft::{Short, short};
-use crate::math::{Point, against, amplify, clip, turn};
-use crate::mode::Baud;
+use super::{Event, Meters};
+use super::{FIRST, Position};
 use crate::{Afc, Settings, Squelch};
-use psk31_dsp::Phase;
+use psk31_demod::SymbolRate;
+use psk31_demod::{Acquirer as Finder, Candidate, History, ImdMeter, Keying, Offset};
+use psk31_demod::{fading::power, mlse::Detector};
+use psk31_dsp::fixed::{Point, clip, mul_conj, rotate_quarters};
+use psk31_dsp::fixed::{Short, to_short};
+use psk31_dsp::{Drift, Frequency, Gain, Phase};
+fn at(p: Position) -> psk31_demod::Position {
+    psk31_demod::Position::from_bits(p.wrapping_sub(FIRST))
+}
+fn raw(p: psk31_demod::Position) -> Position {
+    p.to_bits().wrapping_add(FIRST)
+}
 
 /// Samples that may be demodulated for each that arrives. More catches up sooner, in larger bursts of work.
 const REPLAY_SPEED: u32 = 8;
 
 /// How long a fade may last before the over is taken to have ended, at least in symbols and in seconds.
 const HANG: (u32, u32) = (160, 4);
-
-/// This is taken off every position when they reach twice as much: after two hours at 31 Bd.
-const REBASE: Position = 1 << 19;
 
 /// Symbols for which a candidate is tried before a doubtful one may take its place.
 const PATIENCE_SYMBOLS: Position = 24;
@@ -75,7 +77,7 @@ pub(crate) struct Channel<D> {
     pull_in: u32,
     hang: Position,
     carrier_hz: f32,
-    baud: Baud,
+    baud: SymbolRate,
 }
 
 impl<D: Detector> Channel<D> {
@@ -84,7 +86,7 @@ impl<D: Detector> Channel<D> {
         Self {
             detector,
             history: History::new(),
-            finder: Finder::BLANK,
+            finder: Finder::new(Keying::Bpsk, Offset::ZERO),
             demodulator: Demodulator::BLANK,
             trust: Trust::BLANK,
             gauges: Gauges::new(),
@@ -106,16 +108,17 @@ impl<D: Detector> Channel<D> {
             pull_in: 0,
             hang: 0,
             carrier_hz: 0.0,
-            baud: Baud { symbols: 0, seconds: 0 },
+            baud: SymbolRate::STOPPED,
         }
     }
 
     /// `pull_in` is in 2^-10 of the baud rate. A [`reset`](Self::reset) has to follow.
     pub(crate) fn configure(&mut self, settings: &Settings, pull_in: i32) {
         let mode = &settings.mode;
-        self.finder = Finder::new(mode.family, settings.reverse, pull_in, settings.afc == Afc::Doppler);
-        self.detector.configure(mode.family, settings.reverse);
-        self.demodulator.configure(mode.family, settings.afc);
+        self.finder = Finder::new(mode.keying(settings.reverse), Offset::from_bits(pull_in << 6))
+            .doppler(settings.afc == Afc::Doppler);
+        self.detector.configure(mode.keying(settings.reverse));
+        self.demodulator.configure(mode.keying(settings.reverse), settings.afc);
         (self.afc, self.squelch, self.symbol_events) = (settings.afc, settings.squelch, settings.symbol_events);
         (self.pull_in, self.hang) = ((pull_in as u32) << 6, 4 * (mode.baud.symbols_in(1000) * HANG.1).max(HANG.0));
         (self.carrier_hz, self.baud) = (settings.carrier_hz, mode.baud);
@@ -125,14 +128,13 @@ impl<D: Detector> Channel<D> {
     #[inline(never)]
     pub(crate) fn reset(&mut self) {
         self.history.reset();
-        self.finder.reset();
         self.over = Over::new(self.squelch == Squelch::Off);
         (self.next, self.wait, self.tried_at, self.centre, self.retuning) = (None, 0, 0, 0, None);
         (self.trust, self.end, self.epoch, self.point, self.bit) = (Trust::BLANK, None, 0, None, None);
     }
 
     fn now(&self) -> Position {
-        self.history.end()
+        raw(self.history.end())
     }
 
     /// The frequency that the demodulator is on, from the carrier.
@@ -154,12 +156,6 @@ impl<D: Detector> Channel<D> {
     /// The work that is done once a symbol. A signal weaker than `floor` is ignored.
     #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub(crate) fn symbol(&mut self, floor: &dyn Fn() -> u32) {
-        if self.now() >= 2 * REBASE && self.end.is_none() {
-            self.history.rebase(REBASE);
-            self.over.rebase(REBASE);
-            (self.next, self.tried_at) = (self.next.map(|next| next - REBASE), self.tried_at.saturating_sub(REBASE));
-            self.epoch += u64::from(REBASE);
-        }
         let now = self.now();
         self.allowance = 4 * REPLAY_SPEED;
         self.wait = self.wait.saturating_sub(1);
@@ -182,7 +178,7 @@ impl<D: Detector> Channel<D> {
         }
         if self.wait == 0 && (self.next.is_none() || self.trust.sum() < FULL / 2) {
             self.wait = self.finder.interval();
-            let found = self.finder.look(&self.history, self.earliest());
+            let found = self.finder.look(&self.history, at(self.earliest()));
             match found.filter(|candidate| self.is_better(candidate) && candidate.amplitude > floor()) {
                 Some(candidate) => self.start(&candidate),
                 None if self.squelch == Squelch::Off => self.run_free(),
@@ -201,7 +197,7 @@ impl<D: Detector> Channel<D> {
         if self.next.is_none() {
             return true;
         }
-        let step_now = candidate.step.wrapping_add(candidate.chirp * (self.now() - candidate.start) as i32);
+        let step_now = candidate.frequency_at(self.history.end()).to_bits();
         let same = step_now.abs_diff(self.demodulator.tuner.step()) >> TO_OFFSET < SAME_STATION / 2;
         let (trust, patient) = (self.trust.sum(), self.now() - self.tried_at < 4 * PATIENCE_SYMBOLS);
         let fading = self.afc != Afc::Doppler
@@ -216,25 +212,25 @@ impl<D: Detector> Channel<D> {
 
     #[inline(never)]
     fn start(&mut self, candidate: &Candidate) {
-        let offset = self.centre + (candidate.step >> TO_OFFSET);
+        let offset = self.centre + (candidate.frequency.to_bits() >> TO_OFFSET);
         let near = if self.afc == Afc::Doppler { u32::MAX } else { SAME_STATION };
         let same = self.over.meters().is_some_and(|old| old.offset().abs_diff(offset) < near);
         self.demodulator.start(candidate, same);
         (self.trust, self.gauges, self.idle) = (Trust::new(), Gauges::new(), 0);
-        self.over.restart(candidate.start, self.now(), !same);
-        (self.next, self.tried_at) = (Some(candidate.start - 4), self.now());
+        self.over.restart(raw(candidate.start), self.now(), !same);
+        (self.next, self.tried_at) = (Some(raw(candidate.start) - 4), self.now());
     }
 
     /// With the squelch off, demodulates whatever is at the carrier, at the level that it has now.
     fn run_free(&mut self) {
         let start = (self.now() - 32).max(self.earliest());
-        let amplitude = 1 << self.history.bits(start) >> 2;
+        let amplitude = 1 << self.history.bits(at(start)) >> 2;
         let level_is_off =
             self.demodulator.amplitude().abs_diff(amplitude) / 8 > amplitude.min(self.demodulator.amplitude());
         if amplitude > 0
             && (self.next.is_none() || (level_is_off && self.over.meters().is_none() && self.trust.sum() == 0))
         {
-            self.start(&Candidate { start, delay: Phase::ZERO, step: 0, chirp: 0, amplitude, convincing: false });
+            self.start(&Candidate::on_tune(at(start), amplitude));
         }
     }
 
@@ -258,9 +254,9 @@ impl<D: Detector> Channel<D> {
 
     fn demodulate(&mut self) -> Option<Step> {
         let next = self.next.as_mut()?;
-        while *next < self.history.end() && self.allowance > 0 {
+        while *next < raw(self.history.end()) && self.allowance > 0 {
             // A candidate at the very start of the history may ask for a sample or two that are gone.
-            let sample = self.history.get(self.history.start().max(*next));
+            let sample = self.history.get(at(raw(self.history.start()).max(*next)));
             (*next, self.allowance) = (*next + 1, self.allowance - 1);
             let trusted = self.trust.is_proven() && self.trust.sum() > FULL / 2;
             if let Some(step) = self.demodulator.push(sample, &mut self.detector, trusted) {
@@ -272,7 +268,7 @@ impl<D: Detector> Channel<D> {
 
     fn judge(&mut self, step: &Step) {
         let (newest, end) = (Demodulator::position(self.next.unwrap_or(FIRST)), self.end.unwrap_or(Position::MAX));
-        let position = newest - 4 * self.detector.fit_delay();
+        let position = newest - 4 * self.detector.tentative_delay();
         if let Some(fit) = step.fit.as_ref().filter(|_| position <= end) {
             let ruling = self.trust.push(fit);
             self.measure(fit, position);
@@ -292,26 +288,29 @@ impl<D: Detector> Channel<D> {
     fn measure(&mut self, fit: &Fit, position: Position) {
         let (tuner, offset) = (&self.demodulator.tuner, self.offset());
         if self.trust.sum() > if self.trust.is_proven() { FULL / 2 } else { 0 } {
-            self.gauges.push(fit, self.demodulator.bank.rung(), offset, self.afc != Afc::Doppler);
+            self.gauges.push(fit, self.demodulator.bank.best().index(), offset, self.afc != Afc::Doppler);
         }
         self.idle = if fit.quarters == 2 { self.idle + 1 } else { 0 };
         // Two symbols are left out at each end, where the filters hold something else.
-        if self.idle == imd::SYMBOLS + 4 {
-            let start = position - 4 * (imd::SYMBOLS + 2);
-            if start >= self.history.start() {
+        if self.idle == ImdMeter::SYMBOLS + 4 {
+            let start = position - 4 * (ImdMeter::SYMBOLS + 2);
+            if start >= raw(self.history.start()) {
                 let since = (self.next.unwrap_or(start) - start) as i32;
                 self.gauges.imd.measure(
                     &self.history,
-                    start,
-                    tuner.step().wrapping_sub(tuner.chirp() * since),
-                    tuner.chirp(),
+                    at(start),
+                    Frequency::from_bits(tuner.step().wrapping_sub(tuner.chirp() * since)),
+                    Drift::from_bits(tuner.chirp()),
                 );
             }
             self.idle = 4;
         }
         if self.symbol_events {
-            let shift = against(turn(fit.seen, fit.quarters), fit.channel);
-            let point = short(clip(amplify(shift, (1 << 28) / power(fit.channel).max(1 << 14) as u32), 32_767));
+            let shift = mul_conj(rotate_quarters(fit.seen, fit.quarters), fit.channel);
+            let point = to_short(clip(
+                Gain::from_bits((1 << 28) / power(fit.channel).max(1 << 14) as u32).apply(shift),
+                32_767,
+            ));
             self.point = Some((position, point, Phase::QUARTER_TURN * fit.quarters.into()));
         }
     }
@@ -345,7 +344,7 @@ impl<D: Detector> Channel<D> {
     pub(crate) fn retuned(&mut self) {
         let Some(change) = self.retuning.take() else { return };
         self.centre += change;
-        self.history.retune(change << TO_OFFSET);
+        self.history.retune(Frequency::from_bits(change << TO_OFFSET));
         self.demodulator.tuner.retune(change << TO_OFFSET, self.next.map_or(0, |next| (self.now() - next) as i32));
     }
 

@@ -1,16 +1,16 @@
 //! From baseband to bits: mixer, matched filter, gain, whitening and the detector, with the loops that steer them.
 
-use super::acquire::Candidate;
+use super::Position;
 use super::afc::Tuner;
 use super::clock::Clock;
-use super::detect::{Branches, Decision, Detector, WEIGHTS, implied};
-use super::fading::{Bank, LIMIT, NOMINAL, power};
-use super::history::Position;
 use crate::Afc;
-use crate::fft::{Short, long, short};
-use crate::math::{Point, ZERO, against, amplify, angle, clip, root, shift, smooth, turn};
-use crate::mode::Family;
-use psk31_dsp::{Complex, SymbolSampler};
+use psk31_demod::fading::{Bandwidth, LIMIT, NOMINAL, TrackerBank as Bank, power};
+use psk31_demod::mlse::{Branches, Detector, implied_channel, weight};
+use psk31_demod::whiten::whiten;
+use psk31_demod::{Candidate, Keying, SoftBit as Decision};
+use psk31_dsp::fixed::{Point, ZERO, clip, mul_conj, rotate_quarters, round_shift, smooth, sqrt};
+use psk31_dsp::fixed::{Short, to_point, to_short};
+use psk31_dsp::{Complex, Phase, SymbolSampler};
 
 /// Symbols that whitening looks ahead.
 const LOOK_AHEAD: u32 = 2;
@@ -44,7 +44,7 @@ pub(crate) struct Step {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Demodulator {
-    family: Family,
+    family: Keying,
     afc: Afc,
     pub(crate) tuner: Tuner,
     sampler: SymbolSampler,
@@ -65,12 +65,12 @@ pub(crate) struct Demodulator {
 
 impl Demodulator {
     pub(crate) const BLANK: Self = Self {
-        family: Family::Bpsk,
+        family: Keying::Bpsk,
         afc: Afc::Off,
         tuner: Tuner::new(0, 0),
         sampler: SymbolSampler::new(),
         clock: Clock::new(),
-        bank: Bank::new(ZERO, 0),
+        bank: Bank::new(ZERO, Bandwidth::NARROWEST),
         gain: 0,
         centres: [Complex::new(0, 0); 16],
         edges: [Complex::new(0, 0); 16],
@@ -80,13 +80,13 @@ impl Demodulator {
         edge_noise: 0,
     };
 
-    pub(crate) fn configure(&mut self, family: Family, afc: Afc) {
+    pub(crate) fn configure(&mut self, family: Keying, afc: Afc) {
         (self.family, self.afc) = (family, afc);
     }
 
     /// Starts on a candidate. The first sample must be the one a symbol before its start.
     pub(crate) fn start(&mut self, candidate: &Candidate, keep_clock: bool) {
-        self.tuner = Tuner::new(candidate.step.wrapping_sub(4 * candidate.chirp), candidate.chirp);
+        self.tuner = Tuner::new((candidate.frequency - candidate.drift.after(4)).to_bits(), candidate.drift.to_bits());
         self.sampler = SymbolSampler::new();
         self.sampler.delay(candidate.delay);
         if !keep_clock {
@@ -103,14 +103,16 @@ impl Demodulator {
 
     /// The size of a symbol in baseband.
     pub(crate) fn amplitude(&self) -> u32 {
-        (root(self.signal as u32) << 18) / (self.gain >> 2).max(1)
+        (sqrt(self.signal as u32) << 18) / (self.gain >> 2).max(1)
     }
 
     /// Takes one sample. `trusted` says that the signal is there, so that its level may be followed down.
     pub(crate) fn push(&mut self, sample: Point, detector: &mut impl Detector, trusted: bool) -> Option<Step> {
         let strobe = self.sampler.push(self.tuner.mix(sample))?;
         self.count = self.count.checked_add(1).unwrap_or(1 << 16);
-        let scaled = |point: Point| short(clip(shift(amplify(point, self.gain), 2), LIMIT / 4 - 1));
+        let scaled = |point: Point| {
+            to_short(clip(round_shift(psk31_dsp::Gain::from_bits(self.gain).apply(point), 2), LIMIT / 4 - 1))
+        };
         (self.centres[self.count as usize % 16], self.edges[self.count as usize % 16]) =
             (scaled(strobe.centre), scaled(strobe.edge));
 
@@ -119,31 +121,32 @@ impl Demodulator {
         let sample = self.whitened(0);
         if symbols == 0 {
             detector.start(sample);
-            self.bank = Bank::new(sample, self.lowest_rung(0).max(3));
+            self.bank = Bank::new(sample, Bandwidth::step(self.lowest_rung(0).max(3)));
             return None;
         }
-        let verdict =
-            detector.push(&Branches::new(sample, self.bank.gains(), self.centre_noise >> 2, self.family, trusted));
-        let [before, after] = verdict.channel;
-        let turned = self.in_radians(against(after, before).im, power(after));
-        self.tuner.push(turned, self.afc, self.bank.rung(), symbols);
-        let delay = detector.fit_delay();
+        let mut branches = Branches::new(sample, self.family, self.bank.best().gains(), self.centre_noise >> 2);
+        branches.confirm(trusted);
+        let verdict = detector.push(&branches);
+        let [before, after] = [verdict.predicted, verdict.best.channel.prediction()];
+        let turned = self.in_radians(mul_conj(after, before).im, power(after));
+        self.tuner.push(turned, self.afc, self.bank.best().index(), symbols);
+        let delay = detector.tentative_delay();
         let age = symbols.checked_sub(delay + 1);
         Some(Step {
-            fit: age.map(|age| self.fit(verdict.phases, delay, age, trusted)),
-            decision: (symbols > detector.delay()).then_some(verdict.decision),
+            fit: age.map(|age| self.fit(verdict.best.phases, delay, age, trusted)),
+            decision: (symbols > detector.delay()).then_some(verdict.bit),
         })
     }
 
     fn aged(ring: &[Short; 16], index: u32) -> Point {
-        long(ring[index as usize % 16])
+        to_point(ring[index as usize % 16])
     }
 
     /// The sample `age` symbols before the detector's newest, with white noise: the matched filter's output through
     /// 1 / (0.9856 + 0.1691 z). The ring holds quarters.
     fn whitened(&self, age: u32) -> Point {
-        let at = |ahead: u32| Self::aged(&self.centres, self.count.wrapping_sub(LOOK_AHEAD + age - ahead));
-        clip(shift(at(0) * 16_623 - at(1) * 2852 + at(2) * 489, 12), LIMIT)
+        let at = |ahead: u32| self.centres[self.count.wrapping_sub(LOOK_AHEAD + age - ahead) as usize % 16];
+        clip(whiten([at(0), at(1), at(2)]), LIMIT)
     }
 
     /// A product of two channel-sized points over the signal's power, in Q14. It is small in a fade, so the loops coast.
@@ -158,20 +161,22 @@ impl Demodulator {
         let phases = phases >> (2 * delay);
         let (phase, last_phase) = (phases as u8 & 3, (phases >> 2) as u8 & 3);
         let quarters = phase.wrapping_sub(last_phase) & 3;
-        let (sample, channel) = (self.whitened(delay), self.bank.channel());
-        let seen = implied(sample, quarters, phase);
-        self.bank.push(seen, age, self.lowest_rung(age));
-        let error = (power(seen - channel) >> 4) * WEIGHTS[usize::from(quarters)];
+        let (sample, channel) = (self.whitened(delay), self.bank.prediction());
+        let seen = implied_channel(sample, quarters, phase);
+        let settling =
+            [(8, 3), (24, 2), (48, 1)].into_iter().find(|&(until, _)| age < until).map_or(0, |(_, rung)| rung);
+        self.bank.push(seen, Bandwidth::step(settling.max(self.lowest_rung(age))));
+        let error = (power(seen - channel) >> 4) * weight(quarters);
 
         // Between two symbols the filter gives 2/3 of each. What is left, along their difference, is the clock's error.
-        let (point, last_point) = (turn(channel, phase), turn(channel, last_phase));
+        let (point, last_point) = (rotate_quarters(channel, phase), rotate_quarters(channel, last_phase));
         let edge = Self::aged(&self.edges, self.count.wrapping_sub(LOOK_AHEAD + delay)) * 4;
-        let edge_error = edge - shift((point + last_point) * 683, 10);
-        let late = self.in_radians(against(edge_error, point - last_point).re, power(channel)) / 9;
-        self.sampler.delay(angle(self.clock.push(late, age)));
+        let edge_error = edge - round_shift((point + last_point) * 683, 10);
+        let late = self.in_radians(mul_conj(edge_error, point - last_point).re, power(channel)) / 9;
+        self.sampler.delay(Phase::from_signed(self.clock.push(late, age)));
 
         let last_edge = Self::aged(&self.edges, self.count.wrapping_sub(LOOK_AHEAD + delay + 1));
-        let twist = against(edge, last_edge * 4);
+        let twist = mul_conj(edge, last_edge * 4);
         let bits = (age + 4).ilog2().min(5);
         let noise = self.centre_noise.max(self.edge_noise * 3 / 4) >> 2;
         smooth(&mut self.centre_noise, 4 * error.min(1 << 25), bits);

@@ -1,10 +1,10 @@
 //! Measurements of the signal. They are gathered in integers, and become floats only when they are read.
 
 use super::demodulate::Fit;
-use super::fading::power;
-use super::imd::Imd;
-use crate::math::{decibels, log2, smooth};
-use crate::mode::{Baud, Mode};
+use crate::mode::Mode;
+use psk31_demod::fading::power;
+use psk31_demod::{ImdMeter as Imd, SymbolRate};
+use psk31_dsp::fixed::{log2, smooth};
 
 /// What the front end's filters take off the third-order tones.
 const IMD_DROOP_DB: f32 = 0.55;
@@ -14,7 +14,7 @@ const IMD_DROOP_DB: f32 = 0.55;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Meters {
     carrier_hz: f32,
-    baud: Baud,
+    baud: SymbolRate,
     carriers: u8,
     /// From the carrier, in 2^-16 of the baud rate.
     offset: i32,
@@ -70,8 +70,8 @@ impl Meters {
 
     /// The base-2 logarithm of the SNR in 1 Hz, in Q8.
     pub(crate) fn log_snr(&self) -> i32 {
-        log2(self.signal.max(1) as u32) - log2(self.noise.max(1) as u32) + log2(self.baud.symbols)
-            - log2(self.baud.seconds)
+        log2(self.signal.max(1) as u32) - log2(self.noise.max(1) as u32) + log2(self.baud.symbols())
+            - log2(self.baud.seconds())
     }
 
     /// From the carrier, in 2^-16 of the baud rate.
@@ -129,7 +129,7 @@ impl Gauges {
     #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub(crate) fn push(&mut self, fit: &Fit, rung: usize, offset: i32, steady: bool) {
         // A tracker's own noise adds to the errors, and to the channel. In Q8 of the error, by rung.
-        const OWN_NOISE: [i32; super::fading::RUNGS] = [11, 26, 50, 76, 106, 160];
+        const OWN_NOISE: [i32; 6] = [11, 26, 50, 76, 106, 160];
         let error = fit.error.min(1 << 22);
         let own = (error * OWN_NOISE[rung % OWN_NOISE.len()]) >> 2;
         // Mean power over a symbol, against a bare carrier's, in Q6.
@@ -143,10 +143,19 @@ impl Gauges {
         self.offset += ((offset << 4) - self.offset) >> if steady { bits.min(6).min(self.count.ilog2()) } else { 0 };
     }
 
-    pub(crate) fn read(&self, carrier_hz: f32, baud: Baud, clock: (i32, i32)) -> Meters {
+    pub(crate) fn read(&self, carrier_hz: f32, baud: SymbolRate, clock: (i32, i32)) -> Meters {
         let (offset, imd) = (self.offset >> 4, self.imd.ratio());
         // The filters leave an error of their own, 48 dB down.
         let noise = (self.noise - (self.signal >> 16)).max(self.noise / 2);
         Meters { carrier_hz, baud, carriers: 1, offset, signal: self.signal, noise, imd, clock }
     }
+}
+
+/// A ratio of powers in decibels.
+fn decibels(ratio: f32) -> f32 {
+    #[cfg(feature = "micromath")]
+    let natural = micromath::F32Ext::ln(ratio);
+    #[cfg(not(feature = "micromath"))]
+    let natural = libm::logf(ratio);
+    natural * (10.0 * core::f32::consts::LOG10_E)
 }

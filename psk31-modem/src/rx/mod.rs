@@ -4,29 +4,21 @@
 //!
 //! `acquire` looks through the history for a signal, and `channel` starts the demodulator where that signal began.
 
-mod acquire;
 mod afc;
-mod blanker;
 mod channel;
 mod clock;
 mod demodulate;
-mod detect;
 mod event;
-mod fading;
-mod front_end;
-mod history;
-mod imd;
 mod meters;
 mod over;
 mod receiver;
 mod squelch;
-mod trellis;
 
-pub(crate) use acquire::BAUD;
+pub(crate) const BAUD: i32 = 1 << 30;
+type Position = u32;
+const FIRST: Position = 1024;
 pub(crate) use clock::Clock;
-pub(crate) use detect::{Branches, Decision, Detector, Path, Shifts, Verdict, odds};
 pub use event::Event;
-pub(crate) use front_end::{FrontEnd, scale};
 pub use meters::Meters;
 pub(crate) use over::POSTAMBLE;
 pub use receiver::Receiver;

@@ -1,7 +1,8 @@
 //! Bits to the events of an over, as the squelch rules.
 
-use super::detect::Decision;
-use super::history::{LENGTH, Position};
+use super::Position;
+use psk31_demod::SoftBit as Decision;
+const LENGTH: i32 = psk31_demod::History::LENGTH;
 use super::squelch::Ruling;
 use super::{Event, Meters};
 use heapless::Deque;
@@ -83,14 +84,6 @@ impl Over {
         }
     }
 
-    /// Takes a multiple of 2^16 off every position. No event may be waiting.
-    pub(crate) fn rebase(&mut self, by: Position) {
-        let [(a, b), (c, d)] = &mut self.nothing;
-        for position in [a, b, c, d, &mut self.passed_to, &mut self.since, &mut self.heard_at] {
-            *position = position.saturating_sub(by);
-        }
-    }
-
     pub(crate) fn meters(&self) -> Option<&Meters> {
         self.meters.as_ref()
     }
@@ -139,7 +132,7 @@ impl Over {
         let nothing = self.nothing.iter().any(|&(after, until)| position > after + 1 && position <= until + 1);
         let between = self.decoder.is_idle() && !decision.bit;
         self.spoilt |= nothing;
-        self.risk += (((1 << 15) - self.risk) * doubt(decision.odds)) >> 8;
+        self.risk += (((1 << 15) - self.risk) * doubt(decision.llr)) >> 8;
         if let Some(Ok(byte)) = self.decoder.push(decision.bit)
             && self.in_step
             && !self.spoilt

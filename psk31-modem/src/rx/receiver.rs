@@ -1,27 +1,17 @@
 //! The receiver that users hold.
 
 use super::channel::Channel;
-use super::detect::Detector;
-use super::front_end::FrontEnd;
-use super::trellis::Trellis;
 use super::{Event, Meters};
-use crate::mode::Baud;
 use crate::{Settings, SettingsError};
+use psk31_demod::mlse::{Detector, Trellis};
+use psk31_demod::{FrontEnd, FrontEndSettings, Offset};
 use psk31_dsp::{Phase, Sample};
-
-/// Above this rate a crash covers whole symbols, and the blanker's periods are too short to measure.
-const FASTEST_BLANKED_BAUD: u32 = 70;
 
 /// A front end and a channel, for any detector.
 #[derive(Clone)]
 pub(crate) struct Core<D> {
     front_end: FrontEnd,
     channel: Channel<D>,
-    /// What the front end is made from. The rate is zero until it has been configured.
-    sample_rate_hz: u32,
-    baud: Baud,
-    carrier: Phase,
-    blanked: bool,
     /// Samples taken before the front end last started, and since.
     origin: u64,
     taken: u64,
@@ -42,12 +32,8 @@ enum Flush {
 impl<D: Detector> Core<D> {
     pub(crate) const fn new(detector: D) -> Self {
         Self {
-            front_end: FrontEnd::new(),
+            front_end: FrontEnd::SILENT,
             channel: Channel::new(detector),
-            sample_rate_hz: 0,
-            baud: Baud { symbols: 0, seconds: 0 },
-            carrier: Phase::ZERO,
-            blanked: false,
             origin: 0,
             taken: 0,
             retuning: 0,
@@ -65,10 +51,9 @@ impl<D: Detector> Core<D> {
 
     /// For an input that has already been decimated, in which the carrier advances by `step`.
     pub(crate) fn tune(&mut self, settings: &Settings, decimation: u32, step: Phase, pull_in: i32) {
-        let Baud { symbols, seconds } = settings.mode.baud;
-        (self.sample_rate_hz, self.carrier) = (settings.sample_rate_hz, step);
-        (self.baud, self.blanked) =
-            (Baud { symbols: symbols * decimation, seconds }, symbols <= FASTEST_BLANKED_BAUD * seconds);
+        let front_end = FrontEndSettings::new(settings.sample_rate_hz, settings.mode.baud, step);
+        let Some(front_end) = front_end.and_then(|own| own.decimated(decimation)) else { return };
+        self.front_end.configure(front_end);
         self.channel.configure(settings, pull_in);
         self.reset();
     }
@@ -79,7 +64,7 @@ impl<D: Detector> Core<D> {
     }
 
     fn reset(&mut self) {
-        self.front_end.configure(self.sample_rate_hz, self.baud, self.carrier, self.blanked);
+        self.front_end.reset();
         self.channel.reset();
         self.origin = self.origin.wrapping_add(core::mem::take(&mut self.taken));
         (self.retuning, self.busy, self.flush) = (0, false, Flush::No);
@@ -92,7 +77,7 @@ impl<D: Detector> Core<D> {
             return Some(event);
         }
         let offered = samples.len();
-        let event = if self.sample_rate_hz > 0 { self.run(samples) } else { None };
+        let event = if self.front_end.is_configured() { self.run(samples) } else { None };
         if event.is_none() {
             *samples = &[];
         }
@@ -102,7 +87,7 @@ impl<D: Detector> Core<D> {
 
     /// The next event of a flush. When there is none, the receiver has started afresh.
     pub(crate) fn pull_last(&mut self) -> Option<Event> {
-        if self.flush == Flush::No && self.sample_rate_hz > 0 {
+        if self.flush == Flush::No && self.front_end.is_configured() {
             self.flush = Flush::Draining;
             self.channel.end_at(self.front_end.output_at(self.taken));
         }
@@ -134,7 +119,7 @@ impl<D: Detector> Core<D> {
                 }
                 self.busy = false;
                 if let Some(offset) = self.channel.retune() {
-                    self.front_end.tune(offset);
+                    self.front_end.tune(Offset::from_bits(offset));
                     self.retuning = self.front_end.tuning_delay();
                 }
             }
@@ -144,7 +129,7 @@ impl<D: Detector> Core<D> {
             }
             self.retuning = self.retuning.saturating_sub(1);
             if self.busy {
-                self.channel.symbol(&|| self.front_end.floor());
+                self.channel.symbol(&|| self.front_end.alias_floor());
             }
         }
     }

@@ -5,8 +5,8 @@
 //! keeps its first characters and its last, and none of the noise around it.
 
 use super::demodulate::Fit;
-use super::fading::power;
-use crate::math::{Point, ZERO, against, smooth, turn};
+use psk31_demod::fading::power;
+use psk31_dsp::fixed::{Point, ZERO, mul_conj, rotate_quarters, smooth};
 
 /// Full trust, in 16ths of a natural logarithm of odds. Less lets noise through; more delays the first character.
 pub(crate) const FULL: i32 = 40 * 16;
@@ -139,7 +139,7 @@ impl Tones {
             smooth(&mut mean.re, new.re, bits);
             smooth(&mut mean.im, new.im, bits);
         }
-        let agrees = against(self.sample, turn(fit.channel, fit.phase)).re > 0;
+        let agrees = mul_conj(self.sample, rotate_quarters(fit.channel, fit.phase)).re > 0;
         if self.twist.im.abs() - self.twist.re.min(0) > self.power / 16 * if proven { 7 } else { 4 } {
             Tone::Elsewhere
         } else if agrees && power(self.sample) > self.power / 16 * if proven { 5 } else { 2 } {

@@ -3,8 +3,6 @@
 //! `bank` splits the input into sub-bands → `store` keeps six seconds of each → `survey` finds humps in their spectrum
 //! → `probe` tries modes on a hump → a `slot` decodes it from its start.
 
-mod analyser;
-mod bank;
 mod probe;
 mod report;
 mod settings;
@@ -14,7 +12,6 @@ mod store;
 mod survey;
 mod tally;
 
-pub(crate) use analyser::Analyser;
 pub use report::{Report, Spectrum, Station};
 pub(crate) use settings::Layout;
 pub use settings::ScanSettings;

@@ -4,8 +4,8 @@ use super::settings::FRAME;
 use super::slot::{Role, Tuning, tune};
 use super::store::Store;
 use super::tally::Tally;
-use crate::math::log2;
 use crate::{Event, Mode, Receiver};
+use psk31_dsp::fixed::log2;
 
 /// BPSK and QPSK, by rising baud rate.
 pub(super) const MODES: [[Mode; 2]; 4] = [
@@ -68,7 +68,8 @@ impl Probe<'_> {
 
     fn best(&mut self, bin: i32, rate: usize) -> Option<Finding> {
         let (&[bpsk, qpsk], layout) = (MODES.get(rate)?, &self.store.layout);
-        let inputs = (LOOK.0 * (layout.rate * bpsk.baud.seconds / bpsk.baud.symbols)).max(LOOK.1 * layout.rate / 1000);
+        let inputs =
+            (LOOK.0 * (layout.rate * bpsk.baud.seconds() / bpsk.baud.symbols())).max(LOOK.1 * layout.rate / 1000);
         let start = self.store.end().saturating_sub((inputs / layout.decimation()).into()).max(self.earliest);
         let (plain, _) = self.copy(Tuning { mode: bpsk, reverse: false, bin }, start);
         if plain.is_some_and(|finding| finding.settled) {
@@ -102,9 +103,9 @@ impl Probe<'_> {
 
         let (Some((meters, heard_to)), now) = (best, self.store.end()) else { return (None, tally.best > 0) };
         let symbols = |from: u64, to: u64| {
-            to.saturating_sub(from) as u32 * layout.decimation() / (layout.rate * baud.seconds / baud.symbols)
+            to.saturating_sub(from) as u32 * layout.decimation() / (layout.rate * baud.seconds() / baud.symbols())
         };
-        let moved = (i64::from(meters.offset()) * 1000 * i64::from(baud.symbols) / i64::from(baud.seconds)) >> 16;
+        let moved = (i64::from(meters.offset()) * 1000 * i64::from(baud.symbols()) / i64::from(baud.seconds())) >> 16;
         let bin = tuning.bin + (layout.bins_in(2 * moved as i32) + 1).div_euclid(2);
         let (strength, text) = (meters.log_snr(), first_byte.is_some());
         // Until then, the slowest mode has had no chance to show that it fits better.

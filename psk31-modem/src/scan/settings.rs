@@ -1,8 +1,8 @@
 //! What a skimmer is built from, and the layout that follows from it.
 
-use super::analyser::LONGEST;
 use crate::SettingsError;
 use crate::settings::{HIGHEST_RATE_HZ, LOWEST_AUDIO_RATE_HZ};
+use psk31_dsp::{Channeliser, SpectrumAnalyser};
 
 /// Eight samples a symbol at 250 Bd.
 const LOWEST_IQ_RATE_HZ: u32 = 2000;
@@ -17,7 +17,7 @@ const WIDEST_SPACING_HZ: u32 = 3000;
 const HISTORY_SECONDS: u32 = 6;
 
 /// Samples of a sub-band that are worked on at once. It is also the bins that each sub-band adds to the spectrum.
-pub(crate) const FRAME: usize = LONGEST / 2;
+pub(crate) const FRAME: usize = SpectrumAnalyser::LONGEST / 2;
 
 /// A sample rate and a passband, for the types that listen to a whole band.
 ///
@@ -147,6 +147,6 @@ impl Layout {
 
     /// The input on which a sample of a sub-band is centred.
     pub(crate) fn input_at(&self, sample: u64) -> u64 {
-        (sample + 1).saturating_sub(super::bank::DEPTH as u64) * u64::from(self.decimation())
+        (sample + 1).saturating_sub(Channeliser::DELAY as u64) * u64::from(self.decimation())
     }
 }

@@ -5,11 +5,11 @@ use super::settings::{FRAME, Layout};
 use super::slot::{Role, Tenant, Tuning, tune};
 use super::store::Store;
 use super::survey::{self, Humps};
-use super::{Analyser, Report, ScanSettings, Slot, SlotReceiver, Spectrum, Station};
+use super::{Report, ScanSettings, Slot, SlotReceiver, Spectrum, Station};
 use crate::rsid::Watch;
 use crate::{Event, Mode, Receiver, SettingsError};
 use core::marker::PhantomData;
-use psk31_dsp::Sample;
+use psk31_dsp::{Sample, SpectrumAnalyser};
 
 /// How much stronger a station must be to take another's slot: 1.5 dB.
 const USURP: i32 = 128;
@@ -52,7 +52,7 @@ pub struct Skimmer<Slots, Storage, R = Receiver> {
 #[derive(Clone)]
 struct State {
     store: Store,
-    analyser: Analyser,
+    analyser: SpectrumAnalyser,
     probe: Receiver,
     watch: Watch,
     /// Samples given before the store last started, and since.
@@ -106,7 +106,7 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
         let store = Store::new(settings.layout()?);
         SettingsError::check_storage(storage.as_mut(), settings.skimmer_storage_len())?.fill(0);
         slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
-        let (analyser, probe) = (Analyser::new(), Receiver::unconfigured());
+        let (analyser, probe) = (SpectrumAnalyser::new(), Receiver::unconfigured());
         let state = State {
             watch: Watch::new(store.layout),
             store,
@@ -221,7 +221,7 @@ impl State {
 
     /// The bins on each side that a signal keeps to itself.
     fn reach(&self, mode: Mode) -> i32 {
-        self.store.layout.bins_in((600 * mode.baud.symbols / mode.baud.seconds) as i32)
+        self.store.layout.bins_in((600 * mode.baud.symbols() / mode.baud.seconds()) as i32)
     }
 
     fn is_free<R>(&self, slots: &[Slot<R>], tuning: &Tuning) -> bool {

@@ -2,9 +2,9 @@
 
 use super::Station;
 use super::settings::{FRAME, Layout};
-use crate::fft::Short;
 use crate::{DeepReceiver, Event, Mode, Receiver, Settings, TextModel};
 use psk31_dsp::Phase;
+use psk31_dsp::fixed::Short;
 
 /// Where and what to receive.
 #[derive(Clone, Copy, Debug)]

@@ -1,16 +1,15 @@
 //! The recent samples of each sub-band.
 
-use super::bank::Bank;
 use super::settings::{FRAME, Layout};
-use crate::fft::Short;
 use core::ops::Range;
-use psk31_dsp::{Complex, Sample};
+use psk31_dsp::fixed::Short;
+use psk31_dsp::{Channeliser, Complex, Sample};
 
 /// A filter bank, and the count of its outputs. They are kept in a lent ring for each sub-band, as I and Q in turn.
 #[derive(Clone)]
 pub(crate) struct Store {
     pub(crate) layout: Layout,
-    bank: Bank,
+    channeliser: Channeliser,
     end: u64,
     /// `end`, modulo the ring's length.
     place: usize,
@@ -18,7 +17,9 @@ pub(crate) struct Store {
 
 impl Store {
     pub(crate) fn new(layout: Layout) -> Self {
-        Self { layout, bank: Bank::new(&layout), end: 0, place: 0 }
+        let wanted = layout.first_band..layout.first_band + layout.bands as i32;
+        let channeliser = Channeliser::new(layout.ways as usize, wanted).expect("a layout has 2 to 128 ways");
+        Self { layout, channeliser, end: 0, place: 0 }
     }
 
     /// Elements in all of the rings.
@@ -45,7 +46,7 @@ impl Store {
     pub(crate) fn pull<S: Sample>(&mut self, rings: &mut [i16], samples: &mut &[S]) -> bool {
         let (length, rings) = (self.length(), rings.as_chunks_mut::<2>().0);
         while !samples.is_empty() {
-            let count = self.bank.pull(samples, (&mut rings[self.place..], length), FRAME - self.place % FRAME);
+            let count = self.channeliser.pull(samples, &mut rings[self.place..], length, FRAME - self.place % FRAME);
             (self.end, self.place) = (self.end + count as u64, (self.place + count) % length);
             if count > 0 && self.place.is_multiple_of(FRAME) {
                 return true;

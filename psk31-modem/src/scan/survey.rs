@@ -1,11 +1,11 @@
 //! The spectrum, and the humps in it that may be PSK. A level is a base-2 logarithm of power in Q8, so 85 is 1 dB.
 //! In the logarithm, a crash or a strong neighbour counts for little.
 
-use super::Analyser;
 use super::settings::{FRAME, Layout};
 use super::store::Store;
-use crate::fft::hann;
-use crate::mode::Baud;
+use psk31_demod::SymbolRate;
+use psk31_dsp::SpectrumAnalyser;
+use psk31_dsp::fft::hann;
 
 const DECIBEL: i32 = 85;
 
@@ -35,7 +35,7 @@ static FADE: [i16; FRAME] = {
 };
 
 /// Writes the levels of the newest two frames.
-pub(super) fn measure(store: &Store, rings: &[i16], analyser: &mut Analyser, levels: &mut [i16]) {
+pub(super) fn measure(store: &Store, rings: &[i16], analyser: &mut SpectrumAnalyser, levels: &mut [i16]) {
     for (band, levels) in levels.chunks_exact_mut(FRAME).enumerate() {
         let start = store.end().saturating_sub(2 * FRAME as u64);
         (store.end() - start..2 * FRAME as u64).for_each(|_| analyser.extend(&[Default::default()]));
@@ -63,8 +63,8 @@ pub(super) struct Humps<'a> {
 }
 
 impl<'a> Humps<'a> {
-    pub(super) fn new(layout: &Layout, means: &'a [i16], baud: Baud) -> Self {
-        Self { means, width: layout.bins_in((16_000 * baud.symbols / baud.seconds) as i32) }
+    pub(super) fn new(layout: &Layout, means: &'a [i16], baud: SymbolRate) -> Self {
+        Self { means, width: layout.bins_in((16_000 * baud.symbols() / baud.seconds()) as i32) }
     }
 
     /// Bins in so many hundredths of the baud rate.

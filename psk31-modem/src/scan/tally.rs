@@ -1,6 +1,6 @@
 //! How well a mode explains a stretch of text, so that BPSK and the two senses of QPSK can be compared.
 
-use crate::math::{Point, log2};
+use psk31_dsp::fixed::{Point, log2};
 use psk31_dsp::{Complex, Phase};
 
 /// Shifts that repeat for 12 symbols, with a period of up to this, tell nothing: idle, a carrier, or another mode's preamble.

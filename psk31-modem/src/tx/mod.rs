@@ -10,7 +10,6 @@ pub use keyer::Keyer;
 pub(crate) use keyer::Speller;
 pub use morse::MorseError;
 pub(crate) use script::{Phrase, Script, script_calls};
-pub(crate) use symbol::quarter_turns;
 pub use symbol::{Mapper, Polar, Symbol};
 pub use transmitter::Transmitter;
 pub(crate) use transmitter::modulate_call;

@@ -1,8 +1,8 @@
 //! What is to be sent next, in any mode: the queue, and the order of an over's parts.
 
 use super::morse::{self, MorseError};
-use crate::mode::Baud;
 use heapless::Deque;
+use psk31_demod::SymbolRate;
 
 /// The shortest dot that is a whole number of symbols at 31 Bd: 19 words a minute.
 const DOT_MILLISECONDS: u32 = 64;
@@ -95,7 +95,7 @@ macro_rules! script_calls {
 pub(crate) use script_calls;
 
 impl<const QUEUE: usize> Script<QUEUE> {
-    pub(crate) const fn new(baud: Baud) -> Self {
+    pub(crate) const fn new(baud: SymbolRate) -> Self {
         Self {
             queue: Deque::new(),
             morse_len: 0,

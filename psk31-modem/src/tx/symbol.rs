@@ -1,10 +1,9 @@
 //! Bits to phase shifts.
 
-use crate::math::ZERO;
-use crate::mode::Family;
 use crate::{Mode, SettingsError};
+use psk31_demod::Keying;
+use psk31_dsp::fixed::ZERO;
 use psk31_dsp::{Complex, Phase};
-use psk31_fec::Code;
 
 /// One symbol period: a move from the last point to the next. At a point the carrier is on at some phase, or off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,15 +46,6 @@ impl Symbol {
     }
 }
 
-/// The shift for each value of the last five bits, in quarter turns.
-pub(crate) fn quarter_turns(family: Family, reverse: bool, register: u16) -> u8 {
-    match family {
-        Family::Qpsk if reverse => Code::K5.pair(register).qpsk_quarter_turns().wrapping_neg() & 3,
-        Family::Qpsk => Code::K5.pair(register).qpsk_quarter_turns(),
-        _ => 2 * (!register & 1) as u8,
-    }
-}
-
 /// Turns bits of your own into symbols, with no alphabet and no framing.
 ///
 /// ```
@@ -69,8 +59,7 @@ pub(crate) fn quarter_turns(family: Family, reverse: bool, register: u16) -> u8 
 /// ```
 #[derive(Clone, Debug)]
 pub struct Mapper {
-    family: Family,
-    reverse: bool,
+    keying: Keying,
     register: u16,
     quarters: u8,
     on: bool,
@@ -82,13 +71,13 @@ impl Mapper {
     /// # Errors
     /// Unless the mode is [basic](Mode::is_basic).
     pub fn new(mode: Mode, reverse: bool) -> Result<Self, SettingsError> {
-        mode.check_basic().map(|()| Self { family: mode.family, reverse, register: 0, quarters: 0, on: false })
+        mode.check_basic().map(|()| Self { keying: mode.keying(reverse), register: 0, quarters: 0, on: false })
     }
 
     /// The symbol for one bit. If the carrier was off, it comes on, and the bit cannot be received.
     pub fn push(&mut self, bit: bool) -> Symbol {
         self.register = self.register << 1 | u16::from(bit);
-        self.step(quarter_turns(self.family, self.reverse, self.register), true)
+        self.step(self.keying.quarter_turns(self.register), true)
     }
 
     /// A symbol that carries no bit, and leaves the carrier on or off.
@@ -98,7 +87,7 @@ impl Mapper {
     }
 
     pub(crate) fn is_qpsk(&self) -> bool {
-        self.family == Family::Qpsk
+        self.keying.is_qpsk()
     }
 
     fn step(&mut self, quarters: u8, on: bool) -> Symbol {

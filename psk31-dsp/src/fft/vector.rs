@@ -2,7 +2,7 @@
 
 use super::{MOST, Short, twiddles};
 use core::array::from_fn;
-use psk31_dsp::Complex;
+use num_complex::Complex;
 use wide::{i16x8, i32x4};
 
 /// For four butterflies, what gives the real and the imaginary part of each product.

@@ -1,14 +1,15 @@
-//! The levels in a sub-band's spectrum, for the survey and for RSID. The transform is made for vector instructions: it
-//! has 16 bits, and each stage interleaves the sums and the differences of the two halves (M. C. Pease, 1968). Once every
-//! lane of a row has a transform of its own, whole rows are interleaved. Its noise is 70 dB under the strongest tone.
+//! A spectrum analyser for waterfalls and searches.
+//!
+//! Its transform is made for vector instructions: it has 16 bits, and each stage interleaves the sums and the differences
+//! of the two halves (M. C. Pease, 1968). Once every lane of a row has a transform of its own, whole rows are interleaved.
 
-use crate::fft::{Short, power};
-use crate::math::log2;
+use crate::Phase;
+use crate::fixed::{Short, log2, short_power};
 use core::ops::Range;
-use psk31_dsp::{Complex, Phase};
+use num_complex::Complex;
 
 /// The longest transform.
-pub(crate) const LONGEST: usize = 2048;
+const LONGEST: usize = SpectrumAnalyser::LONGEST;
 const LANES: usize = 16;
 
 /// Real and imaginary parts, apart.
@@ -50,38 +51,64 @@ static TWIDDLES: [Planes<LANES>; twiddle_rows(STAGES).start] = {
     rows
 };
 
-/// What samples are scaled by, in Q15, so that no turn overflows; and the level that it takes away.
-const ROOM: (i16, i32) = (22_528, 277);
+/// What samples are scaled by, in Q15, so that no rotation overflows: a little under the square root of a half.
+const HEADROOM: i16 = 22_528;
 
+/// The level that [`HEADROOM`] takes away: -2 log2(22,528 / 32,768), in Q8.
+const HEADROOM_LEVEL: i32 = 277;
+
+/// Gathers up to 2048 samples, and gives the logarithm of the power in each bin of their transform.
+///
+/// The samples are scaled to fill 16 bits first (block floating point), so its own noise is 70 dB under the strongest tone
+/// at any level. It takes 16 KiB.
+///
+/// ```
+/// use psk31_dsp::{Nco, Phase, SpectrumAnalyser};
+///
+/// let tone: Vec<_> = Nco::new(Phase::from_ratio(5, 64)).take(64).collect();
+/// let (mut analyser, mut levels) = (SpectrumAnalyser::new(), [0; 64]);
+/// analyser.extend(&tone);
+/// analyser.levels(&[], 64, 0, &mut levels);
+/// assert_eq!((0..64).max_by_key(|&bin| levels[bin]), Some(5));
+/// ```
 #[derive(Clone)]
-pub(crate) struct Analyser {
+pub struct SpectrumAnalyser {
     /// The samples, and room for the stages to take turns.
     planes: [Planes<LONGEST>; 2],
     length: usize,
 }
 
-impl Analyser {
-    pub(super) const fn new() -> Self {
+impl SpectrumAnalyser {
+    /// The most samples in one transform.
+    pub const LONGEST: usize = 2048;
+
+    /// An analyser that holds no samples.
+    pub const fn new() -> Self {
         Self { planes: [[[0; LONGEST]; 2]; 2], length: 0 }
     }
 
-    pub(crate) fn extend(&mut self, samples: &[Short]) {
+    /// Adds samples. Those beyond [`LONGEST`](Self::LONGEST) are left out.
+    pub fn extend(&mut self, samples: &[Short]) {
         let [re, im] = &mut self.planes[0];
         for ((re, im), sample) in re[self.length..].iter_mut().zip(&mut im[self.length..]).zip(samples) {
             (*re, *im) = (sample.re, sample.im);
         }
-        self.length += samples.len();
+        self.length = (self.length + samples.len()).min(LONGEST);
     }
 
-    /// Takes the samples, fades each end by weights in Q14, and pads them to `size`, a power of two from 32 up. Writes the
-    /// levels from bin `first` on: the [`log2`] of the power, with a tone's amplitude times 2^14 in its bin.
-    pub(crate) fn levels(&mut self, fade: &[i16], size: usize, first: usize, levels: &mut [i16]) {
+    /// Takes the samples, weighs each end by `fade` (half of a window, in Q14), and pads them with zeros to `size`. That
+    /// is rounded up to a power of two from 32 to 2048 that holds them.
+    ///
+    /// It fills `levels` from bin `first` on, wrapping round at `size`. A level is the [`log2`] of the bin's power, where
+    /// a tone that fills the transform has 2^14 times its amplitude.
+    pub fn levels(&mut self, fade: &[i16], size: usize, first: usize, levels: &mut [i16]) {
+        let size = size.max(self.length).clamp(2 * LANES, LONGEST).next_power_of_two();
         let ([from, to], length) = (&mut self.planes, core::mem::take(&mut self.length));
         let bits = |plane: &[i16]| plane[..length].iter().fold(1, |bits, &part| bits | (part ^ (part >> 15)));
         let doublings = (bits(&from[0]) | bits(&from[1])).leading_zeros() as i32 - 1;
         for plane in from.iter_mut() {
             let (samples, padding) = plane[..size].split_at_mut(length);
-            samples.iter_mut().for_each(|part| *part = 2 * half_product(*part << doublings, ROOM.0));
+            samples.iter_mut().for_each(|part| *part = 2 * half_product(*part << doublings, HEADROOM));
             let weigh =
                 |(part, &weight): (&mut i16, &i16)| *part = ((i32::from(*part) * i32::from(weight)) >> 14) as i16;
             samples.iter_mut().zip(fade).for_each(weigh);
@@ -95,8 +122,8 @@ impl Analyser {
             (from, to) = (to, from);
         }
         let ([re, im], offset) =
-            (from.each_ref().map(|plane| plane.as_chunks::<LANES>().0), 512 * (14 - doublings) + ROOM.1);
-        let (mut bin, mut levels) = (first, levels);
+            (from.each_ref().map(|plane| plane.as_chunks::<LANES>().0), 512 * (14 - doublings) + HEADROOM_LEVEL);
+        let (mut bin, mut levels) = (first % size, levels);
         while let Some(part) =
             levels.split_off_mut(..levels.len().min(LANES - bin % LANES)).filter(|part| !part.is_empty())
         {
@@ -104,11 +131,23 @@ impl Analyser {
             let row = usize::from(REVERSED[(bin - bin % LANES) * (LONGEST / size) % LONGEST]);
             let all: [i16; LANES] = core::array::from_fn(|place| {
                 let lane = usize::from(REVERSED[place * LONGEST / LANES]);
-                (log2(power(Complex::new(re[row][lane], im[row][lane]))) + offset) as i16
+                (log2(short_power(Complex::new(re[row][lane], im[row][lane]))) + offset) as i16
             });
             part.copy_from_slice(&all[bin % LANES..][..part.len()]);
             bin += part.len();
         }
+    }
+}
+
+impl Default for SpectrumAnalyser {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl core::fmt::Debug for SpectrumAnalyser {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("SpectrumAnalyser").field("length", &self.length).finish_non_exhaustive()
     }
 }
 
@@ -125,7 +164,7 @@ fn stage<const SHORT: bool>(from: &Planes<LONGEST>, to: &mut Planes<LONGEST>, si
     let [to_re, to_im] = to.each_mut().map(|plane| plane.as_chunks_mut::<{ 2 * LANES }>().0);
     let join = |to: &mut [i16; 2 * LANES], lane: usize, early: i16, turned: i16| {
         let (sum, difference) = if SHORT { (2 * lane, 2 * lane + 1) } else { (lane, LANES + lane) };
-        (to[sum], to[difference]) = ((early >> 1) + turned, (early >> 1) - turned);
+        (to[sum], to[difference]) = ((early >> 1).wrapping_add(turned), (early >> 1).wrapping_sub(turned));
     };
     for row in 0..rows {
         let ([cos, sin], late_re, late_im) = (&twiddles[row & (twiddles.len() - 1)], &re[rows + row], &im[rows + row]);
@@ -145,7 +184,7 @@ mod tests {
 
     #[test]
     fn a_tone_of_any_size_has_its_level_in_its_bin_and_70_db_less_in_the_others() {
-        let mut analyser = Analyser::new();
+        let mut analyser = SpectrumAnalyser::new();
         for (size, bin, halvings) in [(512, 37, 0), (512, 500, 2), (1024, 1, 0), (2048, 1613, 1)] {
             for index in 0..size {
                 analyser.extend(&[Phase::from_ratio(index * bin % size, size as u32).phasor() / (1 << halvings)]);

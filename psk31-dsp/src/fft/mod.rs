@@ -1,15 +1,17 @@
-//! The Fourier transform: in 16 bits, which fits on a microcontroller's stack, and in 32.
+//! The fast Fourier transform (J. W. Cooley and J. W. Tukey, 1965): radix 2, in place, by decimation in time.
+//!
+//! `X[k] = 1/N * sum of x[n] e^(-2 pi j n k / N)`. Each stage halves its results, so nothing grows and the transform fits
+//! in 16 bits, and so on a microcontroller's stack. A bin is within 4 of the exact value.
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod vector;
 
-use crate::math::{Point, angle, shift, turn};
-use psk31_dsp::{Complex, Phase};
-
-pub(crate) type Short = Complex<i16>;
+use crate::Phase;
+use crate::fixed::{Point, Short, rotate_quarters, round_shift, to_point};
+use num_complex::Complex;
 
 /// The longest transforms of [`Short`]s and of [`Point`]s.
-pub(crate) const MOST: usize = 256;
+const MOST: usize = 256;
 pub(crate) const MOST_LONG: usize = 128;
 
 /// Half a turn backwards, in `N` steps.
@@ -25,21 +27,26 @@ const fn twiddles<const N: usize>() -> [Short; N] {
 
 static LONG_TWIDDLES: [Short; MOST_LONG / 2] = twiddles();
 
-pub(crate) fn short(point: Point) -> Short {
-    Complex::new(point.re as i16, point.im as i16)
+/// The weight at `index` of a Hann window that is `length` long, in Q14: sin^2(pi (`index` + 1/2) / `length`).
+pub const fn hann(index: usize, length: usize) -> i32 {
+    let half_step = i32::MAX as u32 / if length as u32 == 0 { 1 } else { length as u32 };
+    let angle = Phase::from_bits(half_step.wrapping_mul((index as u32) << 1 | 1));
+    (32_768 - angle.cos() as i32) >> 2
 }
 
-pub(crate) fn long(point: Short) -> Point {
-    Complex::new(point.re.into(), point.im.into())
-}
-
-pub(crate) fn power(point: Short) -> u32 {
-    (i32::from(point.re).pow(2) as u32) + i32::from(point.im).pow(2) as u32
-}
-
-/// A weight of the Hann window, in Q14.
-pub(crate) const fn hann(index: usize, length: usize) -> i32 {
-    (32_768 - angle((i32::MAX / length as i32).wrapping_mul(2 * index as i32 + 1)).cos() as i32) >> 2
+/// Transforms in place. `N` is a power of two from 8 to 256. A point that is larger than 32,000 gives wrong results.
+///
+/// ```
+/// use psk31_dsp::{Complex, fft};
+///
+/// let mut points = [Complex::new(1000, 0); 8];
+/// fft::transform(&mut points);
+/// assert!((points[0].re - 1000).abs() <= 2 && points[1].re.abs() <= 2);
+/// ```
+#[inline]
+pub fn transform<const N: usize>(points: &mut [Short; N]) {
+    const { assert!(N.is_power_of_two() && N >= 8 && N <= MOST, "the length must be a power of two from 8 to 256") };
+    in_place(points);
 }
 
 pub(crate) trait Bin: Sized {
@@ -69,10 +76,10 @@ impl Bin for Short {
         static TWIDDLES: [Short; MOST / 2] = twiddles();
         let mut place = 0;
         for (even, odd) in evens.iter_mut().zip(odds) {
-            let turned = long(*odd) * long(TWIDDLES[place % (MOST / 2)]);
+            let turned = to_point(*odd) * to_point(TWIDDLES[place % (MOST / 2)]);
             let halves = |kept: i16, turned: i32| {
                 let kept = (i32::from(kept) + 1) << 15;
-                (((kept + turned) >> 16) as i16, ((kept - turned) >> 16) as i16)
+                ((kept.wrapping_add(turned) >> 16) as i16, (kept.wrapping_sub(turned) >> 16) as i16)
             };
             (even.re, odd.re) = halves(even.re, turned.re);
             (even.im, odd.im) = halves(even.im, turned.im);
@@ -86,8 +93,13 @@ impl Bin for Point {
 
     fn first_stages(points: &mut [Self]) -> usize {
         for four in points.as_chunks_mut::<4>().0 {
-            let [a, b, c, d] = four.map(|point| shift(point, 2));
-            *four = [a + b + (c + d), a - b + turn(c - d, 3), a + b - (c + d), a - b + turn(c - d, 1)];
+            let [a, b, c, d] = four.map(|point| round_shift(point, 2));
+            *four = [
+                a + b + (c + d),
+                a - b + rotate_quarters(c - d, 3),
+                a + b - (c + d),
+                a - b + rotate_quarters(c - d, 1),
+            ];
         }
         if points.len() < 4 { 1 } else { 4 }
     }
@@ -98,13 +110,14 @@ impl Bin for Point {
         for (index, (even, odd)) in evens.iter_mut().zip(odds).enumerate() {
             let by = LONG_TWIDDLES[index * stride % (MOST_LONG / 2)];
             let turned = Complex::<i64>::new(odd.re.into(), odd.im.into()) * Complex::new(by.re.into(), by.im.into());
-            let (kept, turned) = (shift(*even, 1), Complex::new((turned.re >> 16) as i32, (turned.im >> 16) as i32));
+            let (kept, turned) =
+                (round_shift(*even, 1), Complex::new((turned.re >> 16) as i32, (turned.im >> 16) as i32));
             (*even, *odd) = (kept + turned, kept - turned);
         }
     }
 }
 
-/// One bin of the [`transform`] of real points.
+/// One bin of the transform of real points.
 #[inline(always)]
 pub(crate) fn one_bin<const N: usize>(points: &[i32; N], bin: usize) -> Point {
     let mut sum = Complex::new(0i64, 0);
@@ -118,7 +131,7 @@ pub(crate) fn one_bin<const N: usize>(points: &[i32; N], bin: usize) -> Point {
 }
 
 /// The transform in place, divided by its length, which is a power of two: from 8 up in 16 bits, and from 2 in 32.
-pub(crate) fn transform<B: Bin>(points: &mut [B]) {
+pub(crate) fn in_place<B: Bin>(points: &mut [B]) {
     let length = points.len();
     for index in 1..length {
         let reversed = (usize::from((index as u16).reverse_bits()) * length) >> 16;

@@ -1,25 +1,42 @@
-//! The one stage that runs at the input's sample rate: a polyphase filter bank, oversampled by two (f. j. harris,
-//! C. Dick and M. Rice, 2003). Each sub-band is flat to 0.65 of the spacing, and its aliases are down by 74 dB.
+//! Splitting a wide input into sub-bands.
 
-use super::settings::Layout;
-use crate::fft;
-use crate::math::{Point, ZERO, clip, shift};
+use crate::fixed::{Point, ZERO, clip, round_shift, to_short};
+use crate::{Phase, Sample, fft};
 use core::ops::Range;
-use psk31_dsp::{Complex, Phase, Sample};
+use num_complex::Complex;
 
-/// The filter's length, in transforms. It is also its delay, in outputs.
-pub(super) const DEPTH: usize = 8;
+/// The filter's length, in transforms.
+const DEPTH: usize = Channeliser::DELAY;
 
 const MOST_WAYS: usize = fft::MOST_LONG;
 const MOST_TAPS: usize = DEPTH * MOST_WAYS;
 
+/// The taps of each way add up to 2 to this power.
+const TAP_BITS: u32 = 13;
+
 /// Where the first sub-band's next output goes, and how far it is from there to the next sub-band's.
 type Outputs<'a> = (&'a mut [[i16; 2]], usize);
 
+/// A polyphase filter bank, oversampled by two (f. j. harris, C. Dick and M. Rice, 2003).
+///
+/// It splits the sample rate into `ways` sub-bands. Sub-band `k` is centred on `k / ways` of the rate, and has one output for
+/// each `ways / 2` inputs. That is the same as mixing down, filtering with a Blackman-windowed sinc and decimating, but one
+/// transform serves all sub-bands. Each is flat to 0.65 of the spacing, and its aliases are down by 74 dB. Outputs are I
+/// and Q in 16 bits, on the input's scale. It takes 10 KiB.
+///
+/// ```
+/// use psk31_dsp::{Channeliser, Nco, Phase};
+///
+/// // Sub-bands 0 to 2 of 8, with a tone in the middle of sub-band 1.
+/// let tone: Vec<_> = Nco::new(Phase::from_ratio(1, 8)).take(400).map(|phasor| phasor / 2).collect();
+/// let mut outputs = [[0; 2]; 3 * 100];
+/// assert_eq!(Channeliser::new(8, 0..3).unwrap().pull(&mut &tone[..], &mut outputs, 100, 100), 100);
+/// let size = |[i, q]: [i16; 2]| f32::from(i).hypot(q.into());
+/// assert!(size(outputs[99]) < 10.0 && size(outputs[199]) > 16_000.0);
+/// ```
 #[derive(Clone)]
-pub(super) struct Bank {
+pub struct Channeliser {
     ways: usize,
-    /// They add up to `ways` times 2^13.
     taps: [i16; MOST_TAPS],
     /// I and Q of the inputs, up to `end`. When they fill up, the newest are moved to the front.
     inputs: [[i16; 2 * MOST_TAPS]; 2],
@@ -28,25 +45,45 @@ pub(super) struct Bank {
     wanted: Range<i32>,
 }
 
-impl Bank {
-    pub(super) fn new(layout: &Layout) -> Self {
-        let (ways, mut taps) = (layout.ways as usize, [0; MOST_TAPS]);
+impl Channeliser {
+    /// The outputs by which a sub-band is behind the input.
+    pub const DELAY: usize = 8;
+
+    /// A bank that gives the `wanted` sub-bands, or `None` unless `ways` is a power of two from 2 to 128. Sub-band numbers
+    /// wrap round at `ways`, so a negative one is below 0 Hz.
+    pub fn new(ways: usize, wanted: Range<i32>) -> Option<Self> {
+        if !ways.is_power_of_two() || !(2..=MOST_WAYS).contains(&ways) {
+            return None;
+        }
+        let mut taps = [0; MOST_TAPS];
         let length = (DEPTH * ways) as i32;
         for (index, tap) in (0..length).zip(&mut taps) {
             // A sinc under a Blackman window. Places are in half samples from the middle.
             let place = 2 * index + 1 - length;
             let cos = |turns: i32| i64::from(Phase::from_ratio(turns * place, 2 * length as u32).cos());
             let window = (42 * 32_767 + 50 * cos(1) + 8 * cos(2)) / 100;
-            let sine = i64::from(Phase::from_ratio(place, 2 * layout.ways).sin());
+            let sine = i64::from(Phase::from_ratio(place, 2 * ways as u32).sin());
             *tap = (sine * window * ways as i64 * 113 / (355 * i64::from(place)) / (1 << 16)) as i16;
         }
-        let (inputs, wanted) = ([[0; 2 * MOST_TAPS]; 2], layout.first_band..layout.first_band + layout.bands as i32);
-        Self { ways, taps, inputs, end: DEPTH * ways, complex: false, wanted }
+        let inputs = [[0; 2 * MOST_TAPS]; 2];
+        Some(Self { ways, taps, inputs, end: DEPTH * ways, complex: false, wanted })
     }
 
-    /// Takes samples off the front of a slice, and writes at most `room` outputs of each sub-band. Returns
-    /// how many it wrote.
-    pub(super) fn pull<S: Sample>(&mut self, samples: &mut &[S], outputs: Outputs<'_>, room: usize) -> usize {
+    /// Takes some samples off the front of a slice, and returns how many outputs each sub-band gained: at most `room`, and
+    /// no more than fit. Output `n` of the `k`th wanted sub-band goes to `outputs[k * stride + n]`.
+    pub fn pull<S: Sample>(
+        &mut self,
+        samples: &mut &[S],
+        outputs: &mut [[i16; 2]],
+        stride: usize,
+        room: usize,
+    ) -> usize {
+        let last_start = self.wanted.len().saturating_sub(1).saturating_mul(stride);
+        let room = room.min(outputs.len().saturating_sub(last_start)).min(2 * MOST_TAPS);
+        if room == 0 {
+            return 0;
+        }
+        let outputs = (outputs, stride);
         let (hop, length) = (self.ways / 2, DEPTH * self.ways);
         if self.end == 2 * MOST_TAPS {
             self.inputs.iter_mut().for_each(|inputs| inputs.copy_within(2 * MOST_TAPS - length.., 0));
@@ -79,9 +116,9 @@ impl Bank {
         for (place, hop) in hops.enumerate() {
             self.transform(hop * WAYS / 2, &mut bins);
             for (index, band) in self.wanted.clone().enumerate() {
-                let sample = clip(shift(bins[band as usize % WAYS], 13), 32_767);
+                let sample = clip(round_shift(bins[band as usize % WAYS], TAP_BITS), 32_767);
                 // Every other window starts half a transform out of step with the input.
-                let sample = fft::short(if hop & band as usize & 1 == 1 { -sample } else { sample });
+                let sample = to_short(if hop & band as usize & 1 == 1 { -sample } else { sample });
                 outputs[index * stride + place] = [sample.re, sample.im];
             }
         }
@@ -109,6 +146,12 @@ impl Bank {
         }
         let q = folded(&self.inputs[1]);
         *bins = core::array::from_fn(|way| Complex::new(i[way], q[way]));
-        fft::transform(bins);
+        fft::in_place(bins);
+    }
+}
+
+impl core::fmt::Debug for Channeliser {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Channeliser").field("ways", &self.ways).field("wanted", &self.wanted).finish_non_exhaustive()
     }
 }
