@@ -28,20 +28,25 @@ pub struct Gains {
 }
 
 impl Gains {
-    /// Times a weight in Q4, for a sample that tells more or less than usual about the channel.
+    /// Times a weight in Q4, for a sample that tells more or less than usual about the channel. The widest tracker
+    /// has no slope and takes every sample at its word.
     #[inline]
     pub(crate) const fn weighted(self, weight: i32) -> Self {
+        if self.beta == 0 {
+            return self;
+        }
         Self { alpha: (self.alpha * weight) >> 4, beta: (self.beta * weight) >> 4 }
     }
 }
 
-/// How fast a tracker is: one of six steps, from that for a steady path to that for 3 Hz of Doppler spread at 31 Bd.
+/// How fast a tracker is: one of seven steps. The first is for a steady path, and the sixth for 3 Hz of Doppler spread at
+/// 31 Bd.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Bandwidth(u8);
 
 impl Bandwidth {
     /// The number of steps.
-    pub const STEPS: usize = 6;
+    pub const STEPS: usize = 7;
     /// Step 0, which averages about 15 symbols.
     pub const NARROWEST: Self = Self(0);
     /// The last step, which follows almost from symbol to symbol, as a differential detector does.
@@ -52,7 +57,7 @@ impl Bandwidth {
         if number < Self::STEPS { Self(number as u8) } else { Self::WIDEST }
     }
 
-    /// Its number, from 0 to 5.
+    /// Its number, from 0 to 6.
     #[inline]
     pub fn index(self) -> usize {
         usize::from(self.0.min(Self::WIDEST.0))
@@ -68,6 +73,7 @@ impl Bandwidth {
             Gains { alpha: 720, beta: 125 },
             Gains { alpha: 1000, beta: 280 },
             Gains { alpha: 1500, beta: 700 },
+            Gains { alpha: 1800, beta: 0 },
         ];
         GAINS[self.index()]
     }
@@ -131,6 +137,9 @@ impl AlphaBeta {
 /// A tracker's squared errors are summed over about 2 to this power symbols. More picks more surely, and later.
 const MEMORY_BITS: u32 = 7;
 
+/// One error counts for no more than this, so that the sums fit.
+const MOST_ERROR: i32 = 8 * NOMINAL_POWER;
+
 /// One tracker of each [`Bandwidth`], all fed with decided symbols. The one whose predictions have lately had the least
 /// squared error tells how fast the path is fading: multiple-model estimation (D. T. Magill, 1965).
 ///
@@ -142,19 +151,21 @@ const MEMORY_BITS: u32 = 7;
 /// for symbol in 0..100 {
 ///     bank.push(Phase::from_ratio(symbol, 20).rotate(Complex::new(NOMINAL, 0)), Bandwidth::NARROWEST);
 /// }
-/// assert_eq!(bank.best(), Bandwidth::WIDEST); // for a channel that turns once in 20 symbols
+/// assert_eq!(bank.best(), Bandwidth::step(5)); // for a channel that turns once in 20 symbols
 /// ```
 #[derive(Clone, Debug)]
 pub struct TrackerBank {
     trackers: [AlphaBeta; Bandwidth::STEPS],
     errors: [i32; Bandwidth::STEPS],
+    /// How many symbols the sums hold, roughly.
+    count: u8,
     best: Bandwidth,
 }
 
 impl TrackerBank {
     /// A bank that starts from `channel`, and prefers `best` until it has seen a symbol.
     pub const fn new(channel: Point, best: Bandwidth) -> Self {
-        Self { trackers: [AlphaBeta::new(channel); Bandwidth::STEPS], errors: [0; Bandwidth::STEPS], best }
+        Self { trackers: [AlphaBeta::new(channel); Bandwidth::STEPS], errors: [0; Bandwidth::STEPS], count: 0, best }
     }
 
     /// The bandwidth that has been predicting best.
@@ -169,6 +180,12 @@ impl TrackerBank {
         self.trackers[self.best.index()].prediction
     }
 
+    /// The mean [`power`] of the widest tracker's errors. That is twice the noise.
+    #[inline]
+    pub fn widest_error(&self) -> i32 {
+        self.errors[Bandwidth::WIDEST.index()] / i32::from(self.count.max(1))
+    }
+
     /// Takes the channel as one symbol showed it. The trackers under `narrowest` only copy that one.
     pub fn push(&mut self, seen: Point, narrowest: Bandwidth) {
         let (seen, mut best) = (clip(seen, 2 * LIMIT), Bandwidth::WIDEST.index());
@@ -181,11 +198,12 @@ impl TrackerBank {
             let error = seen - self.trackers[step].prediction;
             self.trackers[step] = self.trackers[step].updated(error, Bandwidth::step(step).gains());
             smooth(&mut self.errors[step], 0, MEMORY_BITS);
-            self.errors[step] += power(error).min(8 * NOMINAL_POWER);
+            self.errors[step] += power(error).min(MOST_ERROR);
             if self.errors[step] < self.errors[best] {
                 best = step;
             }
         }
+        self.count = (self.count + 1).min(1 << MEMORY_BITS);
         self.best = Bandwidth::step(best);
     }
 }

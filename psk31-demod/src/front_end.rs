@@ -136,7 +136,7 @@ impl FrontEnd {
         // The resampler's delay is two periods, as the downconverter's is without it. With it, that is added. In Q4.
         let added_periods = if self.resampler.is_some() { spacing / 8 } else { 0 };
         self.blanker = blanker.then(|| Blanker::new(((added_periods + 4) / 16) as u8));
-        self.delay = DELAY + u8::from(added_periods >= 16);
+        self.delay = self.filter_delay() + u8::from(added_periods >= 16);
         self.level_sum = 0;
         self.level_count = 0;
     }
@@ -159,8 +159,8 @@ impl FrontEnd {
                 sample = resampled;
                 level = core::mem::take(&mut self.level_sum) / core::mem::take(&mut self.level_count);
             }
-            if let Some(weight) = self.blanker.as_mut().and_then(|blanker| blanker.push(level)) {
-                sample = weight.apply(sample);
+            if let Some(blanker) = &mut self.blanker {
+                sample = blanker.push(sample, level);
             }
             if let Some(output) = self.droop_filter.push(sample).and_then(|flat| self.half_band.push(flat)) {
                 return Some(output);
@@ -174,6 +174,11 @@ impl FrontEnd {
         level / self.decimation.max(1) / ALIAS_REJECTION
     }
 
+    /// Changes the carrier that [`tune`](Self::tune) and [`reset`](Self::reset) go by.
+    pub const fn set_carrier(&mut self, carrier: Phase) {
+        self.settings.carrier = carrier;
+    }
+
     /// Tunes to `offset` from the carrier, without a jump in phase.
     pub fn tune(&mut self, offset: Offset) {
         let baud = Phase::from_ratio(self.settings.symbols as i32, self.settings.inputs).to_bits();
@@ -183,7 +188,12 @@ impl FrontEnd {
 
     /// Outputs that are still on the old frequency after [`tune`](Self::tune), less a half.
     pub fn tuning_delay(&self) -> u8 {
-        DELAY + u8::from(self.resampler.is_some())
+        self.filter_delay() + u8::from(self.resampler.is_some())
+    }
+
+    /// In outputs, without the resampler.
+    fn filter_delay(&self) -> u8 {
+        DELAY + if self.settings.blanker { Blanker::DELAY / 2 } else { 0 }
     }
 
     /// The input on which an output is centred. Both are counted from the last reset.

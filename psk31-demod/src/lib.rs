@@ -2,18 +2,34 @@
 #![no_std]
 
 mod acquire;
+mod canceller;
+mod carrier;
+mod clock;
+mod demodulator;
 pub mod fading;
 mod front_end;
 mod history;
 mod imd;
 mod keying;
+mod level;
 pub mod mlse;
+pub mod multi;
+mod presence;
+mod residual;
+mod snr;
 mod units;
 pub mod whiten;
 
-pub use acquire::{Acquirer, Candidate};
+pub use acquire::{Acquirer, Candidate, Sighting};
+pub use canceller::{Canceller, Tone};
+pub use carrier::{CarrierLoop, Tracking};
+pub use clock::ClockLoop;
+pub use demodulator::{Demodulated, Demodulator};
 pub use front_end::{FrontEnd, FrontEndSettings};
 pub use history::History;
 pub use imd::ImdMeter;
 pub use keying::Keying;
+pub use presence::{Cusum, Evidence, Presence};
+pub use residual::{Residuals, SymbolFit};
+pub use snr::{Powers, SnrMeter};
 pub use units::{BAUD, HZ_PER_SECOND, Offset, Position, SAMPLES_PER_SYMBOL, SoftBit, SymbolRate, symbols};

@@ -95,6 +95,11 @@ impl Offset {
         if denominator == 0 { Self::ZERO } else { Self(((numerator as i32) << 16) / denominator as i32) }
     }
 
+    /// From hertz. It saturates at 2^15 times the baud rate.
+    pub fn from_hz(hz: f32, rate: SymbolRate) -> Self {
+        Self((hz * 65_536.0 / rate.hz()) as i32)
+    }
+
     /// From a frequency of baseband, rounded down.
     pub const fn of(frequency: Frequency) -> Self {
         Self(frequency.to_bits() >> Self::FINER_BITS)

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
+mod agc;
 mod blanker;
 mod channeliser;
 mod dot;
@@ -11,8 +12,10 @@ mod fir;
 pub mod fixed;
 mod half_band;
 mod long;
+mod loop_filter;
 mod modulator;
 mod nco;
+mod notch;
 mod phase;
 mod resampler;
 mod sample;
@@ -21,14 +24,17 @@ mod spectrum;
 mod timing;
 mod units;
 
+pub use agc::Agc;
 pub use blanker::Blanker;
 pub use channeliser::Channeliser;
 pub use downconverter::Downconverter;
 pub use filter::{Filter, Progress};
 pub use fir::Fir;
 pub use half_band::HalfBand;
+pub use loop_filter::{LoopFilter, LoopLimits};
 pub use modulator::Modulator;
 pub use nco::{Mixer, Nco};
+pub use notch::Notch;
 pub use num_complex::Complex;
 pub use phase::Phase;
 pub use resampler::Resampler;

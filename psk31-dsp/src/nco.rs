@@ -94,10 +94,16 @@ impl Mixer {
         self.0.phase += by;
     }
 
+    /// Returns the angle that the next sample would be turned back by, and moves on to the one after.
+    #[inline]
+    pub fn advance(&mut self) -> Phase {
+        self.0.advance()
+    }
+
     /// Shifts one sample.
     #[inline]
     pub fn push(&mut self, sample: Complex<i32>) -> Complex<i32> {
-        (-self.0.advance()).rotate(sample)
+        (-self.advance()).rotate(sample)
     }
 
     /// Shifts a slice.

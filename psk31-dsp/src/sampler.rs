@@ -81,6 +81,16 @@ impl SymbolSampler {
         Some(Strobe { centre: read(0), edge: read(2) })
     }
 
+    /// A sample of what lies beside the signal, from one to two baud rates away: the fourth difference of the newest
+    /// inputs. It is scaled so that white noise from a [`HalfBand`](crate::HalfBand) has the same power here as in a
+    /// [`Strobe`]. Text is 28 dB down.
+    #[inline]
+    pub fn beside(&self) -> Complex<i32> {
+        const TAPS: [i32; 5] = [2185, -8740, 13_110, -8740, 2185];
+        let aged = |age: u8| self.ring[usize::from(self.newest.wrapping_sub(age) % 16)];
+        (0..).zip(TAPS).fold(Sum::ZERO, |sum, (age, tap)| sum.plus(aged(age), tap)).rounded()
+    }
+
     /// Samples a slice.
     pub fn process(&mut self, samples: &[Complex<i32>], output: impl FnMut(Strobe)) {
         samples.iter().filter_map(|&sample| self.push(sample)).for_each(output);

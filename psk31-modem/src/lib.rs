@@ -1,24 +1,29 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
-mod any;
-mod deep;
-mod mode;
-mod mode_table;
+// Each module uses only those in the groups above its own.
+mod error;
 mod rsid;
-mod rx;
-mod scan;
+
+mod mode;
+
 mod settings;
+
+mod rx;
 mod tx;
 
-pub use any::{AnyReceiver, AnyTransmitter};
-pub use deep::{Context, DeepReceiver, English, TextModel};
-pub use mode::{Mode, UnknownMode};
+mod deep;
+
+mod skimmer;
+
+pub use deep::{AnyDeepReceiver, Context, DeepReceiver, English, TextModel};
+pub use error::SettingsError;
+pub use mode::{Mode, Modulation, UnknownMode};
 pub use psk31_demod as demod;
 pub use psk31_dsp::{self as dsp, Complex, Sample};
 pub use psk31_fec as fec;
-pub use rx::{Event, Meters, Receiver};
-pub use scan::{Report, ScanSettings, Skimmer, Slot, SlotReceiver, Spectrum, Station};
-pub use settings::{Afc, Settings, SettingsError, Squelch};
-pub use tx::{Keyer, Mapper, MorseError, Polar, Symbol, Transmitter};
+pub use rx::{AnyReceiver, Event, Meters, Receive, Receiver, SlotReceiver};
+pub use settings::{Afc, Settings, Squelch};
+pub use skimmer::{Report, ScanSettings, Skimmer, Slot, Spectrum, Station};
+pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, Symbol, Transmitter};
 pub use varicode;

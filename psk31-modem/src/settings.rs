@@ -1,13 +1,16 @@
 //! What a transmitter or a receiver is built from.
 
-use crate::Mode;
-use core::fmt;
+use crate::error::SettingsError;
+use crate::mode::Mode;
+use psk31_demod::{Offset, Tracking};
 use psk31_dsp::{Modulator, Phase};
-use psk31_fec::StorageError;
 
 pub(crate) const LOWEST_AUDIO_RATE_HZ: u32 = 8000;
 pub(crate) const HIGHEST_RATE_HZ: u32 = 384_000;
 const FEWEST_SAMPLES_PER_SYMBOL: u32 = 8;
+
+/// The pull-in range, unless another is given.
+const USUAL_PULL_IN: Offset = Offset::from_bauds(4, 5);
 
 /// How a receiver follows a signal's frequency.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -17,12 +20,22 @@ const FEWEST_SAMPLES_PER_SYMBOL: u32 = 8;
 pub enum Afc {
     /// Stay within a sixteenth of the baud rate of the carrier: 2 Hz at 31 Bd.
     Off,
-    /// Pull in, follow slow drift, and go back to the carrier after each over.
+    /// Pull in, follow drift and small steps, and go back to the carrier after each over.
     #[default]
     Normal,
     /// Follow a satellite, at up to 20 Hz a second in BPSK31, and wait where it was last heard. This costs a little
     /// sensitivity on a steady signal.
     Doppler,
+}
+
+impl Afc {
+    pub(crate) const fn tracking(self) -> Tracking {
+        match self {
+            Self::Off => Tracking::Held,
+            Self::Normal => Tracking::Normal,
+            Self::Doppler => Tracking::Doppler,
+        }
+    }
 }
 
 /// What a receiver does when it hears no PSK.
@@ -41,6 +54,9 @@ pub enum Squelch {
 /// A mode, a sample rate and a carrier, and options that most programs leave alone. They are checked when a
 /// transmitter or a receiver is built, and each ignores the options of the other.
 ///
+/// Each option is set by a method of its own name. It is read by `get_` and that name, since the plain one is taken. With
+/// the `serde` feature, settings are stored under the same names, and an option that is missing has its default.
+///
 /// ```
 /// use psk31_modem::{Afc, Mode, Receiver, Settings};
 ///
@@ -52,19 +68,32 @@ pub enum Squelch {
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub struct Settings {
     pub(crate) mode: Mode,
     pub(crate) sample_rate_hz: u32,
     pub(crate) carrier_hz: f32,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) iq: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) reverse: bool,
+    #[cfg_attr(feature = "serde", serde(default = "usual_amplitude"))]
     pub(crate) amplitude: f32,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) afc: Afc,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) pull_in_hz: Option<f32>,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) squelch: Squelch,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) symbol_events: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) rsid: bool,
+}
+
+const fn usual_amplitude() -> f32 {
+    0.8
 }
 
 impl Settings {
@@ -76,7 +105,7 @@ impl Settings {
             carrier_hz,
             iq: false,
             reverse: false,
-            amplitude: 0.8,
+            amplitude: usual_amplitude(),
             afc: Afc::Normal,
             pull_in_hz: None,
             squelch: Squelch::Auto,
@@ -88,6 +117,16 @@ impl Settings {
     /// For I/Q, from 8 samples a symbol to 384 kHz. The carrier may be zero or negative.
     pub const fn iq(mode: Mode, sample_rate_hz: u32, carrier_hz: f32) -> Self {
         Self { iq: true, ..Self::audio(mode, sample_rate_hz, carrier_hz) }
+    }
+
+    /// The same with another mode.
+    pub const fn with_mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// The same with another carrier.
+    pub const fn with_carrier_hz(self, carrier_hz: f32) -> Self {
+        Self { carrier_hz, ..self }
     }
 
     /// Negates every phase shift, as a lower-sideband radio at one end does. It also turns round the order of
@@ -125,6 +164,61 @@ impl Settings {
     /// Makes the receiver report every [`Symbol`](crate::Event::Symbol) and [`Bit`](crate::Event::Bit) too.
     pub const fn symbol_events(self, symbol_events: bool) -> Self {
         Self { symbol_events, ..self }
+    }
+
+    /// The mode.
+    pub const fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    /// The sample rate.
+    pub const fn sample_rate_hz(&self) -> u32 {
+        self.sample_rate_hz
+    }
+
+    /// The carrier.
+    pub const fn carrier_hz(&self) -> f32 {
+        self.carrier_hz
+    }
+
+    /// Whether they are for [I/Q](Self::iq).
+    pub const fn is_iq(&self) -> bool {
+        self.iq
+    }
+
+    /// See [`reverse`](Self::reverse).
+    pub const fn get_reverse(&self) -> bool {
+        self.reverse
+    }
+
+    /// See [`amplitude`](Self::amplitude).
+    pub const fn get_amplitude(&self) -> f32 {
+        self.amplitude
+    }
+
+    /// See [`rsid`](Self::rsid).
+    pub const fn get_rsid(&self) -> bool {
+        self.rsid
+    }
+
+    /// See [`afc`](Self::afc).
+    pub const fn get_afc(&self) -> Afc {
+        self.afc
+    }
+
+    /// See [`pull_in_hz`](Self::pull_in_hz). It is `None` for the default, which depends on the mode.
+    pub const fn get_pull_in_hz(&self) -> Option<f32> {
+        self.pull_in_hz
+    }
+
+    /// See [`squelch`](Self::squelch).
+    pub const fn get_squelch(&self) -> Squelch {
+        self.squelch
+    }
+
+    /// See [`symbol_events`](Self::symbol_events).
+    pub const fn get_symbol_events(&self) -> bool {
+        self.symbol_events
     }
 
     /// A modulator at this carrier and baud rate, for symbols of your own making.
@@ -174,17 +268,16 @@ impl Settings {
         }
     }
 
-    /// The pull-in range, in 2^-10 of the baud rate.
-    pub(crate) fn pull_in(&self) -> Result<i32, SettingsError> {
+    /// The pull-in range.
+    pub(crate) fn pull_in(&self) -> Result<Offset, SettingsError> {
         let (baud, max_hz) = (self.mode.baud, self.mode.baud.symbols_in(1000));
-        let share = match self.pull_in_hz.map(|hz| (hz, (hz * 1024.0) as i32)) {
-            None => 820,
-            Some((hz, fixed)) if hz >= 0.0 && fixed as u32 <= max_hz * 1024 => {
-                fixed as u32 * baud.seconds() / baud.symbols()
-            }
-            Some(_) => return Err(SettingsError::PullIn { max_hz }),
-        };
-        Ok(if self.afc == Afc::Off { 0 } else { share as i32 })
+        let Some(hz) = self.pull_in_hz else { return Ok(USUAL_PULL_IN) };
+        let fixed = (hz * 1024.0) as i32;
+        if hz >= 0.0 && fixed as u32 <= max_hz * 1024 {
+            Ok(Offset::from_bauds((fixed as u32 * baud.seconds() / baud.symbols()) as i16, 1024))
+        } else {
+            Err(SettingsError::PullIn { max_hz })
+        }
     }
 }
 
@@ -197,6 +290,9 @@ pub(crate) struct Band {
 }
 
 impl Band {
+    /// One that allows no carrier. It is all zeros, so that a `static` takes no flash.
+    pub(crate) const NONE: Self = Self { sample_rate_hz: 0, min_hz: 0, max_hz: 0 };
+
     /// Checks a carrier, and gives its advance for each sample.
     pub(crate) fn step(self, carrier_hz: f32) -> Result<Phase, SettingsError> {
         let Self { sample_rate_hz, min_hz, max_hz } = self;
@@ -207,76 +303,3 @@ impl Band {
         Ok(Phase::from_ratio(fixed, sample_rate_hz * 1024))
     }
 }
-
-/// A setting is out of range. The message names the setting and its range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum SettingsError {
-    /// The sample rate is too low or too high for the mode.
-    #[non_exhaustive]
-    SampleRate {
-        /// The lowest rate allowed.
-        min_hz: u32,
-        /// The highest rate allowed.
-        max_hz: u32,
-    },
-    /// The signal would not fit in the sample rate at this carrier.
-    #[non_exhaustive]
-    Carrier {
-        /// The lowest carrier allowed.
-        min_hz: i32,
-        /// The highest carrier allowed.
-        max_hz: i32,
-    },
-    /// The mode is not [basic](Mode::is_basic), and this type is only for those that are.
-    Mode,
-    /// A custom baud rate is not from 3 to 2000.
-    Baud,
-    /// The amplitude is not over 0 and up to 1.
-    Amplitude,
-    /// The pull-in range is negative or too wide.
-    #[non_exhaustive]
-    PullIn {
-        /// The widest range allowed.
-        max_hz: u32,
-    },
-    /// The passband is empty, or does not fit in the sample rate.
-    #[non_exhaustive]
-    Passband {
-        /// The lowest frequency allowed.
-        min_hz: i32,
-        /// The highest frequency allowed.
-        max_hz: i32,
-    },
-    /// The storage that was lent is too short.
-    Storage(StorageError),
-}
-
-impl SettingsError {
-    /// The first `needed` elements.
-    pub(crate) fn check_storage(storage: &mut [i16], needed: usize) -> Result<&mut [i16], Self> {
-        let given = storage.len();
-        storage.get_mut(..needed).ok_or(Self::Storage(StorageError::new(needed, given)))
-    }
-}
-
-impl fmt::Display for SettingsError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::SampleRate { min_hz, max_hz } => write!(f, "the sample rate must be from {min_hz} to {max_hz} Hz"),
-            Self::Carrier { min_hz, max_hz } => {
-                write!(f, "the carrier must be from {min_hz} to {max_hz} Hz for this mode and sample rate")
-            }
-            Self::Mode => f.write_str("the mode must be single-carrier BPSK or QPSK"),
-            Self::Baud => f.write_str("the baud rate must be from 3 to 2000"),
-            Self::Amplitude => f.write_str("the amplitude must be over 0 and at most 1"),
-            Self::PullIn { max_hz } => write!(f, "the pull-in range must be from 0 to {max_hz} Hz"),
-            Self::Passband { min_hz, max_hz } => write!(f, "the passband must rise, within {min_hz} to {max_hz} Hz"),
-            Self::Storage(error) => error.fmt(f),
-        }
-    }
-}
-
-impl core::error::Error for SettingsError {}

@@ -8,9 +8,10 @@
 mod line;
 mod spectrum;
 mod symbols;
+mod tone;
 
 use crate::history::to_14_bits;
-use crate::{HZ_PER_SECOND, History, Keying, Offset, Position, SAMPLES_PER_SYMBOL, symbols};
+use crate::{HZ_PER_SECOND, History, Keying, Offset, Position, SAMPLES_PER_SYMBOL, Tone, symbols};
 use line::{Line, Stripping};
 use psk31_dsp::fixed::{Short, argmax, log2, to_short};
 use psk31_dsp::{Drift, Frequency, Phase};
@@ -18,6 +19,9 @@ use spectrum::BIN;
 
 /// The fewest samples that are worth a look.
 const FEWEST: i32 = symbols(16);
+
+/// The fewest in which a tone is believed. In less, a few characters can look like one.
+const FEWEST_FOR_A_TONE: usize = symbols(28) as usize;
 
 /// How far the carrier's [`Line`] must stand over the mean of its spectrum to be worth a trial.
 const PLAUSIBLE_LINE: i32 = log2(5);
@@ -55,18 +59,38 @@ pub struct Candidate {
     pub amplitude: u32,
     /// Whether noise alone would rarely look this good.
     pub convincing: bool,
+    /// Whether it is idle, as a preamble is, and not text.
+    pub idle: bool,
 }
 
 impl Candidate {
     /// A signal that is on tune, for a demodulator that is started without a search.
     pub const fn on_tune(start: Position, amplitude: u32) -> Self {
-        Self { start, delay: Phase::ZERO, frequency: Frequency::ZERO, drift: Drift::ZERO, amplitude, convincing: false }
+        Self {
+            start,
+            delay: Phase::ZERO,
+            frequency: Frequency::ZERO,
+            drift: Drift::ZERO,
+            amplitude,
+            convincing: false,
+            idle: false,
+        }
     }
 
     /// The carrier at another time.
     pub fn frequency_at(&self, place: Position) -> Frequency {
         self.frequency + self.drift.after(place - self.start)
     }
+}
+
+/// What a look has found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sighting {
+    /// Something that looks like PSK.
+    Signal(Candidate),
+    /// A steady tone, which may hide a signal. Give it to a [`Canceller`](crate::Canceller).
+    Tone(Tone),
 }
 
 /// What a look is for.
@@ -108,7 +132,7 @@ impl Window {
 /// Looks take turns between idle, which is two tones, and text, which is a hump. A look needs 1.2 KiB of stack.
 ///
 /// ```
-/// use psk31_demod::{Acquirer, History, Keying, Offset, Position};
+/// use psk31_demod::{Acquirer, History, Keying, Offset, Position, Sighting};
 /// use psk31_dsp::{Complex, Phase};
 ///
 /// // 40 symbols of idle, an eighth of the baud rate high.
@@ -118,7 +142,8 @@ impl Window {
 ///     history.push(Phase::from_ratio(index, 32).rotate(idle));
 /// }
 /// let mut acquirer = Acquirer::new(Keying::Bpsk, Offset::from_bauds(4, 5));
-/// let found = (0..4).find_map(|_| acquirer.look(&history, Position::START)).unwrap();
+/// let sighting = (0..4).find_map(|_| acquirer.look(&history, Position::START));
+/// let Some(Sighting::Signal(found)) = sighting else { panic!() };
 /// assert!((Offset::of(found.frequency) - Offset::from_bauds(1, 8)).abs() < Offset::from_bauds(1, 200));
 /// ```
 #[derive(Clone, Debug)]
@@ -141,6 +166,18 @@ impl Acquirer {
         Self { doppler, ..self }
     }
 
+    /// Makes the next look one for text, for a caller that has just lost a signal or cleaned the history.
+    pub const fn expect_text(&mut self) {
+        self.looks -= self.looks % 4;
+    }
+
+    /// Makes the next look count, for a caller that has just lost a signal. Otherwise one look in four is skipped.
+    pub const fn hurry(&mut self) {
+        if self.looks % 4 == 2 && !self.doppler {
+            self.expect_text();
+        }
+    }
+
     /// Symbols that should pass from one look to the next.
     pub const fn interval(&self) -> u8 {
         if self.doppler { 1 } else { 6 }
@@ -149,7 +186,7 @@ impl Acquirer {
     /// Looks at the samples from `earliest` on.
     // Kept apart so that its scratch space and the detector's are never on the stack together.
     #[inline(never)]
-    pub fn look(&mut self, history: &History, earliest: Position) -> Option<Candidate> {
+    pub fn look(&mut self, history: &History, earliest: Position) -> Option<Sighting> {
         self.looks = (self.looks + 1) % (4 * DRIFTS.len() as u8);
         let sought = match self.looks % 4 {
             0 | 2 => Sought::Idle,
@@ -161,6 +198,13 @@ impl Acquirer {
         let mut scratch = [Short::default(); History::LENGTH as usize];
         window.load(history, Frequency::ZERO, &mut scratch);
         spectrum::compute(&mut scratch, window.length);
+        if window.drift == Drift::ZERO
+            && window.length >= FEWEST_FOR_A_TONE
+            && let Some(frequency) = tone::lone_line(&scratch, window.length)
+        {
+            window.load(history, frequency, &mut scratch);
+            return tone::measure(&window, frequency, &scratch).map(Sighting::Tone);
+        }
         let rough = match sought {
             Sought::Idle => spectrum::two_tones(&scratch, self.bins())?,
             Sought::Text => spectrum::hump(&scratch, self.bins())?,
@@ -168,7 +212,21 @@ impl Acquirer {
         window.load(history, rough, &mut scratch);
         let candidate = self.refine(&window, sought, rough, &mut scratch)?;
         let halfway = candidate.frequency + candidate.drift.after(history.end() - candidate.start).times_ratio(1, 2);
-        (halfway.abs() <= BIN * (self.bins() + 1)).then_some(candidate)
+        (halfway.abs() <= BIN * (self.bins() + 1)).then_some(Sighting::Signal(candidate))
+    }
+
+    /// Looks only for a tone, in the newest `length` samples.
+    #[inline(never)]
+    pub fn look_for_tone(history: &History, length: i32) -> Option<Tone> {
+        let length = length.clamp(FEWEST, History::LENGTH);
+        let start = history.end() - length;
+        let window = Window { start, length: length as usize, drift: Drift::ZERO, bits: history.bits(start) };
+        let mut scratch = [Short::default(); History::LENGTH as usize];
+        window.load(history, Frequency::ZERO, &mut scratch);
+        spectrum::compute(&mut scratch, window.length);
+        let frequency = tone::lone_line(&scratch, window.length)?;
+        window.load(history, frequency, &mut scratch);
+        tone::measure(&window, frequency, &scratch)
     }
 
     /// The bins of the spectrum that are searched on each side of zero.
@@ -214,6 +272,7 @@ impl Acquirer {
             drift: window.drift + line.drift,
             // After the matched filter, text is a third stronger than idle.
             amplitude: if sought == Sought::Idle { size + size / 3 } else { size },
+            idle: sought == Sought::Idle,
             convincing: sought == Sought::Idle || line.over_mean >= CONVINCING_LINE,
         })
     }

@@ -43,7 +43,7 @@ pub(super) fn compute(scratch: &mut Scratch, length: usize) {
     fft::transform(scratch);
 }
 
-fn power(spectrum: &Scratch, bin: i32) -> u32 {
+pub(super) fn power(spectrum: &Scratch, bin: i32) -> u32 {
     short_power(spectrum[bin as usize % spectrum.len()])
 }
 

@@ -39,6 +39,9 @@ pub trait Detector {
     /// Extends the survivors by one symbol.
     fn push(&mut self, branches: &Branches) -> Detection;
 
+    /// The best survivor's bit that is `age` symbols old, where that is under [`delay`](Self::delay).
+    fn undecided(&self, age: u32) -> SoftBit;
+
     /// Symbols from a sample to the decision on its bit: at most 40, or the start of the next over may be lost.
     fn delay(&self) -> u32;
 

@@ -58,6 +58,7 @@ pub struct Trellis<const STATES: usize = 16> {
     /// A ring of the LLRs of the bits that are still open.
     llrs: [u8; 32],
     count: u8,
+    best: u8,
 }
 
 impl<const STATES: usize> Trellis<STATES> {
@@ -65,7 +66,16 @@ impl<const STATES: usize> Trellis<STATES> {
     pub const fn new() -> Self {
         const { assert!(STATES == BPSK.states || STATES == QPSK.states, "a trellis has 4 or 16 states") };
         let survivors = [Survivor::new(ZERO); STATES];
-        Self { is_qpsk: false, shifts: [0; 32], survivors, bits: [0; STATES], lowest_cost: 0, llrs: [0; 32], count: 0 }
+        Self {
+            is_qpsk: false,
+            shifts: [0; 32],
+            survivors,
+            bits: [0; STATES],
+            lowest_cost: 0,
+            llrs: [0; 32],
+            count: 0,
+            best: 0,
+        }
     }
 
     #[inline]
@@ -80,9 +90,14 @@ impl<const STATES: usize> Trellis<STATES> {
         let rivals = (0..states).filter(|&state| (self.bits[state] ^ self.bits[best]) >> rival_age & 1 == 1);
         let rival_cost = rivals.fold(i32::MAX, |least, state| least.min(self.survivors[state].cost));
         self.count = self.count.wrapping_add(1);
-        let slot = |age: u32| usize::from(self.count.wrapping_sub(age as u8) % 32);
-        self.llrs[slot(rival_age)] = Branches::llr(rival_cost - self.lowest_cost, noise);
-        SoftBit { bit: self.bits[best] >> delay & 1 == 1, llr: self.llrs[slot(delay)] }
+        self.best = best as u8;
+        self.llrs[self.slot(rival_age)] = Branches::llr(rival_cost - self.lowest_cost, noise);
+        self.undecided(delay)
+    }
+
+    #[inline]
+    fn slot(&self, age: u32) -> usize {
+        usize::from(self.count.wrapping_sub(age as u8) % 32)
     }
 }
 
@@ -130,6 +145,11 @@ impl<const STATES: usize> Detector for Trellis<STATES> {
             predicted: old[best_way.from % STATES].channel.prediction(),
             bit: self.decide(best_state % STATES, branches.noise()),
         }
+    }
+
+    fn undecided(&self, age: u32) -> SoftBit {
+        let llr = if age < self.shape().rival_age { 0 } else { self.llrs[self.slot(age)] };
+        SoftBit { bit: self.bits[usize::from(self.best) % STATES] >> (age % 32) & 1 == 1, llr }
     }
 
     fn delay(&self) -> u32 {

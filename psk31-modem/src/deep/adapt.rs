@@ -12,6 +12,9 @@ const SUREST: i32 = 6 * 256;
 /// Full trust, in Q16.
 const TRUST: i32 = 1 << 16;
 
+/// At first, a character is expected to follow another at once, and idle to go on.
+const FIRST_STARTS: [i16; 2] = [4 * 256, -2 * 256];
+
 const SLOTS: usize = 4096;
 
 /// A prefix this long belongs to no character.
@@ -32,7 +35,14 @@ pub(super) struct Adapted<M> {
 
 impl<M: TextModel> Adapted<M> {
     pub(super) const fn new(model: M) -> Self {
-        Self { model, trust: TRUST, corrections: [0; SLOTS], starts: [4 * 256, -2 * 256] }
+        Self { model, trust: TRUST, corrections: [0; SLOTS], starts: FIRST_STARTS }
+    }
+
+    /// Forgets all that has been learnt, for another station.
+    pub(super) fn forget(&mut self) {
+        self.trust = TRUST;
+        self.corrections.fill(0);
+        self.starts = FIRST_STARTS;
     }
 
     /// The odds that the next bit is a one.

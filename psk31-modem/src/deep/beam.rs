@@ -36,7 +36,7 @@ impl Survivor {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Beam<M> {
+pub struct Beam<M> {
     text: Adapted<M>,
     shifts: [u8; 32],
     /// Best first.
@@ -120,6 +120,7 @@ impl<M: TextModel> Beam<M> {
 impl<M: TextModel> Detector for Beam<M> {
     fn configure(&mut self, keying: Keying) {
         self.shifts = keying.table();
+        self.text.forget();
     }
 
     fn start(&mut self, channel: Point) {
@@ -139,14 +140,18 @@ impl<M: TextModel> Detector for Beam<M> {
         smooth(&mut self.noise, (best.path.cost - best.opinion).clamp(0, 1 << 24), self.count.ilog2().min(5));
 
         self.judged[self.count as usize % 64] = self.judge(noise);
-        let judged = self.judged[self.count.wrapping_sub(DELAY - RIVAL_AGE) as usize % 64];
-        let bit = best.bits >> DELAY & 1 == 1;
+        let decision = self.undecided(DELAY);
         if branches.is_confirmed() {
-            self.text.learn(&self.decided, bit);
+            self.text.learn(&self.decided, decision.bit);
         }
-        self.decided = self.decided.after(bit);
-        let decision = SoftBit { bit, llr: if judged.bit == bit { judged.llr } else { 0 } };
+        self.decided = self.decided.after(decision.bit);
         Detection { best: best.path, predicted: before, bit: decision }
+    }
+
+    fn undecided(&self, age: u32) -> SoftBit {
+        let bit = self.survivors[0].bits >> (age % 64) & 1 == 1;
+        let judged = age.checked_sub(RIVAL_AGE).map(|ago| self.judged[self.count.wrapping_sub(ago) as usize % 64]);
+        judged.filter(|judged| judged.bit == bit).unwrap_or(SoftBit { bit, llr: 0 })
     }
 
     fn delay(&self) -> u32 {

@@ -10,4 +10,4 @@ mod slots;
 pub(crate) use beam::Beam;
 pub use english::English;
 pub use model::{Context, TextModel};
-pub use receiver::DeepReceiver;
+pub use receiver::{AnyDeepReceiver, DeepReceiver};

@@ -1,7 +1,7 @@
 //! The deep receiver that users hold.
 
 use super::{Beam, English, TextModel};
-use crate::rx::{Core, receiver_calls};
+use crate::rx::{AnyReceiver, Sealed, Single, SlotReceiver, receiver_calls};
 use crate::{Settings, SettingsError};
 
 /// A [`Receiver`](crate::Receiver) that knows text, and so copies signals that are 3 dB weaker, and more in fading.
@@ -21,7 +21,7 @@ use crate::{Settings, SettingsError};
 /// ```
 #[derive(Clone)]
 pub struct DeepReceiver<M = English> {
-    pub(crate) core: Core<Beam<M>>,
+    engine: Single<Beam<M>>,
 }
 
 impl DeepReceiver {
@@ -46,10 +46,46 @@ impl<M: TextModel> DeepReceiver<M> {
 
     /// A receiver that ignores its input until [`configure`](Self::configure), for a `static`.
     pub const fn unconfigured(model: M) -> Self {
-        Self { core: Core::new(Beam::new(model)) }
+        Self { engine: Single::new(Beam::new(model)) }
+    }
+}
+
+receiver_calls!([M: TextModel] DeepReceiver<M>);
+
+impl<M: TextModel> SlotReceiver for DeepReceiver<M> {}
+
+impl<M: TextModel> Sealed for DeepReceiver<M> {
+    type Detector = Beam<M>;
+
+    fn engine(&self) -> &Single<Beam<M>> {
+        &self.engine
     }
 
-    receiver_calls!();
+    fn engine_mut(&mut self) -> &mut Single<Beam<M>> {
+        &mut self.engine
+    }
+}
+
+/// An [`AnyReceiver`] that is deep where the mode allows: in single-carrier BPSK and QPSK.
+///
+/// ```
+/// use psk31_modem::{AnyDeepReceiver, Mode, Settings};
+///
+/// let settings = Settings::audio(Mode::BPSK31, 8000, 1000.0);
+/// let mut rx = AnyDeepReceiver::deep(&settings, vec![0; Mode::MAX_STORAGE_LEN])?;
+/// rx.configure(&settings.with_mode(Mode::PSK125R))?;
+/// # Ok::<(), psk31_modem::SettingsError>(())
+/// ```
+pub type AnyDeepReceiver<Storage> = AnyReceiver<Storage, DeepReceiver>;
+
+impl<Storage: AsMut<[i16]>> AnyDeepReceiver<Storage> {
+    /// Like [`new`](AnyReceiver::new), with a [`DeepReceiver`] for the basic modes.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the storage is too short.
+    pub fn deep(settings: &Settings, storage: Storage) -> Result<Self, SettingsError> {
+        Self::with_basic(settings, storage, DeepReceiver::unconfigured(English))
+    }
 }
 
 impl<M: TextModel> core::fmt::Debug for DeepReceiver<M> {

@@ -1,6 +1,6 @@
 //! What a receiver reports.
 
-use super::Meters;
+use super::meters::Meters;
 use psk31_dsp::Phase;
 
 /// Something that a receiver heard.
@@ -57,6 +57,31 @@ pub enum Event {
 }
 
 impl Event {
+    /// A [`Found`](Self::Found). The constructors are for tests, simulations and decoders of your own.
+    pub const fn new_found(sample: u64) -> Self {
+        Self::Found { sample }
+    }
+
+    /// A [`Byte`](Self::Byte). The confidence is limited to 100.
+    pub const fn new_byte(byte: u8, sample: u64, confidence: u8) -> Self {
+        Self::Byte { byte, sample, confidence: if confidence > 100 { 100 } else { confidence } }
+    }
+
+    /// A [`Lost`](Self::Lost). See [`Meters::new`].
+    pub const fn new_lost(sample: u64, meters: Meters) -> Self {
+        Self::Lost { sample, meters }
+    }
+
+    /// A [`Symbol`](Self::Symbol).
+    pub const fn new_symbol(point: [i16; 2], shift: Phase, sample: u64) -> Self {
+        Self::Symbol { point, shift, sample }
+    }
+
+    /// A [`Bit`](Self::Bit).
+    pub const fn new_bit(bit: bool, sample: u64) -> Self {
+        Self::Bit { bit, sample }
+    }
+
     /// The byte, if this is one.
     pub const fn byte(self) -> Option<u8> {
         if let Self::Byte { byte, .. } = self { Some(byte) } else { None }

@@ -1,82 +1,88 @@
-//! Measurements of the signal. They are gathered in integers, and become floats only when they are read.
+//! Measurements of the signal. They are kept as integers, and become floats only when they are read.
 
-use super::demodulate::Fit;
-use crate::mode::Mode;
-use psk31_demod::fading::power;
-use psk31_demod::{ImdMeter as Imd, SymbolRate};
-use psk31_dsp::fixed::{log2, smooth};
+use psk31_demod::{Offset, Powers, SymbolRate};
+use psk31_dsp::fixed::{argmax, log2};
 
 /// What the front end's filters take off the third-order tones.
 const IMD_DROOP_DB: f32 = 0.55;
+
+/// One step of a [`log2`] of power, in decibels.
+const DECIBELS: f32 = 10.0 * core::f32::consts::LOG10_2 / 256.0;
+
+/// SNRs are quoted in 2500 Hz. The matched filter passes 9/16 of a symbol's power, and the noise in 3/4 of the baud rate,
+/// so its own SNR is that in 4/3 of the baud rate.
+const REFERENCE_HZ: u32 = 2500 * 3 / 4;
 
 /// A reading of a receiver's meters. Each is an average over the last several seconds of the over.
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Meters {
-    carrier_hz: f32,
-    baud: SymbolRate,
-    carriers: u8,
-    /// From the carrier, in 2^-16 of the baud rate.
-    offset: i32,
-    signal: i32,
-    noise: i32,
+    pub(super) carrier_hz: f32,
+    pub(super) baud: SymbolRate,
+    pub(crate) offset: Offset,
+    /// Of one carrier.
+    pub(super) powers: Powers,
     /// In Q24, or zero.
-    imd: u32,
-    /// Corrections of the clock in 2^-20 symbols, and the symbols that they were spread over.
-    clock: (i32, i32),
+    pub(super) imd: u32,
+    pub(super) clock_error_ppm: i16,
+    pub(super) carriers: u8,
 }
 
 impl Meters {
-    /// The signal's carrier, within 0.2 Hz.
-    pub fn frequency_hz(&self) -> f32 {
-        self.carrier_hz + self.offset as f32 * self.baud.hz() * (1.0 / 65_536.0)
+    /// The reading that BPSK31 would give in white noise, for a test or a simulation. The SNR is kept from -40 to +60 dB.
+    pub fn new(frequency_hz: f32, snr_db: f32) -> Self {
+        let wanted = (snr_db.clamp(-40.0, 60.0) / DECIBELS) as i32;
+        let reading = |step: i32| {
+            // 64 steps for each doubling, about a noise of 2^10 or less.
+            let (doublings, signal) = (step / 64, 64 + step % 64);
+            let noise = 1 << (14 - (doublings - 22).max(0));
+            let powers = Powers { signal: signal << doublings.min(22), noise, unexplained: noise };
+            let (baud, offset) = (SymbolRate::PSK31, Offset::ZERO);
+            Self { carrier_hz: frequency_hz, baud, offset, powers, imd: 0, clock_error_ppm: 0, carriers: 1 }
+        };
+        reading(argmax(0, 36 * 64, &mut |step| -(reading(step).log_snr() - wanted).abs()))
     }
 
-    /// The signal's mean power over that of the noise in 2500 Hz. At 31 Bd it is within 1 dB from -12 to +20 dB. Fading
-    /// that is too fast to follow counts as noise.
+    /// The signal's carrier, within 0.2 Hz.
+    pub fn frequency_hz(&self) -> f32 {
+        self.carrier_hz + self.offset.hz(self.baud)
+    }
+
+    /// The signal's mean power over that of the noise in 2500 Hz. From -12 to +30 dB it is within 2 dB, even if the
+    /// signal drifts or is distorted. Those show in the [quality](Self::quality_percent).
     pub fn snr_db(&self) -> f32 {
-        // The matched filter passes 3/4 of a symbol's size, and noise in 3/4 of the baud rate.
-        decibels(
-            self.signal.max(1) as f32 / self.noise.max(1) as f32
-                * f32::from(self.carriers)
-                * self.baud.hz()
-                * (1.0 / (0.75 * 2500.0)),
-        )
+        self.log_snr() as f32 * DECIBELS
     }
 
     /// How much of what is received the decoded symbols explain: 100 is perfect, and noise gives about 0.
     pub fn quality_percent(&self) -> u8 {
-        let (signal, noise) = (i64::from(self.signal.max(1)), i64::from(self.noise.max(0)));
-        (100 * (2 * signal - noise).max(0) / (2 * signal + 3 * noise)) as u8
+        let (signal, rest) = (i64::from(self.powers.signal.max(1)), i64::from(self.powers.unexplained.max(0)));
+        (100 * (2 * signal - rest).max(0) / (2 * signal + 3 * rest)) as u8
     }
 
     /// The third-order tones of idle against the main ones, within 1 dB. A clean transmitter is under -25. It is `None`
     /// until there has been a second of idle, and when noise hides the tones.
     pub fn imd_db(&self) -> Option<f32> {
-        (self.imd > 0).then(|| decibels(self.imd as f32 * (1.0 / 16_777_216.0)) + IMD_DROOP_DB)
+        (self.imd > 0).then(|| (log2(self.imd) - log2(1 << 24)) as f32 * DECIBELS + IMD_DROOP_DB)
     }
 
     /// How much faster the sender's symbol clock is than ours.
     pub fn clock_error_ppm(&self) -> f32 {
-        self.clock.0 as f32 / self.clock.1.max(1) as f32 * (-1e6 / 1_048_576.0)
+        self.clock_error_ppm.into()
     }
 
-    /// From the mean powers of references and of errors, after a linear equaliser.
-    pub(crate) fn of_carriers(mode: Mode, carrier_hz: f32, offset: i32, powers: (i32, i32), clock: (i32, i32)) -> Self {
-        // A reference has a seventh of a symbol's noise, which adds to the errors. The equaliser adds 6%.
-        let (signal, noise) = ((powers.0 - powers.1 / 8) / 11 * 10, powers.1);
-        Self { carrier_hz, baud: mode.baud, carriers: mode.carriers, offset, signal, noise, imd: 0, clock }
+    /// The [`log2`] of the signal's power over that of all else in 2500 Hz. It says how well a mode fits.
+    pub(crate) fn log_fit(&self) -> i32 {
+        self.log_over(self.powers.unexplained)
     }
 
-    /// The base-2 logarithm of the SNR in 1 Hz, in Q8.
-    pub(crate) fn log_snr(&self) -> i32 {
-        log2(self.signal.max(1) as u32) - log2(self.noise.max(1) as u32) + log2(self.baud.symbols())
-            - log2(self.baud.seconds())
+    fn log_snr(&self) -> i32 {
+        self.log_over(self.powers.noise)
     }
 
-    /// From the carrier, in 2^-16 of the baud rate.
-    pub(crate) fn offset(&self) -> i32 {
-        self.offset
+    fn log_over(&self, noise: i32) -> i32 {
+        let width = log2(self.baud.symbols() * u32::from(self.carriers)) - log2(self.baud.seconds() * REFERENCE_HZ);
+        log2(self.powers.signal.max(1) as u32) - log2(noise.max(1) as u32) + width
     }
 }
 
@@ -106,56 +112,4 @@ impl serde::Serialize for Meters {
         fields.serialize_field("clock_error_ppm", &self.clock_error_ppm())?;
         fields.end()
     }
-}
-
-/// The averages behind [`Meters`].
-#[derive(Clone, Debug)]
-pub(crate) struct Gauges {
-    /// In Q6 of [`power`]'s unit.
-    signal: i32,
-    noise: i32,
-    /// In Q4 of [`Meters::offset`]'s unit.
-    offset: i32,
-    count: u32,
-    pub(crate) imd: Imd,
-}
-
-impl Gauges {
-    pub(crate) const fn new() -> Self {
-        Self { signal: 0, noise: 0, offset: 0, count: 0, imd: Imd::new() }
-    }
-
-    /// `rung` is the tracker's, and `offset` the frequency from the carrier in 2^-16 of the baud rate.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
-    pub(crate) fn push(&mut self, fit: &Fit, rung: usize, offset: i32, steady: bool) {
-        // A tracker's own noise adds to the errors, and to the channel. In Q8 of the error, by rung.
-        const OWN_NOISE: [i32; 6] = [11, 26, 50, 76, 106, 160];
-        let error = fit.error.min(1 << 22);
-        let own = (error * OWN_NOISE[rung % OWN_NOISE.len()]) >> 2;
-        // Mean power over a symbol, against a bare carrier's, in Q6.
-        let signal = (power(fit.channel).min(1 << 24) - (own >> 6)) * [64, 48, 32, 48][usize::from(fit.quarters & 3)];
-        // The first symbols are forgotten quickly, since the loops were still settling. A crash is clipped.
-        self.count = self.count.saturating_add(1);
-        let bits = self.count.saturating_sub(32).max(8).ilog2().min(8);
-        let noise = ((error << 6) - own).min(self.noise.saturating_mul(6).max(signal / 2));
-        smooth(&mut self.noise, noise, bits.min(self.count.ilog2()));
-        smooth(&mut self.signal, signal, bits.min(self.count.ilog2()));
-        self.offset += ((offset << 4) - self.offset) >> if steady { bits.min(6).min(self.count.ilog2()) } else { 0 };
-    }
-
-    pub(crate) fn read(&self, carrier_hz: f32, baud: SymbolRate, clock: (i32, i32)) -> Meters {
-        let (offset, imd) = (self.offset >> 4, self.imd.ratio());
-        // The filters leave an error of their own, 48 dB down.
-        let noise = (self.noise - (self.signal >> 16)).max(self.noise / 2);
-        Meters { carrier_hz, baud, carriers: 1, offset, signal: self.signal, noise, imd, clock }
-    }
-}
-
-/// A ratio of powers in decibels.
-fn decibels(ratio: f32) -> f32 {
-    #[cfg(feature = "micromath")]
-    let natural = micromath::F32Ext::ln(ratio);
-    #[cfg(not(feature = "micromath"))]
-    let natural = libm::logf(ratio);
-    natural * (10.0 * core::f32::consts::LOG10_E)
 }

@@ -1,25 +1,28 @@
-//! Samples to text. Data flows one way:
+//! Samples to text. Two engines turn samples into bits, and every mode shares what follows:
 //!
-//! `front_end` (with `blanker`) → `history` → `demodulate` (with `detect` and the loops) → `squelch` → events
+//! ```text
+//! single ─┬─ bits ──────► reader ─── characters ─► framer ─► events
+//! multi ──┴─ evidence ──► squelch ── rulings ────────┘
+//! ```
 //!
-//! `acquire` looks through the history for a signal, and `channel` starts the demodulator where that signal began.
+//! `single` is for single-carrier BPSK and QPSK. `multi` is for the modes that have an outer code, 8PSK or several carriers.
 
-mod afc;
-mod channel;
-mod clock;
-mod demodulate;
+mod any;
 mod event;
+mod framer;
 mod meters;
-mod over;
+mod multi;
+mod reader;
+mod receive;
 mod receiver;
+mod single;
 mod squelch;
 
-pub(crate) const BAUD: i32 = 1 << 30;
-type Position = u32;
-const FIRST: Position = 1024;
-pub(crate) use clock::Clock;
+pub use any::AnyReceiver;
 pub use event::Event;
 pub use meters::Meters;
-pub(crate) use over::POSTAMBLE;
-pub use receiver::Receiver;
-pub(crate) use receiver::{Core, receiver_calls};
+pub use receive::Receive;
+pub(crate) use receive::receiver_calls;
+pub(crate) use receiver::sealed::Sealed;
+pub use receiver::{Receiver, SlotReceiver};
+pub(crate) use single::Single;

@@ -1,151 +1,157 @@
-//! Whether anybody is there, judged by how well PSK explains the samples.
+//! The squelch: whether anybody is there.
 //!
-//! Each symbol adds its evidence to a sum, the trust, which is kept between nothing and full (E. S. Page's cumulative
-//! sum, 1954). Bytes are held until the trust is next full, which passes them, or nothing, which drops them. So an over
-//! keeps its first characters and its last, and none of the noise around it.
+//! Each symbol adds its evidence to a [`Cusum`]. The framer holds bytes until the sum is next full, which passes them, or
+//! empty, which drops them.
+//!
+//! ```text
+//!            full                under a half
+//! Unproven ───────► Confirmed ◄───────────────► Doubted
+//!    ▲                           over a half       │
+//!    └────────────────── empty ────────────────────┘
+//! ```
 
-use super::demodulate::Fit;
-use psk31_demod::fading::power;
-use psk31_dsp::fixed::{Point, ZERO, mul_conj, rotate_quarters, smooth};
-
-/// Full trust, in 16ths of a natural logarithm of odds. Less lets noise through; more delays the first character.
-pub(crate) const FULL: i32 = 40 * 16;
-
-/// What a new candidate is given, so that its first symbols can be poor.
-const ADVANCE: i32 = 4 * 16;
-
-/// What a symbol has to earn. On noise, a search for the best symbols earns about 0.7.
-const TOLL: i32 = 14;
-
-/// The least and the most that one symbol counts for, so that no crash or click decides alone.
-const WORST: i32 = -4 * 16;
-const BEST: i32 = 2 * 16;
-
-/// No code has more ones in a row, so a longer run is a bare carrier.
-const LONGEST_ONES: u32 = 12;
+use psk31_demod::{Cusum, Evidence};
 
 /// Reversals in a row that are taken for a preamble.
-const PREAMBLE: u32 = 10;
+const PREAMBLE: u8 = 10;
 
-/// Reversals in a row that are taken for the end of an over, if the signal then goes.
-const TAIL: u32 = 20;
+/// Reversals in a row that are taken for the end of an over, if the signal goes within [`TAIL_LINGERS`] symbols.
+const TAIL: u8 = 20;
+const TAIL_LINGERS: u8 = 8;
 
-/// What the newest evidence means for the symbols since the last verdict.
+/// What comes before a preamble is kept only if it has earned this much for each symbol, which only a clear signal does.
+const CLEAR: i32 = Evidence::nats(3).0 as i32 / 2;
+
+/// A signal that has been proven is doubtful once its sum has been under so many 16ths.
+const STEADY: u8 = 11;
+
+/// What a symbol looks like, beyond its evidence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Look {
+    /// A reversal, of which a long run is a preamble or idle.
+    Reversal,
+    /// Part of a preamble that spells no text, so that none came before it.
+    Preamble,
+    /// Part of a tone, which may yet turn out to be text.
+    Ambiguous,
+    Other,
+}
+
+/// What the newest symbol means for those since the last ruling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ruling {
     Signal,
-    /// There was nothing, up to this many symbols before the newest.
-    Nothing(u32),
+    /// There was nothing, except perhaps in the last `spared` symbols.
+    Nothing {
+        spared: u8,
+    },
     /// The signal went off after a run of idle, which is how most programs end a QPSK over.
     Ended,
     Undecided,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Trust {
-    sum: i32,
-    /// Whether it has been full since it was last nothing.
-    proven: bool,
-    tones: Tones,
-    /// Shifts of none, and of half a turn, in a row.
-    ones: u32,
-    reversals: u32,
-    /// Counts down from the end of a [`TAIL`]; and what that was when the trust was last full.
-    tail: (u8, u8),
-    /// Symbols since the trust was last nothing.
-    symbols: u32,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    /// The sum has not been full since it was last empty.
+    Unproven,
+    Confirmed,
+    Doubted,
 }
 
-impl Trust {
-    pub(crate) const BLANK: Self =
-        Self { sum: 0, proven: false, tones: Tones::new(), ones: 0, reversals: 0, tail: (0, 0), symbols: 0 };
+#[derive(Clone, Debug)]
+pub(crate) struct Squelch {
+    sum: Cusum,
+    state: State,
+    reversals: u8,
+    /// Symbols for which a [`TAIL`] still counts, and whether one did when the sum was last full.
+    tail: u8,
+    ended_on_tail: bool,
+    /// Symbols since the sum was last full or empty, and the least that it has been since, in 16ths.
+    undecided: u8,
+    lowest: u8,
+}
 
-    /// For a new candidate.
-    pub(crate) const fn new() -> Self {
-        Self { sum: ADVANCE, ..Self::BLANK }
+impl Squelch {
+    /// One that has heard nothing. It is all zeros, so that a `static` takes no flash.
+    pub(crate) const BLANK: Self = Self::new(Cusum::new(Evidence(0), Evidence(0)));
+
+    pub(crate) const fn new(sum: Cusum) -> Self {
+        Self { sum, state: State::Unproven, reversals: 0, tail: 0, ended_on_tail: false, undecided: 0, lowest: 0 }
     }
 
-    pub(crate) fn sum(&self) -> i32 {
-        self.sum
+    /// How full the sum is, from 0 to 16.
+    #[inline]
+    pub(crate) fn sixteenths(&self) -> u8 {
+        self.sum.sixteenths()
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.sum.is_empty()
+    }
+
+    /// Whether the sum has been full since it was last empty.
     pub(crate) fn is_proven(&self) -> bool {
-        self.proven
+        self.state != State::Unproven
+    }
+
+    /// Whether it has been, and is still over a half.
+    pub(crate) fn is_confirmed(&self) -> bool {
+        self.state == State::Confirmed
     }
 
     #[cfg_attr(target_pointer_width = "32", inline(never))]
-    pub(crate) fn push(&mut self, fit: &Fit) -> Ruling {
-        let run = |length: u32, goes_on: bool| if goes_on { length.saturating_add(1) } else { 0 };
-        (self.ones, self.reversals) = (run(self.ones, fit.quarters == 0), run(self.reversals, fit.quarters == 2));
-        self.symbols = self.symbols.saturating_add(1);
-        self.tail.0 = if self.reversals >= TAIL { 8 } else { self.tail.0.saturating_sub(1) };
-        self.sum = (self.sum + self.evidence(fit)).clamp(0, FULL);
-        if self.sum == FULL {
-            (self.proven, self.tail.1) = (true, self.tail.0);
-            Ruling::Signal
-        } else if self.sum == 0 {
-            (self.proven, self.symbols) = (false, 0);
-            if core::mem::take(&mut self.tail.1) > 0 { Ruling::Ended } else { Ruling::Nothing(0) }
-        } else if !self.proven && self.reversals == PREAMBLE && self.sum < self.symbols.min(64) as i32 * BEST * 3 / 4 {
-            // Nothing comes before a preamble, unless it was clearly a signal.
-            Ruling::Nothing(PREAMBLE - 2)
+    pub(crate) fn push(&mut self, evidence: Evidence, look: Look) -> Ruling {
+        self.reversals = if look == Look::Reversal { self.reversals.saturating_add(1) } else { 0 };
+        self.tail = if self.reversals >= TAIL { TAIL_LINGERS } else { self.tail.saturating_sub(1) };
+        self.sum.push(evidence);
+        if self.sum.is_full() {
+            self.on_full()
+        } else if self.sum.is_empty() {
+            self.on_empty(look)
+        } else {
+            self.in_between()
+        }
+    }
+
+    #[inline]
+    fn on_full(&mut self) -> Ruling {
+        self.state = State::Confirmed;
+        self.ended_on_tail = self.tail > 0;
+        self.undecided = 0;
+        self.lowest = 16;
+        Ruling::Signal
+    }
+
+    fn on_empty(&mut self, look: Look) -> Ruling {
+        self.state = State::Unproven;
+        self.undecided = 0;
+        self.lowest = 0;
+        if core::mem::take(&mut self.ended_on_tail) {
+            Ruling::Ended
+        } else if look == Look::Ambiguous {
+            Ruling::Undecided
+        } else {
+            Ruling::Nothing { spared: 0 }
+        }
+    }
+
+    fn in_between(&mut self) -> Ruling {
+        let level = self.sixteenths();
+        self.undecided = self.undecided.saturating_add(1);
+        self.lowest = self.lowest.min(level);
+        if self.is_proven() {
+            self.state = if level >= 8 { State::Confirmed } else { State::Doubted };
+        }
+        // A preamble follows silence, so whatever was doubtful before it was noise.
+        let was_doubtful = if self.is_proven() {
+            self.lowest < STEADY
+        } else {
+            i32::from(self.sum.sum().0) < i32::from(self.undecided.min(64)) * CLEAR
+        };
+        if self.reversals == PREAMBLE && was_doubtful {
+            Ruling::Nothing { spared: PREAMBLE - 2 }
         } else {
             Ruling::Undecided
-        }
-    }
-
-    fn evidence(&mut self, fit: &Fit) -> i32 {
-        // How much of the sample's power the symbol explains, over the noise. A crash is its own noise.
-        let noise = fit.noise.max(fit.error / 3).max(16);
-        let evidence = ((power(fit.sample) - fit.error) / (noise >> 4)).saturating_sub(TOLL).clamp(WORST, BEST);
-        match self.tones.push(fit, self.proven) {
-            // In QPSK, a run of spaces is such a tone.
-            Tone::Elsewhere => evidence.min(if self.proven { 0 } else { WORST / 2 }),
-            _ if self.ones > LONGEST_ONES && !self.proven => WORST / 2,
-            Tone::OnCarrier => evidence.min(0),
-            Tone::None => evidence,
-        }
-    }
-}
-
-/// Whether a symbol is explained as well by a steady or a keyed tone.
-enum Tone {
-    None,
-    OnCarrier,
-    Elsewhere,
-}
-
-/// Means over the last 32 symbols, which tell a tone from PSK.
-#[derive(Clone, Debug)]
-struct Tones {
-    power: i32,
-    /// Text has next to none; a carrier and Morse have much.
-    sample: Point,
-    /// It is real and positive for PSK, and points elsewhere for a tone that is off the carrier.
-    twist: Point,
-    count: u8,
-}
-
-impl Tones {
-    const fn new() -> Self {
-        Self { power: 0, sample: ZERO, twist: ZERO, count: 0 }
-    }
-
-    fn push(&mut self, fit: &Fit, proven: bool) -> Tone {
-        self.count = self.count.saturating_add(1);
-        let bits = self.count.clamp(8, 32).ilog2();
-        smooth(&mut self.power, power(fit.sample), bits);
-        for (mean, new, bits) in [(&mut self.sample, fit.sample, bits), (&mut self.twist, fit.twist, 5)] {
-            smooth(&mut mean.re, new.re, bits);
-            smooth(&mut mean.im, new.im, bits);
-        }
-        let agrees = mul_conj(self.sample, rotate_quarters(fit.channel, fit.phase)).re > 0;
-        if self.twist.im.abs() - self.twist.re.min(0) > self.power / 16 * if proven { 7 } else { 4 } {
-            Tone::Elsewhere
-        } else if agrees && power(self.sample) > self.power / 16 * if proven { 5 } else { 2 } {
-            Tone::OnCarrier
-        } else {
-            Tone::None
         }
     }
 }

@@ -1,11 +1,15 @@
 //! Text to samples: the script says what is next, the keyer frames and spells it, the mapper turns bits into symbols, and the modulator shapes them.
 
+mod any;
+mod burst;
+mod coder;
 mod keyer;
 mod morse;
 mod script;
 mod symbol;
 mod transmitter;
 
+pub use any::AnyTransmitter;
 pub use keyer::Keyer;
 pub(crate) use keyer::Speller;
 pub use morse::MorseError;

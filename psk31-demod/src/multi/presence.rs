@@ -1,0 +1,88 @@
+//! Signal presence, for the symbols of a [`MultiDemodulator`](super::MultiDemodulator).
+
+use super::{Constellation, Reading, UNIT};
+use crate::Evidence;
+use psk31_dsp::fixed::{Point, ZERO, log2, magnitude, smooth, smooth_point};
+
+/// The most that one symbol counts for, either way. With several carriers it counts twice that against, so that one
+/// carrier of two is not enough.
+const MOST: i16 = 32;
+
+/// The most that a symbol of a tone counts for, or one that is far smaller than usual.
+const DOUBTFUL: i16 = -2;
+
+/// Weighs each [`Reading`] as [`Evidence`]: the logarithm of its signal over its error, less that of the weakest signal
+/// that is of use. It also tells whether the shifts are all alike.
+///
+/// ```
+/// use psk31_demod::multi::{Constellation, Presence};
+///
+/// let presence = Presence::new(Constellation::Bpsk, 1, 0);
+/// assert!(!presence.is_reversing());
+/// ```
+#[derive(Clone, Debug)]
+pub struct Presence {
+    constellation: Constellation,
+    carriers: usize,
+    toll: i32,
+    /// The mean of the last four errors, in Q4.
+    error: i32,
+    /// The means of the recent shifts, as vectors, and of their sizes. For a tone the two are alike.
+    mean: Point,
+    size: i32,
+    /// Whether the signal has been proven, and has not since been a bare carrier.
+    was_text: bool,
+    is_tone: bool,
+}
+
+impl Presence {
+    /// `toll` is the [`log2`] of the signal over the error at which the evidence is nothing.
+    pub const fn new(constellation: Constellation, carriers: usize, toll: i16) -> Self {
+        Self {
+            constellation,
+            carriers,
+            toll: toll as i32,
+            error: 0,
+            mean: ZERO,
+            size: 0,
+            was_text: false,
+            is_tone: false,
+        }
+    }
+
+    /// The evidence of one more symbol. A signal that has been `proven` may look like a tone for a while.
+    pub fn weigh(&mut self, reading: &Reading, proven: bool) -> Evidence {
+        let (size, bits) =
+            (magnitude(reading.point) as i32, if self.constellation == Constellation::Bpsk { 5 } else { 4 });
+        smooth(&mut self.error, reading.error << 4, 2);
+        smooth_point(&mut self.mean, reading.point, bits);
+        smooth(&mut self.size, size, bits);
+        let is_bare = self.carriers == 1 && 10 * self.mean.re >= 9 * self.size;
+        self.was_text = proven && !is_bare;
+        let is_steady = 8 * magnitude(self.mean) as i32 > 5 * self.size;
+        self.is_tone = match self.constellation {
+            Constellation::Bpsk => !self.was_text && if self.carriers == 1 { is_steady } else { !reading.is_clocked },
+            _ => is_steady && !self.is_reversing(),
+        };
+
+        let llr = ((log2(reading.signal as u32) - log2((self.error >> 4) as u32 + 4) - self.toll + 8) >> 4) as i16;
+        // When a signal goes, its reference lingers and fits the noise, but the symbols are far under the mean.
+        let most = if self.is_tone || size < UNIT / 6 { DOUBTFUL } else { MOST };
+        Evidence(llr.clamp(if self.carriers == 1 { -MOST } else { -2 * MOST }, most))
+    }
+
+    /// Whether the symbols are as well explained by a steady or a keyed tone, which would spell nonsense.
+    pub const fn is_tone(&self) -> bool {
+        self.is_tone
+    }
+
+    /// Whether most of the recent shifts are reversals.
+    pub const fn is_reversing(&self) -> bool {
+        8 * self.mean.re < -5 * self.size
+    }
+
+    /// Whether nearly all of them are, and no text has come before.
+    pub const fn is_opening(&self) -> bool {
+        !self.was_text && 8 * self.mean.re < -7 * self.size
+    }
+}

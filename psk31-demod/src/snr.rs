@@ -1,0 +1,140 @@
+//! Measuring the signal and the noise, for a meter.
+
+use crate::SymbolFit;
+use crate::fading::{Bandwidth, NOMINAL_POWER, power};
+use crate::mlse::weight;
+use psk31_dsp::fixed::{Point, ZERO, clip, magnitude, smooth};
+
+/// Powers are kept with this many more bits than [`power`] gives.
+const FINE_BITS: u32 = 6;
+
+/// The share of a tracker's error that is its own noise, in Q8, for each [`Bandwidth`].
+const TRACKER_NOISE: [i32; Bandwidth::STEPS] = [11, 26, 50, 76, 106, 160, 118];
+
+/// The mean power over a symbol against that of a bare carrier, by the shift, with [`FINE_BITS`].
+const ENVELOPE: [i32; 4] = [64, 48, 32, 48];
+
+/// Shifts in a row that must keep to one line for the phase noise to be measured: those that three whitened samples hold.
+const IN_LINE: u8 = 6;
+
+/// Measurements of the phase noise before it is believed.
+const FEWEST_BENDS: u16 = 16;
+
+/// Measures the signal's power, and the noise in two ways.
+///
+/// The first is the error that the decided symbols leave. That also holds a transmitter's distortion and our own errors
+/// of tracking, which hide the noise of a strong signal.
+///
+/// The second is the *bend* of the channel's phase: its second difference over three symbols, `p[k+1] - 2 p[k] + p[k-1]`.
+/// An error of frequency has none. And as long as the shifts are none or half a turn, the signal keeps to one line in the
+/// plane, so a wrong pulse shape or a late clock moves it only along that line. This one is used when it is clearly lower.
+///
+/// ```
+/// use psk31_demod::{Candidate, Demodulator, Keying, Position, SnrMeter, mlse::Trellis};
+/// use psk31_dsp::{Complex, Phase};
+///
+/// let (mut demodulator, mut meter) = (Demodulator::new(Trellis::<4>::new()), SnrMeter::new());
+/// demodulator.configure(Keying::Bpsk);
+/// demodulator.start(&Candidate::on_tune(Position::START, 20_000));
+/// let idle = (0..2000).map(|index| Complex::new(Phase::from_ratio(index, 8).cos().into(), 0));
+/// idle.filter_map(|sample| demodulator.push(sample)?.fit).for_each(|fit| meter.push(&fit));
+/// assert!(meter.powers().signal > 100_000 * meter.powers().noise);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SnrMeter {
+    signal: i32,
+    error: i32,
+    /// The noise, by the bend.
+    bend: i32,
+    /// The channel as the last two symbols showed it, newest first.
+    seen: [Point; 2],
+    /// The last four shifts, two bits each, newest lowest.
+    shifts: u8,
+    in_line: u8,
+    /// A bend waits for the two shifts after it, which its samples also hold.
+    waiting: [i32; 2],
+    count: u16,
+    bends: u16,
+}
+
+/// Mean powers at the output of the matched filter, in any one unit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Powers {
+    /// The signal's mean power, times the square of the 3/4 of a symbol that the filter passes.
+    pub signal: i32,
+    /// The noise in the filter's width, which is 3/4 of the baud rate.
+    pub noise: i32,
+    /// All that the decided symbols leave: noise, distortion and interference.
+    pub unexplained: i32,
+}
+
+impl SnrMeter {
+    /// A meter that has measured nothing.
+    pub const fn new() -> Self {
+        Self {
+            signal: 0,
+            error: 0,
+            bend: 0,
+            seen: [ZERO; 2],
+            shifts: 0,
+            in_line: 0,
+            waiting: [0; 2],
+            count: 0,
+            bends: 0,
+        }
+    }
+
+    /// The means over the last 256 symbols or so.
+    pub fn powers(&self) -> Powers {
+        // The filters leave an error of their own, 48 dB down.
+        let unexplained = (self.error - (self.signal >> 16)).max(self.error / 2);
+        let is_lower = self.bends >= FEWEST_BENDS && self.bend < unexplained / 8 * 5;
+        Powers { signal: self.signal, noise: if is_lower { self.bend } else { unexplained }, unexplained }
+    }
+
+    /// Takes the next symbol.
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    pub fn push(&mut self, fit: &SymbolFit) {
+        let error = fit.error.clamp(0, 4 * NOMINAL_POWER);
+        // A tracker's own noise adds to the errors, and to the channel.
+        let own = (error * TRACKER_NOISE[fit.tracker.index()]) >> (8 - FINE_BITS);
+        let signal =
+            (power(fit.channel).min(16 * NOMINAL_POWER) - (own >> FINE_BITS)) * ENVELOPE[usize::from(fit.shift & 3)];
+        self.count = self.count.saturating_add(1);
+        let bits = memory_bits(self.count);
+        // A crash is clipped.
+        let error = ((error << FINE_BITS) - own).min(self.error.saturating_mul(6).max(signal / 2));
+        smooth(&mut self.error, error, bits);
+        smooth(&mut self.signal, signal, bits);
+
+        self.shifts = self.shifts << 2 | fit.shift & 3;
+        self.in_line = if fit.shift % 2 == 0 { self.in_line.saturating_add(1) } else { 0 };
+        let [newer, ripe] = self.waiting;
+        self.waiting = [self.noise_by_bend(fit), newer];
+        self.seen = [fit.seen, self.seen[0]];
+        if self.in_line >= IN_LINE {
+            self.bends = self.bends.saturating_add(1);
+            // Here a mishap is clipped too. Noise alone exceeds this once in 400 times.
+            let most = if self.bends > FEWEST_BENDS { self.bend.saturating_mul(9).max(9) } else { i32::MAX };
+            smooth(&mut self.bend, ripe.min(most), memory_bits(self.bends));
+        }
+    }
+
+    /// The power of noise that would give the bend at the last symbol.
+    #[inline]
+    fn noise_by_bend(&self, fit: &SymbolFit) -> i32 {
+        let [middle, oldest] = self.seen;
+        let (bend, channel) = (clip(fit.seen - middle * 2 + oldest, 1 << 15), fit.channel / 8);
+        let across = (bend.im * channel.re - bend.re * channel.im) / (magnitude(channel) as i32 + 1);
+        // Each sample's noise is shared by two dimensions, and grows as its weight falls. In Q4.
+        let share = |age: u32| if weight(self.shifts >> (2 * age)) < 16 { 12 } else { 6 };
+        (across.clamp(-(1 << 14), 1 << 14).pow(2) / (share(0) + 4 * share(1) + share(2))) << (4 + FINE_BITS - 8)
+    }
+}
+
+/// The first symbols are forgotten quickly, since the loops were still settling.
+#[inline]
+fn memory_bits(count: u16) -> u32 {
+    count.saturating_sub(32).max(8).ilog2().min(8).min(count.ilog2())
+}

@@ -1,0 +1,107 @@
+//! From the input's samples to baseband for each of a mode's carriers.
+
+use crate::error::SettingsError;
+use crate::settings::Settings;
+use heapless::Vec;
+use psk31_demod::multi::MOST_CARRIERS;
+use psk31_demod::{Acquirer, Canceller, FrontEnd, FrontEndSettings, History, Tone, symbols};
+use psk31_dsp::Sample;
+use psk31_dsp::fixed::Point;
+
+/// Samples by which the baseband is held back, so that a tone can be taken out before it is demodulated.
+pub(super) const DELAY: i32 = symbols(48);
+
+/// Samples from one look for a tone to the next.
+const LOOK_INTERVAL: u64 = symbols(16) as u64;
+
+/// One sample of each carrier.
+pub(super) type Row = Vec<Point, MOST_CARRIERS>;
+
+#[derive(Clone, Debug)]
+struct Carrier {
+    front_end: FrontEnd,
+    canceller: Canceller,
+    history: History,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Carriers {
+    all: Vec<Carrier, MOST_CARRIERS>,
+    /// Samples that the front ends are given for each of the input's. They need eight a symbol, so at a lower rate a zero is
+    /// put after each. That leaves an image beyond the old half rate, which the filters take out.
+    stuffing: u32,
+    stuff_next: bool,
+    /// Rows so far.
+    count: u64,
+}
+
+impl Carriers {
+    pub(super) fn new(settings: &Settings) -> Result<Self, SettingsError> {
+        let baud = settings.mode.baud;
+        let stuffing = 1 + u32::from(settings.sample_rate_hz.saturating_mul(baud.seconds()) < 8 * baud.symbols());
+        let mut all = Vec::new();
+        for step in settings.carrier_steps(stuffing)? {
+            let front_end =
+                FrontEndSettings::new(settings.sample_rate_hz * stuffing, baud, step).ok_or(SettingsError::Baud)?;
+            let front_end = FrontEnd::new(front_end.blanker(false));
+            all.extend([Carrier { front_end, canceller: Canceller::new(), history: History::new() }]);
+        }
+        Ok(Self { all, stuffing, stuff_next: false, count: 0 })
+    }
+
+    /// Moves to the carrier in `settings`, without a jump in phase.
+    pub(super) fn retune(&mut self, settings: &Settings) -> Result<(), SettingsError> {
+        for (carrier, step) in self.all.iter_mut().zip(settings.carrier_steps(self.stuffing)?) {
+            carrier.front_end.set_carrier(step);
+            carrier.front_end.tune(Default::default());
+        }
+        Ok(())
+    }
+
+    /// The input on which the row was centred that is `age` before the next.
+    pub(super) fn input_at(&self, age: u64) -> u64 {
+        self.all[0].front_end.input_at(self.count.saturating_sub(age + DELAY as u64)) / u64::from(self.stuffing)
+    }
+
+    /// Baseband samples from an input to the row that is centred on it.
+    pub(super) fn lag(&self) -> i32 {
+        DELAY + i32::from(self.all[0].front_end.tuning_delay())
+    }
+
+    /// Takes samples off the front of a slice until there is a row. A tone is cancelled if it `is_foreign`.
+    pub(super) fn pull<S: Sample>(&mut self, samples: &mut &[S], is_foreign: impl Fn(&Tone) -> bool) -> Option<Row> {
+        let row = if self.stuffing == 1 { self.convert(samples) } else { self.convert_stuffed(samples) }?;
+        self.count += 1;
+        if self.count.is_multiple_of(LOOK_INTERVAL) {
+            for carrier in &mut self.all {
+                if let Some(tone) = Acquirer::look_for_tone(&carrier.history, DELAY - symbols(16)).filter(&is_foreign) {
+                    carrier.canceller.cancel(&tone, &mut carrier.history);
+                }
+            }
+        }
+        Some(row)
+    }
+
+    fn convert_stuffed<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Row> {
+        loop {
+            let sample = if self.stuff_next { S::default() } else { *samples.split_off_first()? };
+            self.stuff_next = !self.stuff_next;
+            if let Some(row) = self.convert(&mut &[sample][..]) {
+                return Some(row);
+            }
+        }
+    }
+
+    fn convert<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Row> {
+        // The front ends keep in step, so each takes the same samples.
+        let (offered, mut row) = (*samples, Row::new());
+        for Carrier { front_end, canceller, history } in &mut self.all {
+            *samples = offered;
+            if let Some(sample) = front_end.pull(samples) {
+                canceller.push(sample, history);
+                row.extend([history.get(history.end() - 1 - DELAY)]);
+            }
+        }
+        (!row.is_empty()).then_some(row)
+    }
+}

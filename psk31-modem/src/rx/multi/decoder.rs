@@ -1,0 +1,184 @@
+//! From soft bits to characters: pairing, interleaver, code and alphabet.
+
+use crate::error::SettingsError;
+use crate::mode::{Coding, LONGEST_DELAY, Mode};
+use crate::rx::reader::{AnyAlphabet, Character, Read, Reader};
+use psk31_demod::SoftBit;
+use psk31_dsp::fixed::{log2, smooth};
+use psk31_fec::{Code, Interleaver, Puncturer, Viterbi};
+use varicode::{mfsk, psk31};
+
+/// Symbols on each carrier that are ignored after a postamble. With many carriers, the few in which the signal dies away
+/// are enough to spell something.
+const DYING_SYMBOLS: u8 = 5;
+
+/// The LLR of a soft bit of the usual size, when there is no code.
+const USUAL_LLR: i32 = 100;
+
+/// The confidence from which a character is taken to be sure.
+const SURE_PERCENT: u8 = 99;
+
+/// A character, and how many coded bits ago the first and the last were sent that told anything about it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Decoded {
+    pub(super) character: Character,
+    pub(super) first_age: i32,
+    pub(super) last_age: i32,
+}
+
+/// How far the end of an over has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Ending {
+    No,
+    /// So many bits are still to be ignored.
+    Postamble(u8),
+    /// So many NULs in a row. They are the filler of the modes that have MFSK Varicode.
+    Nuls(u8),
+    /// Plain 8PSK ends with three NULs and a bare carrier, which spells spaces.
+    Carrier,
+}
+
+/// A reader that leaves out a mode's filler and its postamble.
+#[derive(Clone, Debug)]
+struct Text {
+    reader: Reader<AnyAlphabet>,
+    ending: Ending,
+}
+
+impl Text {
+    fn new(mode: Mode) -> Self {
+        let alphabet = if mode.has_mfsk_alphabet() {
+            AnyAlphabet::Mfsk(mfsk::Decoder::new())
+        } else {
+            AnyAlphabet::Psk31(psk31::Decoder::new())
+        };
+        Self { reader: Reader::new(alphabet), ending: Ending::No }
+    }
+
+    fn push(&mut self, mode: Mode, bit: SoftBit) -> Option<Character> {
+        let read = self.reader.push(bit);
+        let character = if let Some(Read::Character(character)) = read { Some(character) } else { None };
+        let (byte, is_plain) = (character.map(|character| character.byte), mode.coding == Coding::None);
+        self.ending = match (self.ending, read) {
+            (_, Some(Read::Postamble)) if !mode.has_mfsk_alphabet() => Ending::Postamble(DYING_SYMBOLS * mode.carriers),
+            (Ending::Postamble(left @ 2..), _) => Ending::Postamble(left - 1),
+            (Ending::Postamble(_), _) => Ending::No,
+            (ending, None | Some(Read::Postamble)) => ending,
+            _ if !mode.has_mfsk_alphabet() => Ending::No,
+            (Ending::Nuls(count), _) if byte == Some(0) => Ending::Nuls(count.saturating_add(1)),
+            _ if byte == Some(0) => Ending::Nuls(1),
+            (Ending::Nuls(2..) | Ending::Carrier, _) if is_plain && byte == Some(b' ') => Ending::Carrier,
+            (Ending::Nuls(2), Some(Read::Invalid)) if is_plain => Ending::Carrier,
+            _ => Ending::No,
+        };
+        character.filter(|_| self.ending == Ending::No)
+    }
+}
+
+/// One guess at which coded bits belong together. Nothing on the air marks that.
+#[derive(Clone, Debug)]
+struct Pairing {
+    puncturer: Puncturer,
+    interleaver: Interleaver<[i8; LONGEST_DELAY]>,
+    viterbi: Viterbi<()>,
+    text: Text,
+    /// The mean [`Viterbi::misfit`] of a pair, in Q8.
+    misfit: i32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Decoder {
+    mode: Mode,
+    /// None if there is no code, and one if it is punctured, since three bits then fill a symbol.
+    pairings: heapless::Vec<Pairing, 2>,
+    chosen: usize,
+    /// For a mode that has no code.
+    text: Text,
+    /// The mean size of a soft bit, in Q8.
+    size: i32,
+}
+
+/// The Viterbi decoder's delay, in data bits.
+const fn depth(mode: Mode, code: Code) -> u16 {
+    code.constraint_length() as u16 * if mode.coding.is_punctured() { 8 } else { 6 }
+}
+
+const fn pairings(mode: Mode) -> usize {
+    if mode.coding.is_punctured() { 1 } else { 2 }
+}
+
+/// Elements of storage that a mode's [`Decoder`] is lent.
+pub(in crate::rx) const fn storage_len(mode: Mode) -> usize {
+    match mode.coding.code() {
+        Some(code) => pairings(mode) * code.storage_len(depth(mode, code)),
+        None => 0,
+    }
+}
+
+impl Decoder {
+    /// `storage` must have [`storage_len`] elements, here and in each call.
+    pub(super) fn new(mode: Mode, storage: &mut [i16]) -> Result<Self, SettingsError> {
+        let mut decoder = Self { mode, pairings: heapless::Vec::new(), chosen: 0, text: Text::new(mode), size: 0 };
+        let Some(code) = mode.coding.code() else { return Ok(decoder) };
+        for (index, storage) in storage.chunks_exact_mut(storage.len() / pairings(mode)).enumerate() {
+            let viterbi =
+                Viterbi::new(code, depth(mode, code), storage).map_err(SettingsError::Storage)?.with_storage(());
+            let interleaver =
+                Interleaver::new(mode.delay.into(), [0; LONGEST_DELAY]).map_err(SettingsError::Storage)?;
+            let mut puncturer = mode.coding.puncturer();
+            if index == 1 {
+                puncturer.join(0);
+            }
+            decoder.pairings.extend([Pairing { puncturer, interleaver, viterbi, text: Text::new(mode), misfit: 0 }]);
+        }
+        Ok(decoder)
+    }
+
+    /// Coded bits from a data bit's last one to its decision.
+    pub(super) fn lag(&self) -> i32 {
+        self.coded(self.mode.coding.code().map_or(0, |code| depth(self.mode, code)).into())
+    }
+
+    fn coded(&self, data_bits: u32) -> i32 {
+        (data_bits * 6 / self.mode.coding.sixths()) as i32
+    }
+
+    pub(super) fn push(&mut self, soft: i8, storage: &mut [i16]) -> Option<Decoded> {
+        let size = i32::from(soft).abs() << 8;
+        smooth(&mut self.size, size, 7);
+        let character = if self.pairings.is_empty() {
+            let llr = (size * USUAL_LLR / self.size.max(1)).min(255) as u8;
+            self.text.push(self.mode, SoftBit { bit: soft > 0, llr })?
+        } else {
+            self.decode(soft, storage)?
+        };
+        // A character that is sure needs none of the bits that the interleaver sent early.
+        let early = if character.confidence >= SURE_PERCENT { 0 } else { u32::from(self.mode.delay) };
+        let span = self.coded(early + self.mode.spell(character.byte).len() as u32);
+        Some(Decoded { character, first_age: self.lag() + span, last_age: self.lag() })
+    }
+
+    fn decode(&mut self, soft: i8, storage: &mut [i16]) -> Option<Character> {
+        let (mut result, each) = (None, storage.len() / self.pairings.len());
+        // Noise leaves about this share of a soft bit's size as misfit.
+        let noise = (self.size / if self.mode.coding.is_punctured() { 26 } else { 11 }).max(1);
+        for (index, (pairing, storage)) in self.pairings.iter_mut().zip(storage.chunks_exact_mut(each)).enumerate() {
+            let Some(pair) = pairing.puncturer.join(soft) else { continue };
+            let mut viterbi = pairing.viterbi.clone().with_storage(storage);
+            let bit = viterbi.push(pairing.interleaver.gather(pair));
+            smooth(&mut pairing.misfit, i32::from(viterbi.misfit()) << 8, 6);
+            pairing.viterbi = viterbi.with_storage(());
+            // Errors rise with the sixth power of the misfit, to one bit in four at that of noise. That is a quarter of a
+            // step of the LLR for each step of the logarithm.
+            let llr = (6 + (log2(noise as u32) - log2(pairing.misfit as u32)).max(0) / 4).min(255) as u8;
+            let character = bit.and_then(|bit| pairing.text.push(self.mode, SoftBit { bit, llr }));
+            result = result.or(character.filter(|_| index == self.chosen));
+        }
+        if let Some(other) = self.pairings.get(1 - self.chosen)
+            && 4 * other.misfit < 3 * self.pairings[self.chosen].misfit
+        {
+            self.chosen = 1 - self.chosen;
+        }
+        result
+    }
+}

@@ -1,0 +1,180 @@
+//! The engine for the modes that are not basic.
+//!
+//! ```text
+//! carriers ─► demodulator ─┬─► presence ─► squelch ─┐
+//!                          └─► decoder ──────────► framer ─► events
+//! ```
+//!
+//! Places here count coded bits.
+
+mod carriers;
+mod decoder;
+mod listener;
+
+pub(super) use decoder::storage_len;
+
+use super::event::Event;
+use super::meters::Meters;
+use crate::error::SettingsError;
+use crate::settings::{Afc, Settings, Squelch};
+use carriers::Carriers;
+use listener::Listener;
+use psk31_demod::multi::{Constellation, MultiDemodulator};
+use psk31_demod::{Offset, SAMPLES_PER_SYMBOL, Tone};
+use psk31_dsp::Sample;
+
+/// A signal that is this near to a new carrier is followed from where the front ends are.
+const PULL_IN: Offset = Offset::from_bauds(1, 4);
+
+/// A tone that is this near to the carrier of a BPSK signal may be a run of its ones.
+const ON_CARRIER: Offset = Offset::from_bauds(1, 32);
+
+/// A tone is alone if all else has less than this share of its power.
+const ALONE_PERCENT: u16 = 40;
+
+#[derive(Clone, Debug)]
+pub(super) struct Multi {
+    settings: Settings,
+    /// Where the front ends are tuned. It is the carrier, unless that was moved a little during an over.
+    centre_hz: f32,
+    carriers: Carriers,
+    demodulator: MultiDemodulator,
+    listener: Listener,
+    /// Samples taken before the start, and since.
+    origin: u64,
+    taken: u64,
+    /// The time of the last event of an over. The clock's corrections must not make the next one earlier.
+    latest: u64,
+}
+
+impl Multi {
+    /// `origin` is the number of the first sample.
+    pub(super) fn new(settings: &Settings, storage: &mut [i16], origin: u64) -> Result<Self, SettingsError> {
+        let mode = settings.mode;
+        let demodulator = MultiDemodulator::new(mode.constellation(), mode.carriers(), settings.reverse);
+        let mut multi = Self {
+            settings: *settings,
+            centre_hz: settings.carrier_hz,
+            carriers: Carriers::new(settings)?,
+            demodulator: demodulator.ok_or(SettingsError::Mode)?,
+            listener: Listener::new(settings, storage)?,
+            origin,
+            taken: 0,
+            latest: 0,
+        };
+        multi.set_afc(settings.afc);
+        multi.set_squelch(settings.squelch);
+        Ok(multi)
+    }
+
+    pub(super) fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
+        self.settings.band()?.step(carrier_hz)?;
+        self.settings.carrier_hz = carrier_hz;
+        let away =
+            self.meters().map(|meters| Offset::from_hz(meters.frequency_hz() - carrier_hz, self.settings.mode.baud));
+        if away.is_none_or(|away| away.abs() > PULL_IN) { self.centre() } else { Ok(()) }
+    }
+
+    fn centre(&mut self) -> Result<(), SettingsError> {
+        self.centre_hz = self.settings.carrier_hz;
+        self.carriers.retune(&self.settings)
+    }
+
+    pub(super) fn set_squelch(&mut self, squelch: Squelch) {
+        self.settings.squelch = squelch;
+        self.listener.set_squelch_off(squelch == Squelch::Off);
+    }
+
+    pub(super) fn set_afc(&mut self, afc: Afc) {
+        self.settings.afc = afc;
+        self.demodulator.follow(afc != Afc::Off);
+    }
+
+    pub(super) fn meters(&self) -> Option<Meters> {
+        self.listener.meters()
+    }
+
+    pub(super) fn pull<S: Sample>(&mut self, samples: &mut &[S], storage: &mut [i16]) -> Option<Event> {
+        if self.listener.is_flushing()
+            && let Some(event) = self.pull_last(storage)
+        {
+            return Some(event);
+        }
+        self.run(samples, storage)
+    }
+
+    /// The next event of a flush. When there is none, it has started afresh.
+    pub(super) fn pull_last(&mut self, storage: &mut [i16]) -> Option<Event> {
+        self.listener.end_after(((self.carriers.lag() + MultiDemodulator::LAG) / SAMPLES_PER_SYMBOL) as u32);
+        while !self.listener.is_drained() {
+            if let Some(event) = self.run(&mut &[0i16; 4][..], storage) {
+                return Some(event);
+            }
+        }
+        self.listener.close();
+        let event = self.pop();
+        if event.is_none() {
+            // These settings have been accepted before.
+            let storage = storage.get_mut(..storage_len(self.settings.mode))?;
+            *self = Self::new(&self.settings, storage, self.origin + self.taken).ok()?;
+        }
+        event
+    }
+
+    fn run<S: Sample>(&mut self, samples: &mut &[S], storage: &mut [i16]) -> Option<Event> {
+        let storage = storage.get_mut(..storage_len(self.settings.mode))?;
+        loop {
+            if let Some(event) = self.pop() {
+                return Some(event);
+            }
+            let (offered, is_foreign) = (samples.len(), self.tone_test());
+            let row = self.carriers.pull(samples, is_foreign);
+            self.taken += if self.listener.is_flushing() { 0 } else { (offered - samples.len()) as u64 };
+            if self.demodulator.push(&row?) {
+                let meters = self.read_meters();
+                self.demodulator
+                    .read(self.listener.is_locked(), |reading| self.listener.push(&reading, meters, storage));
+            }
+        }
+    }
+
+    /// Tells whether a tone cannot be the signal's own. BPSK makes none but on its carrier, and 8PSK can make any. With
+    /// several carriers, a preamble can leave one of them bare.
+    fn tone_test(&self) -> impl Fn(&Tone) -> bool + use<> {
+        let (mode, carrier) = (self.settings.mode, self.demodulator.carrier().frequency());
+        let is_under_way = self.listener.is_under_way();
+        let own_reach = if is_under_way { ON_CARRIER } else { PULL_IN };
+        move |tone| {
+            let is_off_carrier =
+                mode.constellation() == Constellation::Bpsk && Offset::of(tone.frequency - carrier).abs() > own_reach;
+            is_off_carrier || (!is_under_way && mode.carriers == 1 && tone.rest_percent < ALONE_PERCENT)
+        }
+    }
+
+    fn pop(&mut self) -> Option<Event> {
+        let event = self.listener.pop(|rows_ago| {
+            self.carriers.input_at(rows_ago * SAMPLES_PER_SYMBOL as u64 + MultiDemodulator::LAG as u64).min(self.taken)
+        })?;
+        if matches!(event, Event::Symbol { .. }) {
+            return Some(event.later_by(self.origin));
+        }
+        if matches!(event, Event::Lost { .. }) && self.centre_hz != self.settings.carrier_hz {
+            // This carrier has been accepted before.
+            self.centre().ok()?;
+        }
+        self.latest = self.latest.max(event.sample());
+        Some(event.retime(|_| self.origin + self.latest))
+    }
+
+    fn read_meters(&self) -> Meters {
+        Meters {
+            carrier_hz: self.centre_hz,
+            baud: self.settings.mode.baud,
+            offset: Offset::of(self.demodulator.carrier().frequency()),
+            powers: self.demodulator.powers(),
+            imd: 0,
+            clock_error_ppm: self.demodulator.clock().error_ppm(),
+            carriers: self.settings.mode.carriers,
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! What is measured for the user: the averages behind the meters, and the points of a tuning display.
+
+use crate::rx::event::Event;
+use crate::rx::meters::Meters;
+use psk31_demod::fading::power;
+use psk31_demod::{
+    CarrierLoop, ClockLoop, History, ImdMeter, Offset, Position, SnrMeter, SymbolFit, SymbolRate, symbols,
+};
+use psk31_dsp::fixed::{clip, mul_conj, rotate_quarters, smooth};
+use psk31_dsp::{Gain, Phase};
+
+/// The frequency is averaged over 2 to this power symbols, with [`OFFSET_BITS`] more bits of fraction.
+const OFFSET_MEMORY_BITS: u32 = 6;
+const OFFSET_BITS: u32 = 4;
+
+/// The mean is let to lag this far behind a signal that moves: 1 Hz at 31 Bd.
+const MOST_LAG: Offset = Offset::from_bauds(1, 32);
+
+/// Symbols that are left out at each end of a run of idle, where the filters hold something else.
+const IDLE_MARGIN: u32 = 2;
+
+/// The size of a clean point in [`Event::Symbol`].
+const POINT_SIZE: u32 = 1 << 12;
+
+#[derive(Clone, Debug)]
+pub(super) struct Monitor {
+    snr: SnrMeter,
+    imd: ImdMeter,
+    offset: i32,
+    count: u8,
+    /// Reversals since the IMD was last measured.
+    idle: u8,
+}
+
+impl Monitor {
+    pub(super) const fn new() -> Self {
+        Self { snr: SnrMeter::new(), imd: ImdMeter::new(), offset: 0, count: 0, idle: 0 }
+    }
+
+    /// The signal's mean frequency.
+    pub(super) fn offset(&self) -> Offset {
+        Offset::from_bits(self.offset >> OFFSET_BITS)
+    }
+
+    /// The carrier has been moved `higher`.
+    pub(super) fn move_carrier(&mut self, higher: Offset) {
+        self.offset = self.offset.wrapping_sub(higher.to_bits() << OFFSET_BITS);
+    }
+
+    /// Takes a symbol of the signal, which is at `offset` now.
+    #[inline]
+    pub(super) fn push(&mut self, fit: &SymbolFit, offset: Offset) {
+        self.snr.push(fit);
+        self.count = self.count.saturating_add(1);
+        // The first symbols are forgotten quickly, since the loop was still settling.
+        let bits = self.count.saturating_sub(32).max(8).ilog2().min(OFFSET_MEMORY_BITS).min(self.count.ilog2());
+        smooth(&mut self.offset, offset.to_bits() << OFFSET_BITS, bits);
+        if (self.offset() - offset).abs() > MOST_LAG {
+            self.offset = (offset + (self.offset() - offset).limited_to(MOST_LAG)).to_bits() << OFFSET_BITS;
+        }
+    }
+
+    /// Measures the IMD if the symbol at `place` completes a run of idle. `next` is the sample that `carrier` mixes next.
+    #[inline]
+    pub(super) fn watch_idle(
+        &mut self,
+        fit: &SymbolFit,
+        place: Position,
+        history: &History,
+        carrier: &CarrierLoop,
+        next: Position,
+    ) {
+        self.idle = if fit.shift == 2 { self.idle + 1 } else { 0 };
+        if u32::from(self.idle) == ImdMeter::SYMBOLS + 2 * IDLE_MARGIN {
+            let start = place - symbols(ImdMeter::SYMBOLS + IDLE_MARGIN);
+            if !history.start().is_after(start) {
+                self.imd.measure(
+                    history,
+                    start,
+                    carrier.frequency() - carrier.drift().after(next - start),
+                    carrier.drift(),
+                );
+            }
+            self.idle = 2 * IDLE_MARGIN as u8;
+        }
+    }
+
+    #[inline]
+    pub(super) fn read(&self, carrier_hz: f32, baud: SymbolRate, clock: &ClockLoop) -> Meters {
+        Meters {
+            carrier_hz,
+            baud,
+            offset: self.offset(),
+            powers: self.snr.powers(),
+            imd: self.imd.ratio(),
+            clock_error_ppm: clock.error_ppm(),
+            carriers: 1,
+        }
+    }
+}
+
+/// The events that a symbol gives to those who asked for them, until they are polled.
+#[derive(Clone, Debug)]
+pub(super) struct Scope {
+    point: Option<(Position, [i16; 2], u8)>,
+    bit: Option<(Position, bool)>,
+}
+
+impl Scope {
+    pub(super) const EMPTY: Self = Self { point: None, bit: None };
+
+    pub(super) fn show_symbol(&mut self, fit: &SymbolFit, place: Position) {
+        let shift = mul_conj(rotate_quarters(fit.seen, fit.shift), fit.channel);
+        let gain = Gain::from_ratio(POINT_SIZE as u16, power(fit.channel).max(1 << 14) as u32);
+        let point = clip(gain.apply(shift), i16::MAX.into());
+        self.point = Some((place, [point.re as i16, point.im as i16], fit.shift));
+    }
+
+    pub(super) fn show_bit(&mut self, bit: bool, place: Position) {
+        self.bit = Some((place, bit));
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self, time: impl FnOnce(Position) -> u64) -> Option<Event> {
+        if let Some((place, point, shift)) = self.point.take() {
+            return Some(Event::new_symbol(point, Phase::QUARTER_TURN * shift.into(), time(place)));
+        }
+        self.bit.take().map(|(place, bit)| Event::new_bit(bit, time(place)))
+    }
+}

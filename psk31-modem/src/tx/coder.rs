@@ -1,0 +1,104 @@
+//! Phrases to phase shifts: framing, alphabet, code, interleaver and constellation.
+
+use crate::mode::{Family, LONGEST_DELAY};
+use crate::tx::Phrase;
+use crate::{Mode, SettingsError};
+use heapless::Deque;
+use psk31_dsp::Phase;
+use psk31_fec::{Encoder, Interleaver, Puncturer};
+
+/// Part of a phrase.
+#[derive(Clone, Copy, Debug)]
+enum Run {
+    /// Data bits, first lowest, how many there are, and how often they are sent.
+    Bits(u16, u8, u16),
+    /// Symbols that are not coded: their shift, and how many.
+    Shifts(Phase, u16),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Coder {
+    mode: Mode,
+    runs: Deque<Run, 4>,
+    /// The next bit of the first run.
+    place: u8,
+    encoder: Option<Encoder>,
+    interleaver: Interleaver<[bool; LONGEST_DELAY]>,
+    puncturer: Puncturer,
+    /// Coded bits towards the next symbols, first lowest, and their number.
+    coded: (u8, u32),
+}
+
+impl Coder {
+    pub(super) fn new(mode: Mode) -> Result<Self, SettingsError> {
+        let interleaver =
+            Interleaver::new(mode.delay.into(), [false; LONGEST_DELAY]).map_err(SettingsError::Storage)?;
+        let (encoder, puncturer) = (mode.coding.code().map(Encoder::new), mode.coding.puncturer());
+        Ok(Self { mode, runs: Deque::new(), place: 0, encoder, interleaver, puncturer, coded: (0, 0) })
+    }
+
+    /// Drops the rest of the last phrase, and starts on another.
+    pub(super) fn start(&mut self, phrase: Phrase) {
+        if let (Phrase::Opening | Phrase::Key(_), Ok(fresh)) = (phrase, Self::new(self.mode)) {
+            *self = fresh;
+        }
+        let Mode { family, lead, flush, carriers, .. } = self.mode;
+        let spelt = |byte: u8, times: u16| {
+            let code = self.mode.spell(byte);
+            Run::Bits(
+                (0..).zip(code).fold(0, |bits, (place, bit)| bits | u16::from(bit) << place),
+                code.len() as u8,
+                times,
+            )
+        };
+        let (zeros, ones, nul) = (|count| Run::Bits(0, 1, count), |count| Run::Bits(1, 1, count), spelt(0, 1));
+        let to_fill = (0..u16::from(carriers)).find(|more| 2 * (lead + more) % u16::from(carriers) == 0).unwrap_or(0);
+        let runs: &[Run] = match (phrase, family, self.encoder.is_some()) {
+            (Phrase::Key(_), ..) => &[],
+            (Phrase::Character(byte), ..) => &[spelt(byte, 1)],
+            (Phrase::Idle, Family::Robust | Family::Eight, _) => &[nul, ones(1), zeros(32)],
+            (Phrase::Idle, ..) => &[zeros(1)],
+            (Phrase::Opening, Family::Robust, _) => &[Run::Bits(0b01, 2, lead / 2), zeros(to_fill), nul],
+            (Phrase::Opening, Family::Eight, false) => &[Run::Shifts(Phase::HALF_TURN, lead), nul],
+            (Phrase::Opening, Family::Eight, true) => &[Run::Shifts(Phase::HALF_TURN, lead / 2), zeros(lead), nul],
+            (Phrase::Opening, ..) => &[zeros(lead)],
+            (Phrase::Postamble, Family::Eight, false) => &[spelt(0, 3), Run::Shifts(Phase::ZERO, 97)],
+            (Phrase::Postamble, Family::Eight, true) => &[spelt(0, flush.into())],
+            (Phrase::Postamble, ..) => &[ones(lead)],
+        };
+        self.runs.extend(runs.iter().copied());
+    }
+
+    /// The next shift, or `None` when the phrase is over. Bits that do not fill a symbol wait for
+    /// the next phrase.
+    pub(super) fn next(&mut self) -> Option<Phase> {
+        let width = self.mode.constellation().bits();
+        while self.coded.1 < width {
+            match self.runs.front_mut()? {
+                Run::Bits(_, _, 0) | Run::Shifts(_, 0) => _ = self.runs.pop_front(),
+                Run::Shifts(..) if self.coded.1 > 0 => self.coded.1 = width,
+                Run::Shifts(shift, left) => {
+                    *left -= 1;
+                    return Some(*shift);
+                }
+                Run::Bits(bits, length, left) => {
+                    let bit = *bits >> self.place & 1 == 1;
+                    self.place = (self.place + 1) % *length;
+                    *left -= u16::from(self.place == 0);
+                    self.encode(bit);
+                }
+            }
+        }
+        let bits = self.coded.0 & ((1 << width) - 1);
+        self.coded = (self.coded.0 >> width, self.coded.1 - width);
+        Some(self.mode.constellation().shift(bits))
+    }
+
+    fn encode(&mut self, bit: bool) {
+        let mut add = |bit: bool| self.coded = (self.coded.0 | u8::from(bit) << self.coded.1, self.coded.1 + 1);
+        match &mut self.encoder {
+            Some(encoder) => self.puncturer.split(self.interleaver.spread(encoder.push(bit).bits())).for_each(add),
+            None => add(bit),
+        }
+    }
+}
