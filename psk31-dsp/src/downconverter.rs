@@ -72,14 +72,17 @@ impl Downconverter {
             return false;
         }
         *self = Self::SILENT;
-        (self.taps_step, self.decimation, self.step) = (step, decimation, step * -(decimation as i32));
+        self.taps_step = step;
+        self.decimation = decimation;
+        self.step = step * -(decimation as i32);
         self.make_taps();
         true
     }
 
     /// Changes the carrier without a jump in phase. The filter follows once it is 1/256 of the output rate away.
     pub fn retune(&mut self, step: Phase) {
-        (self.step, self.phasors_left) = (step * -(self.decimation as i32), 0);
+        self.step = step * -(self.decimation as i32);
+        self.phasors_left = 0;
         if ((step - self.taps_step).to_bits() as i32).unsigned_abs() > (1 << 24) / self.decimation.max(1) as u32 {
             self.taps_step = step;
             self.make_taps();
@@ -147,7 +150,8 @@ impl Downconverter {
             self.phasors_left = RUN;
         }
         let place = (RUN - self.phasors_left) % RUN;
-        (self.phase, self.phasors_left) = (self.phase + self.step, self.phasors_left - 1);
+        self.phase += self.step;
+        self.phasors_left -= 1;
         times_phasor(first + shares[3], self.phasors[0][place], self.phasors[1][place])
     }
 

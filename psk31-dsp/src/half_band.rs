@@ -54,6 +54,9 @@ pub struct HalfBand {
 }
 
 impl HalfBand {
+    /// Inputs by which it delays the signal.
+    pub const DELAY: usize = 2 * SIDE - 1;
+
     /// A filter that has heard silence.
     pub const fn new() -> Self {
         Self { sides: [ZERO; 2 * SIDE], middles: [ZERO; SIDE], count: 0 }

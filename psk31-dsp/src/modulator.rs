@@ -58,6 +58,21 @@ impl Modulator {
         self.carrier.retune(step);
     }
 
+    /// Changes the baud rate, as [`new`](Self::new) takes it. It refuses, and returns `false`, while a symbol is under
+    /// way, or if `new` would.
+    pub const fn set_rate(&mut self, symbols: u32, samples: u32) -> bool {
+        if !self.is_ready() || symbols == 0 || symbols > samples {
+            return false;
+        }
+        if symbols != self.symbols || samples != self.samples {
+            self.symbols = symbols;
+            self.samples = samples;
+            self.fade_step = Self::fade_after(symbols, samples);
+            self.late = 0;
+        }
+        true
+    }
+
     /// Whether the symbol has been written to its end, so that the next can start.
     pub const fn is_ready(&self) -> bool {
         self.samples_left == 0
@@ -68,7 +83,8 @@ impl Modulator {
         if !self.is_ready() {
             return false;
         }
-        (self.from, self.to) = (self.to, point);
+        self.from = self.to;
+        self.to = point;
         self.fade = Self::fade_after(self.late, self.samples);
         let ticks = self.samples - self.late;
         self.samples_left = ticks.div_ceil(self.symbols);

@@ -8,9 +8,9 @@ use num_complex::Complex;
 /// Symbols over which the power is averaged, as a power of two.
 const POWER_BITS: u32 = 4;
 
-/// The share of an error that corrects the clock at once, and its rate, in 2^-32 symbols for an error of 2^-10. More
-/// pulls in sooner and jitters more.
-const GAINS: (i64, i64) = (1 << 18, 1 << 11);
+/// The gains of the loop filter, in 2^-32 symbols for an error of 2^-10. More pulls in sooner and jitters more.
+const PROPORTIONAL_GAIN: i64 = 1 << 18;
+const INTEGRAL_GAIN: i64 = 1 << 11;
 
 /// The clock error that can be followed: 1/128, or 7800 ppm.
 const MOST_RATE: i64 = 1 << 25;
@@ -56,9 +56,9 @@ impl TimingRecovery {
         let early = if stuck { power } else { ((last - now) * edge.conj()).re };
         let error = (early / ((self.power >> 10) + 1)).clamp(-1024, 1024);
         if error.abs() < 512 {
-            self.rate = (self.rate + error * GAINS.1).clamp(-MOST_RATE, MOST_RATE);
+            self.rate = (self.rate + error * INTEGRAL_GAIN).clamp(-MOST_RATE, MOST_RATE);
         }
-        self.sampler.delay(Phase::from_bits((error * GAINS.0 + self.rate) as u32));
+        self.sampler.delay(Phase::from_bits((error * PROPORTIONAL_GAIN + self.rate) as u32));
         Some(strobe)
     }
 

@@ -24,6 +24,6 @@ pub use psk31_dsp::{self as dsp, Complex, Sample};
 pub use psk31_fec as fec;
 pub use rx::{AnyReceiver, Event, Meters, Receive, Receiver, SlotReceiver};
 pub use settings::{Afc, Settings, Squelch};
-pub use skimmer::{Report, ScanSettings, Skimmer, Slot, Spectrum, Station};
+pub use skimmer::{Report, ScanSettings, Skimmer, Slot, Spectrum, Station, Waterfall};
 pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, Symbol, Transmitter};
 pub use varicode;

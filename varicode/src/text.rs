@@ -96,8 +96,8 @@ impl Decoder {
             '\r' | '\n' | '\u{2028}' | '\u{2029}' => Some(Text::NewLine),
             '\u{8}' => Some(Text::Backspace),
             '\t' => Some(Text::Char('\t')),
-            // Bidirectional embeddings, overrides and isolates.
-            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => None,
+            // All that Unicode lists as Bidi_Control, and the old controls of mirroring and shaping that follow them.
+            '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{206f}' => None,
             _ if character.is_control() => None,
             _ => Some(Text::Char(character)),
         }

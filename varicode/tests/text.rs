@@ -45,3 +45,12 @@ proptest! {
         prop_assert!(shown(&bytes).chars().all(|c| !c.is_control() || c == '\n' || c == '\t'));
     }
 }
+
+#[test]
+fn no_control_of_direction_gets_through() {
+    let controls =
+        ['\u{61c}', '\u{200e}', '\u{200f}'].into_iter().chain('\u{202a}'..='\u{202e}').chain('\u{2066}'..='\u{206f}');
+    let mut decoder = Decoder::new();
+    let sent: String = controls.chain(['א']).collect();
+    assert_eq!(sent.bytes().flat_map(|byte| decoder.push(byte)).collect::<Vec<_>>(), [Text::Char('א')]);
+}

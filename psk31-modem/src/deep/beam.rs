@@ -129,7 +129,10 @@ impl<M: TextModel> Detector for Beam<M> {
             let context = (0..4).rev().fold(Context::START, |context, place| context.after(bits >> place & 1 == 1));
             *survivor = Survivor { bits, context, ..Survivor::new(channel) };
         }
-        (self.alive, self.decided, self.count, self.noise) = (16, Context::START, 0, 0);
+        self.alive = 16;
+        self.decided = Context::START;
+        self.count = 0;
+        self.noise = 0;
     }
 
     fn push(&mut self, branches: &Branches) -> Detection {

@@ -19,7 +19,8 @@ pub(super) const MODES: [[Mode; 2]; 4] = [
 const TEXT_SYMBOLS: u32 = 40;
 
 /// How far back a trial starts, at least, in symbols and in milliseconds. It has to cover the time between surveys.
-const LOOK: (u32, u32) = (128, 2000);
+const LOOK_SYMBOLS: u32 = 128;
+const LOOK_MILLISECONDS: u32 = 2000;
 
 /// The least of a [`Tally`] that is believed, which a few good symbols give, and what leaves no doubt.
 const LEAST: i32 = 20 * 256;
@@ -68,8 +69,8 @@ impl Probe<'_> {
 
     fn best(&mut self, bin: i32, rate: usize) -> Option<Finding> {
         let (&[bpsk, qpsk], layout) = (MODES.get(rate)?, &self.store.layout);
-        let inputs =
-            (LOOK.0 * (layout.rate * bpsk.baud.seconds() / bpsk.baud.symbols())).max(LOOK.1 * layout.rate / 1000);
+        let inputs = (LOOK_SYMBOLS * (layout.rate * bpsk.baud.seconds() / bpsk.baud.symbols()))
+            .max(LOOK_MILLISECONDS * layout.rate / 1000);
         let start = self.store.end().saturating_sub((inputs / layout.decimation()).into()).max(self.earliest);
         let (plain, _) = self.copy(Tuning { mode: bpsk, reverse: false, bin }, start);
         if plain.is_some_and(|finding| finding.settled) {
@@ -88,11 +89,15 @@ impl Probe<'_> {
         let (mut tally, mut first_found) = (Tally::default(), u64::MAX);
         let (mut found, mut first_byte, mut heard, mut best) = (start, None, 0, None);
         let mut note = |event: Event| match event {
-            Event::Found { sample } => (found, first_found) = (sample, first_found.min(sample)),
+            Event::Found { sample } => {
+                found = sample;
+                first_found = first_found.min(sample);
+            }
             Event::Symbol { point, shift, sample } => tally.push(point, shift, sample),
             Event::Byte { sample, .. } => first_byte = first_byte.or(Some(sample)),
             Event::Lost { sample, meters } if sample.saturating_sub(found) > heard => {
-                (heard, best) = (sample - found, Some((meters, sample)));
+                heard = sample - found;
+                best = Some((meters, sample));
             }
             _ => {}
         };

@@ -74,12 +74,12 @@ impl Spectrum<'_> {
         self.low_hz
     }
 
-    /// From one bin to the next: 1 to 3 Hz.
+    /// From one bin to the next. A skimmer's are 1 to 3 Hz apart.
     pub const fn bin_hz(&self) -> f32 {
         self.bin_hz
     }
 
-    /// The middle of the time that it covers, by counting the samples given to the skimmer.
+    /// The middle of the time that it covers, by counting the samples that have been given.
     pub const fn sample(&self) -> u64 {
         self.sample
     }

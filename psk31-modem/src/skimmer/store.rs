@@ -47,7 +47,8 @@ impl Store {
         let (length, rings) = (self.length(), rings.as_chunks_mut::<2>().0);
         while !samples.is_empty() {
             let count = self.channeliser.pull(samples, &mut rings[self.place..], length, FRAME - self.place % FRAME);
-            (self.end, self.place) = (self.end + count as u64, (self.place + count) % length);
+            self.end += count as u64;
+            self.place = (self.place + count) % length;
             if count > 0 && self.place.is_multiple_of(FRAME) {
                 return true;
             }

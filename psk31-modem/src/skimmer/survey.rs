@@ -21,15 +21,18 @@ const TONES: i32 = 6 * DECIBEL;
 /// How far any part of the top may be from its mean. More is a narrower signal, or several.
 const RIPPLE: i32 = 5 * DECIBEL;
 
-/// A hump this far under the top of the spectrum may be an alias or a harmonic, and one this far under a near one may
-/// be its splatter.
-const RANGE: (i32, i32) = (60 * DECIBEL, 36 * DECIBEL);
+/// A hump this far under the top of the spectrum may be an alias or a harmonic.
+const DYNAMIC_RANGE: i32 = 60 * DECIBEL;
+
+/// A hump this far under a near one may be its splatter.
+const SPLATTER: i32 = 36 * DECIBEL;
 
 /// Half of the Hann window.
-static FADE: [i16; FRAME] = {
+pub(super) static FADE: [i16; FRAME] = {
     let (mut fade, mut index) = ([0; FRAME], 0);
     while index < FRAME {
-        (fade[index], index) = (hann(index, 2 * FRAME) as i16, index + 1);
+        fade[index] = hann(index, 2 * FRAME) as i16;
+        index += 1;
     }
     fade
 };
@@ -49,7 +52,7 @@ pub(super) fn average(layout: &Layout, levels: &[i16], means: &mut [i16]) {
     let share = (256 * layout.hop() * layout.decimation() / layout.rate).min(128) as i32;
     // An offset from zero is no signal.
     let zero = |bins: i32| (layout.zero_bin() + bins).clamp(0, levels.len() as i32) as usize;
-    let floor = levels[..zero(-4)].iter().chain(&levels[zero(5)..]).max().map_or(0, |&top| top - RANGE.0 as i16);
+    let floor = levels[..zero(-4)].iter().chain(&levels[zero(5)..]).max().map_or(0, |&top| top - DYNAMIC_RANGE as i16);
     for (mean, level) in means.iter_mut().zip(levels.iter().map(|&level| level.max(floor))) {
         *mean = if *mean == 0 { level } else { *mean + (((i32::from(level - *mean)) * share) >> 8) as i16 };
     }
@@ -98,7 +101,7 @@ impl<'a> Humps<'a> {
     /// Whether text or idle seems to be centred here.
     pub(super) fn is_at(&self, bin: i32) -> bool {
         let top = self.text_at(bin).or_else(|| self.idle_at(bin));
-        top.is_some_and(|top| top + RANGE.1 > self.highest(bin, -300, 300))
+        top.is_some_and(|top| top + SPLATTER > self.highest(bin, -300, 300))
     }
 
     /// Whether the hump at `bin` is 24 dB over that at `other`.

@@ -8,7 +8,8 @@ const LONGEST_PERIOD: u32 = 8;
 
 /// A symbol's worth is the logarithm of how far its squared error is under a third of its own power, within these
 /// limits. In Q8.
-const WORTH: (i32, i32) = (-2 * 256, 7 * 128);
+const LEAST_WORTH: i32 = -2 * 256;
+const MOST_WORTH: i32 = 7 * 128;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
@@ -27,13 +28,15 @@ impl Tally {
     pub(super) fn push(&mut self, [re, im]: [i16; 2], shift: Phase, sample: u64) {
         // A replay gives the same symbols again.
         if sample < self.last {
-            (self.sum, self.faults) = (0, 0);
+            self.sum = 0;
+            self.faults = 0;
         }
-        (self.last, self.shifts) = (sample, self.shifts << 2 | u64::from(shift.to_bits() >> 30));
+        self.last = sample;
+        self.shifts = self.shifts << 2 | u64::from(shift.to_bits() >> 30);
         if (1..=LONGEST_PERIOD).all(|period| (self.shifts ^ self.shifts >> (2 * period)) & 0xff_ffff != 0) {
             let error = Point::new(re.into(), im.into()) - shift.rotate(Complex::new(4096, 0));
             let square = error.re.unsigned_abs().pow(2) + error.im.unsigned_abs().pow(2);
-            let worth = (log2(4096 * 4096 / 3) - log2(square)).clamp(WORTH.0, WORTH.1);
+            let worth = (log2(4096 * 4096 / 3) - log2(square)).clamp(LEAST_WORTH, MOST_WORTH);
             self.sum = (self.sum + worth).max(0);
             self.faults += u32::from(worth < 0 && self.best > 0);
             self.best = self.best.max(self.sum);

@@ -28,8 +28,8 @@ impl Burst {
     }
 
     pub(crate) fn start(&mut self) {
-        (self.part, self.parts) =
-            (0, PARTS * (2 * SILENCE + self.id.codes().count() * (TONES + ESCAPE_GAP) - ESCAPE_GAP));
+        self.part = 0;
+        self.parts = PARTS * (2 * SILENCE + self.id.codes().count() * (TONES + ESCAPE_GAP) - ESCAPE_GAP);
     }
 
     /// Ramps down at once.

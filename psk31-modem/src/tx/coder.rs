@@ -26,7 +26,8 @@ pub(super) struct Coder {
     interleaver: Interleaver<[bool; LONGEST_DELAY]>,
     puncturer: Puncturer,
     /// Coded bits towards the next symbols, first lowest, and their number.
-    coded: (u8, u32),
+    coded: u8,
+    count: u32,
 }
 
 impl Coder {
@@ -34,7 +35,7 @@ impl Coder {
         let interleaver =
             Interleaver::new(mode.delay.into(), [false; LONGEST_DELAY]).map_err(SettingsError::Storage)?;
         let (encoder, puncturer) = (mode.coding.code().map(Encoder::new), mode.coding.puncturer());
-        Ok(Self { mode, runs: Deque::new(), place: 0, encoder, interleaver, puncturer, coded: (0, 0) })
+        Ok(Self { mode, runs: Deque::new(), place: 0, encoder, interleaver, puncturer, coded: 0, count: 0 })
     }
 
     /// Drops the rest of the last phrase, and starts on another.
@@ -73,10 +74,10 @@ impl Coder {
     /// the next phrase.
     pub(super) fn next(&mut self) -> Option<Phase> {
         let width = self.mode.constellation().bits();
-        while self.coded.1 < width {
+        while self.count < width {
             match self.runs.front_mut()? {
                 Run::Bits(_, _, 0) | Run::Shifts(_, 0) => _ = self.runs.pop_front(),
-                Run::Shifts(..) if self.coded.1 > 0 => self.coded.1 = width,
+                Run::Shifts(..) if self.count > 0 => self.count = width,
                 Run::Shifts(shift, left) => {
                     *left -= 1;
                     return Some(*shift);
@@ -89,13 +90,17 @@ impl Coder {
                 }
             }
         }
-        let bits = self.coded.0 & ((1 << width) - 1);
-        self.coded = (self.coded.0 >> width, self.coded.1 - width);
+        let bits = self.coded & ((1 << width) - 1);
+        self.coded >>= width;
+        self.count -= width;
         Some(self.mode.constellation().shift(bits))
     }
 
     fn encode(&mut self, bit: bool) {
-        let mut add = |bit: bool| self.coded = (self.coded.0 | u8::from(bit) << self.coded.1, self.coded.1 + 1);
+        let mut add = |bit: bool| {
+            self.coded |= u8::from(bit) << self.count;
+            self.count += 1;
+        };
         match &mut self.encoder {
             Some(encoder) => self.puncturer.split(self.interleaver.spread(encoder.push(bit).bits())).for_each(add),
             None => add(bit),

@@ -24,7 +24,9 @@ impl Speller {
 
     /// Drops the rest of the last phrase, and returns the first symbol of another.
     pub(crate) fn start(&mut self, phrase: Phrase) -> Option<Symbol> {
-        (self.code, self.zeros, self.ones) = (Code::default(), 0, 0);
+        self.code = Code::default();
+        self.zeros = 0;
+        self.ones = 0;
         match phrase {
             Phrase::Opening => {
                 self.zeros = self.lead;
@@ -34,7 +36,8 @@ impl Speller {
             Phrase::Character(byte) => self.code = varicode::psk31::encode(byte),
             Phrase::Idle => self.zeros = 1,
             Phrase::Postamble => {
-                (self.zeros, self.ones) = (QPSK_TAIL_SYMBOLS * u16::from(self.mapper.is_qpsk()), self.lead)
+                self.zeros = if self.mapper.is_qpsk() { QPSK_TAIL_SYMBOLS } else { 0 };
+                self.ones = self.lead;
             }
         }
         self.next()

@@ -1,4 +1,11 @@
-//! Text to samples: the script says what is next, the keyer frames and spells it, the mapper turns bits into symbols, and the modulator shapes them.
+//! Text to samples.
+//!
+//! ```text
+//! script ─ phrases ─┬─► keyer ─► mapper ─┬─ symbols ─► modulator ─► samples
+//!                   └─► coder ───────────┘
+//! ```
+//!
+//! The keyer and the mapper are for single-carrier BPSK and QPSK, and the coder is for the other modes. A voice holds both.
 
 mod any;
 mod burst;
@@ -8,6 +15,7 @@ mod morse;
 mod script;
 mod symbol;
 mod transmitter;
+mod voice;
 
 pub use any::AnyTransmitter;
 pub use keyer::Keyer;

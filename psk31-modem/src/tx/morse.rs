@@ -1,6 +1,13 @@
 //! Morse code, for a station's identification (ITU-R M.1677).
 
 use core::fmt;
+use psk31_demod::SymbolRate;
+
+/// A dot at 19 words a minute, which is two symbols at 31.25 Bd.
+const DOT_MILLISECONDS: u32 = 64;
+
+/// A dot at 20 words a minute, the fastest that some licences allow for an identification.
+const SHORTEST_DOT_MILLISECONDS: u32 = 60;
 
 /// The characters in the order of a binary tree: from place `n`, a dot leads to `2n` and a dash to `2n + 1`.
 const TREE: &[u8; 64] = b"**ETIANMSURWDKGOHVF*L*PJBXCYZQ**54*3***2**+****16=/*****7***8*90";
@@ -27,6 +34,18 @@ impl fmt::Display for MorseError {
 }
 
 impl core::error::Error for MorseError {}
+
+/// The symbols in a dot: the nearest whole number, unless that would be too fast.
+pub(super) fn dot_symbols(baud: SymbolRate) -> u32 {
+    let per_millisecond = 1000 * baud.seconds();
+    let nearest = (baud.symbols() * DOT_MILLISECONDS + per_millisecond / 2) / per_millisecond;
+    nearest.max((baud.symbols() * SHORTEST_DOT_MILLISECONDS).div_ceil(per_millisecond))
+}
+
+/// The rate at which those symbols make an exact dot.
+pub(super) fn rate(baud: SymbolRate) -> SymbolRate {
+    SymbolRate::new(1000 * dot_symbols(baud), DOT_MILLISECONDS).unwrap_or(baud)
+}
 
 /// The key's state in each dot's length of a character and the gap before it, lowest bit first, under a closing one.
 pub(super) fn keying(byte: u8) -> Result<u32, MorseError> {

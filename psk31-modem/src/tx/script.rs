@@ -1,11 +1,15 @@
 //! What is to be sent next, in any mode: the queue, and the order of an over's parts.
+//!
+//! ```text
+//!        text          finish              one symbol
+//! Off ─────────► Text ────────► RampDown ─────────────► Off
+//! Off ◄────────► Tune     while a tuning carrier is wanted
+//! Off ◄────────► Morse    while an identification is waiting
+//! ```
 
 use super::morse::{self, MorseError};
 use heapless::Deque;
 use psk31_demod::SymbolRate;
-
-/// The shortest dot that is a whole number of symbols at 31 Bd: 19 words a minute.
-const DOT_MILLISECONDS: u32 = 64;
 
 /// A part of a transmission, which a mode spells out in symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,10 +38,13 @@ pub(crate) struct Script<const QUEUE: usize> {
     /// How many bytes at the back of the queue are to be sent in Morse.
     morse_len: usize,
     stage: Stage,
-    dot_symbols: u16,
+    baud: SymbolRate,
+    on_air: Option<u8>,
+    /// What has been asked for, and has yet to be done.
     starting: bool,
     tuning: bool,
     finishing: bool,
+    pausing: bool,
     aborted: bool,
 }
 
@@ -61,6 +68,12 @@ macro_rules! script_calls {
             self.$($field).+.queued()
         }
 
+        /// The byte that is being sent, as text or in Morse. It is the one before the [`queued`](Self::queued) ones. A mode
+        /// with an interleaver goes on sending parts of it for a while.
+        pub fn on_air(&self) -> Option<u8> {
+            self.$($field).+.on_air()
+        }
+
         /// Takes back the last byte that is waiting. If there is none, queue a backspace (8) for the other end instead.
         pub fn rub_out(&mut self) -> Option<u8> {
             self.$($field).+.rub_out()
@@ -71,7 +84,8 @@ macro_rules! script_calls {
             self.$($field).+.finish();
         }
 
-        /// Like [`finish`](Self::finish), and then sends `id` in Morse at about 19 words a minute.
+        /// Like [`finish`](Self::finish), and then sends `id` in Morse at 19 words a minute. A
+        /// [`Keyer`](crate::Keyer) has only whole symbols to make a dot from, so it is slower at some custom rates.
         ///
         /// # Errors
         /// If a character has no Morse code, or there is no room. Nothing has changed then.
@@ -100,16 +114,20 @@ impl<const QUEUE: usize> Script<QUEUE> {
             queue: Deque::new(),
             morse_len: 0,
             stage: Stage::Off,
-            dot_symbols: baud.symbols_in(DOT_MILLISECONDS) as u16,
+            baud,
+            on_air: None,
             starting: false,
             tuning: false,
             finishing: false,
+            pausing: false,
             aborted: false,
         }
     }
 
     pub(crate) fn start(&mut self) {
-        (self.starting, self.tuning, self.finishing) = (!matches!(self.stage, Stage::Text), false, false);
+        self.starting = !matches!(self.stage, Stage::Text);
+        self.tuning = false;
+        self.finishing = false;
     }
 
     pub(crate) fn queue(&mut self, text: &[u8]) -> usize {
@@ -125,11 +143,36 @@ impl<const QUEUE: usize> Script<QUEUE> {
 
     pub(crate) fn rub_out(&mut self) -> Option<u8> {
         self.morse_len = self.morse_len.saturating_sub(1);
-        self.queue.pop_back()
+        let byte = self.queue.pop_back();
+        self.finishing &= self.has_over();
+        byte
+    }
+
+    pub(crate) fn on_air(&self) -> Option<u8> {
+        self.on_air
+    }
+
+    /// Goes off as soon as that can be done in good order, and then goes on with what is left.
+    pub(crate) fn pause(&mut self) {
+        self.pausing = true;
+    }
+
+    /// Whether it is between two transmissions, or before the first.
+    pub(crate) fn is_off(&self) -> bool {
+        matches!(self.stage, Stage::Off)
+    }
+
+    pub(crate) fn set_baud(&mut self, baud: SymbolRate) {
+        self.baud = baud;
+    }
+
+    /// The rate at which the last phrase should be sent.
+    pub(crate) fn pace(&self) -> SymbolRate {
+        if matches!(self.stage, Stage::Morse { .. }) { morse::rate(self.baud) } else { self.baud }
     }
 
     pub(crate) fn finish(&mut self) {
-        self.finishing = matches!(self.stage, Stage::Text) || self.starting || self.has_text();
+        self.finishing = self.has_over();
         self.tuning = false;
     }
 
@@ -145,9 +188,13 @@ impl<const QUEUE: usize> Script<QUEUE> {
 
     pub(crate) fn abort(&mut self) {
         self.queue.clear();
-        (self.morse_len, self.starting, self.tuning, self.finishing) = (0, false, false, false);
-        if !matches!(self.stage, Stage::Off) {
-            (self.stage, self.aborted) = (Stage::RampDown, true);
+        self.morse_len = 0;
+        self.starting = false;
+        self.tuning = false;
+        self.finishing = false;
+        if !self.is_off() {
+            self.stage = Stage::RampDown;
+            self.aborted = true;
         }
     }
 
@@ -157,12 +204,17 @@ impl<const QUEUE: usize> Script<QUEUE> {
     }
 
     pub(crate) fn is_active(&self) -> bool {
-        !matches!(self.stage, Stage::Off) || self.starting || self.tuning || !self.queue.is_empty()
+        !self.is_off() || self.starting || self.tuning || !self.queue.is_empty()
     }
 
     /// Whether the rest of the last phrase is to be dropped.
     pub(crate) fn is_cut_short(&self) -> bool {
         self.aborted
+    }
+
+    /// Whether an over is under way, or is to come.
+    fn has_over(&self) -> bool {
+        matches!(self.stage, Stage::Text) || self.starting || self.has_text()
     }
 
     fn has_text(&self) -> bool {
@@ -172,13 +224,19 @@ impl<const QUEUE: usize> Script<QUEUE> {
     /// The next phrase, or `None` while the transmitter is off.
     pub(crate) fn next(&mut self) -> Option<Phrase> {
         let (has_text, has_morse) = (self.has_text(), self.morse_len > 0);
+        self.pausing &= !self.is_off();
         let (stage, phrase) = match self.stage {
             Stage::Off if core::mem::take(&mut self.starting) || has_text => (Stage::Text, Phrase::Opening),
             Stage::Off if has_morse => (Stage::Morse { keying: 1, sent: 0 }, Phrase::Key(false)),
             Stage::Off => (self.tuning.then_some(Stage::Tune)?, Phrase::Key(true)),
+            Stage::Text if self.pausing && (has_text || !self.finishing) => {
+                self.starting = !self.finishing && !has_morse;
+                (Stage::RampDown, Phrase::Postamble)
+            }
             Stage::Text if has_text => (Stage::Text, Phrase::Character(self.queue.pop_front()?)),
             Stage::Text if core::mem::take(&mut self.finishing) || has_morse => (Stage::RampDown, Phrase::Postamble),
             Stage::Text => (Stage::Text, Phrase::Idle),
+            Stage::Tune if self.pausing => (Stage::Off, Phrase::Key(false)),
             Stage::Tune if self.tuning && self.queue.is_empty() => (Stage::Tune, Phrase::Key(true)),
             Stage::Tune => {
                 self.tuning = false;
@@ -186,18 +244,25 @@ impl<const QUEUE: usize> Script<QUEUE> {
             }
             Stage::Morse { keying: 1, .. } if has_morse && !has_text => {
                 self.morse_len -= 1;
-                Self::dot(morse::keying(self.queue.pop_front()?).ok()?, 0, self.dot_symbols)
+                self.on_air = self.queue.pop_front();
+                self.dot(morse::keying(self.on_air?).ok()?, 0)
             }
             Stage::Morse { keying: 1, .. } | Stage::RampDown => (Stage::Off, Phrase::Key(false)),
-            Stage::Morse { keying, sent } => Self::dot(keying, sent, self.dot_symbols),
+            Stage::Morse { keying, sent } => self.dot(keying, sent),
         };
-        (self.stage, self.aborted) = (stage, false);
+        self.on_air = match (stage, phrase) {
+            (_, Phrase::Character(byte)) => Some(byte),
+            (Stage::Morse { .. }, _) => self.on_air,
+            _ => None,
+        };
+        self.stage = stage;
+        self.aborted = false;
         Some(phrase)
     }
 
     /// One more symbol of the lowest dot's length in `keying`.
-    fn dot(keying: u32, sent: u16, dot_symbols: u16) -> (Stage, Phrase) {
-        let stage = if sent + 1 < dot_symbols {
+    fn dot(&self, keying: u32, sent: u16) -> (Stage, Phrase) {
+        let stage = if u32::from(sent) + 1 < morse::dot_symbols(self.baud) {
             Stage::Morse { keying, sent: sent + 1 }
         } else {
             Stage::Morse { keying: keying >> 1, sent: 0 }

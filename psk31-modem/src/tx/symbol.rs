@@ -93,7 +93,8 @@ impl Mapper {
     fn step(&mut self, quarters: u8, on: bool) -> Symbol {
         let point = |this: &Self| this.on.then(|| Phase::QUARTER_TURN * this.quarters.into());
         let from = point(self);
-        (self.quarters, self.on) = ((self.quarters + quarters) & 3, on);
+        self.quarters = (self.quarters + quarters) & 3;
+        self.on = on;
         Symbol { from, to: point(self) }
     }
 }

@@ -80,6 +80,8 @@ impl<const QUEUE: usize> Transmitter<QUEUE> {
         while count < samples.len() {
             if self.modulator.is_ready() {
                 let Some(symbol) = self.keyer.next() else { break };
+                let pace = self.keyer.script.pace();
+                self.modulator.set_rate(pace.symbols(), self.band.sample_rate_hz * pace.seconds());
                 self.modulator.start(symbol.point(self.peak));
             }
             count += self.modulator.fill(&mut samples[count..]);

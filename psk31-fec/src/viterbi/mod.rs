@@ -1,10 +1,9 @@
 //! Maximum-likelihood decoding of a convolutional code (G. D. Forney, "The Viterbi algorithm", 1973).
 
+mod acs;
+
 use crate::Code;
 use core::fmt;
-
-/// Butterflies that are worked side by side, so that the compiler can use vector instructions.
-const LANES: usize = 8;
 
 /// Steps whose decisions share one word for each state.
 const STEPS_PER_WORD: usize = u16::BITS as usize;
@@ -114,7 +113,10 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
     /// Forgets everything.
     pub fn reset(&mut self) {
         self.storage.as_mut().iter_mut().take(2 * self.code.states()).for_each(|cost| *cost = 0);
-        (self.step, self.held, self.lowest, self.cheapest) = (0, 0, 0, 0);
+        self.step = 0;
+        self.held = 0;
+        self.lowest = 0;
+        self.cheapest = 0;
     }
 
     /// Takes the two soft bits of a pair: positive for one, negative for zero, and 0 for unknown. Returns the data bit
@@ -151,15 +153,11 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
         }
         let decisions = &mut decisions[self.step / STEPS_PER_WORD * states..][..states];
 
-        // The code is linear, so a branch's pair is its group's pair XOR its lane's.
-        let lanes: [usize; LANES] = core::array::from_fn(|lane| code.pair(2 * lane as u16).index());
-        let branches: [[i16; LANES]; 4] =
-            core::array::from_fn(|pair| lanes.map(|own| costs[pair ^ own].wrapping_sub(self.lowest)));
-
         let mark = (1u16 << (self.step % STEPS_PER_WORD)) as i16;
-        self.lowest = butterflies(code, &branches, mark, old, new, decisions);
+        self.lowest = acs::step(code, costs.map(|cost| cost.wrapping_sub(self.lowest)), mark, old, new, decisions);
         self.step = (self.step + 1) % (planes(self.delay_bits) * STEPS_PER_WORD);
-        (self.held, self.cheapest) = (self.held + 1, costs.into_iter().min().unwrap_or(0));
+        self.held += 1;
+        self.cheapest = costs.into_iter().min().unwrap_or(0);
         if self.held > self.delay_bits.into() { self.pop() } else { None }
     }
 
@@ -170,67 +168,16 @@ impl<S: AsMut<[i16]>> Viterbi<S> {
         let steps = planes(self.delay_bits) * STEPS_PER_WORD;
         let (paths, decisions) =
             self.storage.as_mut().get(..self.code.storage_len(self.delay_bits))?.split_at(2 * states);
-        let mut state = position(&paths[self.step % 2 * states..][..states], self.lowest);
+        let mut state = acs::position(&paths[self.step % 2 * states..][..states], self.lowest);
         let mut step = self.step;
         for _ in 0..self.held {
             step = step.checked_sub(1).unwrap_or(steps - 1);
-            let place = state & !(2 * LANES - 1) | (state % 2 * LANES) | (state / 2 % LANES);
-            let from_high = decisions[step / STEPS_PER_WORD * states + place] >> (step % STEPS_PER_WORD) & 1;
+            let from_high =
+                decisions[step / STEPS_PER_WORD * states + acs::place_of(state)] >> (step % STEPS_PER_WORD) & 1;
             state = (state + from_high as usize * states) / 2;
         }
         Some(state % 2 == 1)
     }
-}
-
-/// One step of every path. It sets `mark` in a state's decisions if it came from the upper half, and returns the lowest
-/// cost. As a function of its own, it tells the compiler that the slices do not overlap, which vectors need.
-#[inline(never)]
-fn butterflies(
-    code: Code,
-    branches: &[[i16; LANES]; 4],
-    mark: i16,
-    old: &[i16],
-    new: &mut [i16],
-    decisions: &mut [i16],
-) -> i16 {
-    let (newest, oldest) = (code.pair(1).index(), code.pair(old.len() as u16).index());
-    let (low, high) = old.split_at(old.len() / 2);
-    let from = low.as_chunks::<LANES>().0.iter().zip(high.as_chunks::<LANES>().0);
-    let to = new
-        .as_chunks_mut::<{ 2 * LANES }>()
-        .0
-        .iter_mut()
-        .zip(decisions.as_chunks_mut::<LANES>().0.as_chunks_mut::<2>().0);
-    for (group, ((low, high), (new, [for_zero, for_one]))) in from.zip(to).enumerate() {
-        let pair = code.pair((2 * LANES * group) as u16).index();
-        let zero = choose([low, high], [&branches[pair], &branches[pair ^ oldest]], mark, for_zero);
-        let one = choose([low, high], [&branches[pair ^ newest], &branches[pair ^ newest ^ oldest]], mark, for_one);
-        *new = core::array::from_fn(|state| if state % 2 == 0 { zero[state / 2] } else { one[state / 2] });
-    }
-    new.iter().fold(i16::MAX, |lowest, &cost| lowest.min(cost))
-}
-
-/// The cheaper of two ways into each state.
-#[inline(always)]
-fn choose(
-    costs: [&[i16; LANES]; 2],
-    branches: [&[i16; LANES]; 2],
-    mark: i16,
-    decisions: &mut [i16; LANES],
-) -> [i16; LANES] {
-    let by = |way: usize| -> [i16; LANES] {
-        core::array::from_fn(|lane| costs[way][lane].wrapping_add(branches[way][lane]))
-    };
-    let (low, high, old) = (by(0), by(1), *decisions);
-    *decisions = core::array::from_fn(|lane| old[lane] & !mark | (high[lane].wrapping_sub(low[lane]) >> 15) & mark);
-    core::array::from_fn(|lane| low[lane].min(high[lane]))
-}
-
-/// The first place of `cost`, sought a vector at a time.
-fn position(costs: &[i16], cost: i16) -> usize {
-    let groups = costs.as_chunks::<{ 2 * LANES }>().0;
-    let group = groups.iter().position(|group| group.iter().fold(false, |any, &own| any | (own == cost))).unwrap_or(0);
-    2 * LANES * group + groups[group].iter().position(|&own| own == cost).unwrap_or(0)
 }
 
 impl<S> fmt::Debug for Viterbi<S> {
