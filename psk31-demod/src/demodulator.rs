@@ -229,7 +229,8 @@ impl<D: Detector> Demodulator<D> {
     }
 
     /// The sample that is `age` symbols before the detector's newest.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "32"), inline)]
     fn whitened(&self, age: u32) -> Point {
         clip(whiten([0, 1, 2].map(|ahead| self.leveller.get(LOOK_AHEAD + age - ahead).centre)), LIMIT)
     }
@@ -296,15 +297,7 @@ impl<D: Detector> Demodulator<D> {
             beside: power(self.leveller.gain().apply(self.sampler.beside())),
         };
         self.last_point = rotate_quarters(seen, phase);
-        let means = self.means;
-        self.means.push(&own, age);
-        if self.confirmed || age < 32 || own.signal > means.signal {
-            smooth(&mut self.means.signal, own.signal, 6);
-        }
-        if self.confirmed || self.means.signal > NOMINAL_POWER {
-            self.leveller.steer(self.means.signal);
-        }
-        SymbolFit {
+        let fit = SymbolFit {
             phase,
             shift,
             sample,
@@ -316,7 +309,21 @@ impl<D: Detector> Demodulator<D> {
             across: own.across,
             off_tune: self.off_tune(delay, shift),
             level_jumped: self.leveller.has_jumped(LOOK_AHEAD + delay, AFTER_A_JUMP),
-            means,
+            means: self.means,
+        };
+        self.learn(&own, age);
+        fit
+    }
+
+    /// Adds one symbol's powers to the means, and steers the AGC by them.
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    fn learn(&mut self, own: &Residuals, age: u32) {
+        self.means.push(own, age);
+        if self.confirmed || age < 32 || own.signal > self.means.signal {
+            smooth(&mut self.means.signal, own.signal, 6);
+        }
+        if self.confirmed || self.means.signal > NOMINAL_POWER {
+            self.leveller.steer(self.means.signal);
         }
     }
 

@@ -14,7 +14,8 @@ pub const LIMIT: i32 = 8 * NOMINAL;
 pub const NOMINAL_POWER: i32 = 1 << 20;
 
 /// The squared magnitude over 2^8. It saturates at 2^27, so that sums have room.
-#[inline]
+#[cfg_attr(target_pointer_width = "32", inline(never))]
+#[cfg_attr(not(target_pointer_width = "32"), inline)]
 pub fn power(point: Point) -> i32 {
     let part = |part: i32| ((part.unsigned_abs() + 8) >> 4).min(1 << 13).pow(2) as i32;
     part(point.re) + part(point.im)
@@ -189,12 +190,8 @@ impl TrackerBank {
     /// Takes the channel as one symbol showed it. The trackers under `narrowest` only copy that one.
     pub fn push(&mut self, seen: Point, narrowest: Bandwidth) {
         let (seen, mut best) = (clip(seen, 2 * LIMIT), Bandwidth::WIDEST.index());
-        for step in (0..Bandwidth::STEPS).rev() {
-            if step < narrowest.index() {
-                self.trackers[step] = self.trackers[narrowest.index()];
-                self.errors[step] = self.errors[narrowest.index()];
-                continue;
-            }
+        let narrowest = narrowest.index();
+        for step in (narrowest..Bandwidth::STEPS).rev() {
             let error = seen - self.trackers[step].prediction;
             self.trackers[step] = self.trackers[step].updated(error, Bandwidth::step(step).gains());
             smooth(&mut self.errors[step], 0, MEMORY_BITS);
@@ -203,6 +200,9 @@ impl TrackerBank {
                 best = step;
             }
         }
+        let (tracker, error) = (self.trackers[narrowest], self.errors[narrowest]);
+        self.trackers[..narrowest].fill(tracker);
+        self.errors[..narrowest].fill(error);
         self.count = (self.count + 1).min(1 << MEMORY_BITS);
         self.best = Bandwidth::step(best);
     }

@@ -40,7 +40,8 @@ pub const fn short_power(short: Short) -> u32 {
 }
 
 /// The magnitude within 7%, as the larger part plus 3/8 of the smaller.
-#[inline]
+#[cfg_attr(target_pointer_width = "32", inline(never))]
+#[cfg_attr(not(target_pointer_width = "32"), inline)]
 pub fn magnitude(point: Point) -> u32 {
     let (re, im) = (point.re.unsigned_abs(), point.im.unsigned_abs());
     let smaller = re.min(im);
@@ -76,7 +77,8 @@ pub const fn rotate_quarters(point: Point, quarters: u8) -> Point {
 }
 
 /// The base-2 logarithm in Q8, within 0.015. Zero gives zero. Of a power, a step of 85 is 1 dB.
-#[inline]
+#[cfg_attr(target_pointer_width = "32", inline(never))]
+#[cfg_attr(not(target_pointer_width = "32"), inline)]
 pub const fn log2(value: u32) -> i32 {
     /// log2(1 + x) is close to x + 0.347 x (1 - x). This is that factor in Q8.
     const BOW: u32 = 89;

@@ -96,7 +96,8 @@ impl Phase {
     }
 
     /// Turns a point forwards by this angle. The error is under 1 part in 5000.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "32"), inline)]
     pub fn rotate(self, point: Complex<i32>) -> Complex<i32> {
         times_phasor(point, self.cos(), self.sin())
     }

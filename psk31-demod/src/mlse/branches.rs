@@ -35,7 +35,8 @@ const INVERSES: [Point; 4] = {
 const LONGEST_LEAD: i32 = 600_000;
 
 /// The channel that a whitened sample implies, if its symbol has `phase` after a `shift`. Both are in quarter turns.
-#[inline]
+#[cfg_attr(target_pointer_width = "32", inline(never))]
+#[cfg_attr(not(target_pointer_width = "32"), inline)]
 pub fn implied_channel(sample: Point, shift: u8, phase: u8) -> Point {
     rotate_quarters(round_shift(clip(sample, LIMIT) * INVERSES[usize::from(shift & 3)], 12), phase.wrapping_neg())
 }

@@ -103,7 +103,8 @@ impl Monitor {
 #[derive(Clone, Debug)]
 pub(super) struct Scope {
     point: Option<(Position, [i16; 2], u8)>,
-    bit: Option<(Position, bool)>,
+    /// A number, since `None` of a `bool` is not all zeros.
+    bit: Option<(Position, u8)>,
 }
 
 impl Scope {
@@ -117,7 +118,7 @@ impl Scope {
     }
 
     pub(super) fn show_bit(&mut self, bit: bool, place: Position) {
-        self.bit = Some((place, bit));
+        self.bit = Some((place, bit.into()));
     }
 
     #[inline]
@@ -125,6 +126,6 @@ impl Scope {
         if let Some((place, point, shift)) = self.point.take() {
             return Some(Event::new_symbol(point, Phase::QUARTER_TURN * shift.into(), time(place)));
         }
-        self.bit.take().map(|(place, bit)| Event::new_bit(bit, time(place)))
+        self.bit.take().map(|(place, bit)| Event::new_bit(bit == 1, time(place)))
     }
 }
