@@ -42,6 +42,19 @@ SETTINGS = {
     "HIGHFREQCUTOFF": 4000,  # else a wide mode is moved down to fit under 3000 Hz
 }
 
+# The waterfall is paused, since drawing it takes three times as long as the modem does.
+PREFERENCES = """\
+; FLTK preferences file format 1.0
+; vendor: w1hkj.com
+; application: fldigi
+
+[.]
+
+version:4.1.23
+dual_channels:YES
+wf_speed:0
+"""
+
 
 def modem_rate(mode: str) -> int:
     return 16000 if mode.startswith("8PSK") else 8000
@@ -139,6 +152,7 @@ def running(**settings: object) -> Iterator[Fldigi]:
         subprocess.run(["cc", "-shared", "-fPIC", "-o", shim, Path(__file__).with_name("file_audio.c")], check=True)
         tags = "".join(f"<{tag}>{value}</{tag}>\n" for tag, value in (SETTINGS | settings).items())
         (folder / "fldigi_def.xml").write_text(f"<FLDIGI_DEFS>\n{tags}</FLDIGI_DEFS>\n")
+        (folder / "fldigi.prefs").write_text(PREFERENCES)
         screen = stack.enter_context(child(
             ["Xvfb", "-displayfd", "1", "-nolisten", "tcp"], signal.SIGTERM, stdout=subprocess.PIPE))
         assert screen.stdout

@@ -8,7 +8,7 @@ use psk31_dsp::fixed::Point;
 use psk31_dsp::{Drift, Frequency, LoopFilter, LoopLimits, Mixer, Phase};
 
 /// The time constant at which the loop starts, in symbols.
-const FIRST_TIME_CONSTANT: u16 = 12;
+const FIRST_TIME_CONSTANT: u16 = 24;
 
 /// How far from zero it goes: as far as the front end passes. And how far when it is held.
 const REACH: Frequency = BAUD.times_ratio(3, 2);
@@ -60,7 +60,7 @@ impl Tracking {
 /// use psk31_dsp::{Drift, Frequency};
 ///
 /// let (carrier, mut afc) = (BAUD.times_ratio(1, 10), CarrierLoop::new(Frequency::ZERO, Drift::ZERO));
-/// for _ in 0..200 {
+/// for _ in 0..400 {
 ///     afc.push((carrier - afc.frequency()).phase_after(4), Tracking::Normal, Bandwidth::WIDEST);
 /// }
 /// assert!((afc.frequency() - carrier).abs() < BAUD.times_ratio(1, 1000));
@@ -133,7 +133,7 @@ impl CarrierLoop {
     /// Moves to a frequency that is known from elsewhere, without a jump in phase, and starts pulling in again.
     pub const fn jump_to(&mut self, frequency: Frequency) {
         self.mixer.retune(frequency.phase_after(1));
-        self.filter = LoopFilter::new(2 * FIRST_TIME_CONSTANT);
+        self.filter = LoopFilter::new(FIRST_TIME_CONSTANT);
     }
 
     /// Follows [`History::retune`](crate::History::retune), with `unread` of its samples yet to be mixed.

@@ -9,7 +9,7 @@ const WEAK: LoopLimits = LoopLimits { fastest: 8, slowest: 85, most_rate: 1 << 2
 const STRONG: LoopLimits = LoopLimits { slowest: 12, ..WEAK };
 
 /// The time constant at which the loop starts, in symbols, and the same when its phase is known.
-const FIRST_TIME_CONSTANT: u16 = 12;
+const FIRST_TIME_CONSTANT: u16 = 16;
 const SETTLED_TIME_CONSTANT: u16 = 28;
 
 /// Symbols at the start that the meter leaves out, since they hold the first correction.
@@ -54,9 +54,9 @@ impl ClockLoop {
         Self { filter: LoopFilter::new(FIRST_TIME_CONSTANT), travel: 0, count: -SETTLING_SYMBOLS }
     }
 
-    /// The same for a clock whose phase has already been found.
-    pub const fn settled() -> Self {
-        Self { filter: LoopFilter::new(SETTLED_TIME_CONSTANT), travel: 0, count: 0 }
+    /// The same for a clock whose phase has already been found, and which needs this `delay` in each symbol.
+    pub const fn settled(delay: Phase) -> Self {
+        Self { filter: LoopFilter::new(SETTLED_TIME_CONSTANT).with_rate(delay.to_signed()), travel: 0, count: 0 }
     }
 
     /// Takes how `late` a reading seems, and returns the delay to make. A `strong` signal keeps the loop fast.
@@ -71,6 +71,11 @@ impl ClockLoop {
         self.travel += if self.count >= 0 { delay >> METER_BITS } else { 0 };
         self.count += 1;
         Phase::from_signed(delay)
+    }
+
+    /// The delay that it makes in each symbol when there is no error.
+    pub const fn rate(&self) -> Phase {
+        Phase::from_signed(self.filter.rate())
     }
 
     /// How much faster the sender's clock is than ours, in parts per million.

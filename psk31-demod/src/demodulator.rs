@@ -24,6 +24,13 @@ const PULLED_IN: u32 = SETTLING[SETTLING.len() - 1].0;
 /// A signal is strong if its power is so many times the error of the widest tracker, which then seldom loses a bit.
 const STRONG: i32 = 10;
 
+/// The same when that error is not noise, and so comes from a path that no other tracker follows well either.
+const STRONG_IF_QUIET: i32 = 4;
+
+/// A signal is weak if its power is under so many times the noise. A wide tracker then seems best by following the noise.
+const WEAK: i32 = 4;
+const WIDEST_IF_WEAK: Bandwidth = Bandwidth::step(3);
+
 /// A path is fading if the channel's power is this far from its mean, on average, in 16ths of that.
 const FADING_SIXTEENTHS: i32 = 7;
 
@@ -212,14 +219,14 @@ impl<D: Detector> Demodulator<D> {
 
     fn detect(&mut self, sample: Point, age: u32) -> Demodulated {
         let is_strong = self.is_strong(age);
-        let gains =
-            if is_strong && self.tracking != Tracking::Doppler { Bandwidth::WIDEST } else { self.bank.best() }.gains();
-        let mut branches = Branches::new(sample, self.keying, gains, self.means.centre);
+        // An error of size seldom costs a bit, so the noise is taken to be little more than its part across the channel.
+        let noise = self.means.centre.min(self.means.across / 2 * 5);
+        let mut branches = Branches::new(sample, self.keying, self.bandwidth(is_strong).gains(), noise);
         branches.confirm(self.confirmed);
         let detection = self.detector.push(&branches);
         self.size = magnitude(clip(detection.best.channel.prediction(), LIMIT));
         self.steer_carrier(&detection, self.pace(is_strong, age));
-        self.steer_clock(&detection, is_strong);
+        self.steer_clock(&detection, is_strong || self.is_quiet());
 
         let delay = self.detector.tentative_delay();
         Demodulated {
@@ -257,11 +264,16 @@ impl<D: Detector> Demodulator<D> {
 
     #[inline]
     fn steer_carrier(&mut self, detection: &Detection, tracker: Bandwidth) {
-        let turned = self.normalised(mul_conj(detection.best.channel.prediction(), detection.predicted).im);
-        let turned = turned.clamp(-(1 << 14), 1 << 14);
-        self.carrier.push(Phase::from_signed(turned * SMALL_ANGLE), self.tracking, tracker);
+        // The angle is not weighed by the size, unless that is down in the noise. So of two paths the loop follows the
+        // stronger, about which the phase swings evenly.
+        let area = mul_conj(detection.best.channel.prediction(), detection.predicted).im;
+        let sizes = ((self.size >> 4) * (magnitude(clip(detection.predicted, LIMIT)) >> 4)) as i32;
+        let turned = area / (((sizes + self.means.beside.min(self.means.centre) / 2) >> 14) + 1);
+        let turned = Phase::from_signed(turned.clamp(-(1 << 14), 1 << 14) * SMALL_ANGLE);
+        self.carrier.push(turned, self.tracking, tracker);
         // One jump in phase is not let to pass for fading.
-        let wander = (turned >> 4).pow(2).min(4 * self.wander + 256);
+        let wander =
+            (area / ((self.size >> 4) as i32 + 1)).clamp(-(1 << 13), 1 << 13).pow(2).min(4 * self.wander + 256);
         smooth(&mut self.wander, wander, 6);
     }
 
@@ -286,15 +298,16 @@ impl<D: Detector> Demodulator<D> {
         let seen = implied_channel(sample, shift, phase);
         self.bank.push(seen, self.narrowest(age));
 
-        // The distance from the channel's line, by the area that the two span.
-        let across = mul_conj(seen, channel).im / ((magnitude(channel).max(magnitude(seen) / 2) >> 4) as i32 + 1);
+        let across = distance(seen, channel, magnitude(seen) / 2);
+        let beside = self.leveller.gain().apply(self.sampler.beside());
         let own = Residuals {
             signal: power(channel),
             centre: (power(seen - channel) >> 4) * weight(shift),
-            across: (across.clamp(-(1 << 13), 1 << 13).pow(2) >> 4) * weight(shift),
+            across: (across.pow(2) >> 4) * weight(shift),
             edge: power(self.edge(delay) - between(rotate_quarters(seen, phase), self.last_point)),
             swing: (power(channel) - self.means.signal).abs(),
-            beside: power(self.leveller.gain().apply(self.sampler.beside())),
+            beside: power(beside),
+            beside_across: distance(beside, channel, 0).pow(2),
         };
         self.last_point = rotate_quarters(seen, phase);
         let fit = SymbolFit {
@@ -305,8 +318,8 @@ impl<D: Detector> Demodulator<D> {
             seen,
             tracker,
             error: own.centre,
-            edge_error: own.edge,
             across: own.across,
+            sideways: across,
             off_tune: self.off_tune(delay, shift),
             level_jumped: self.leveller.has_jumped(LOOK_AHEAD + delay, AFTER_A_JUMP),
             means: self.means,
@@ -340,11 +353,35 @@ impl<D: Detector> Demodulator<D> {
         }
     }
 
-    /// Whether the signal can afford the widest tracker, which rides through any mishap.
+    /// The power of the channel, or its mean if that is less.
+    #[inline]
+    fn signal(&self) -> i32 {
+        ((self.size >> 4).pow(2) as i32).min(self.means.signal)
+    }
+
+    /// Whether the noise is far under the signal, however badly that fits.
+    #[inline]
+    fn is_quiet(&self) -> bool {
+        self.means.beside < self.signal() / STRONG
+    }
+
+    /// Whether the signal can afford differential detection, which rides through any mishap.
     #[inline]
     fn is_strong(&self, age: u32) -> bool {
-        let signal = ((self.size >> 4).pow(2) as i32).min(self.means.signal);
-        age > SETTLING[0].0 && self.bank.widest_error() < signal / STRONG
+        let margin = if self.is_quiet() { STRONG_IF_QUIET } else { STRONG };
+        age > SETTLING[0].0 && self.bank.widest_error() < self.signal() / margin
+    }
+
+    /// The tracker that the survivors use.
+    #[inline]
+    fn bandwidth(&self, is_strong: bool) -> Bandwidth {
+        if is_strong && self.tracking != Tracking::Doppler {
+            Bandwidth::WIDEST
+        } else if self.means.beside.min(self.means.centre) > self.means.signal / WEAK {
+            self.bank.best().min(WIDEST_IF_WEAK)
+        } else {
+            self.bank.best()
+        }
     }
 
     /// The tracker whose pace the carrier loop keeps.
@@ -372,6 +409,14 @@ impl<D: Detector> Demodulator<D> {
         let clear = [3, 6, 10].into_iter().filter(|&snr| self.means.signal / snr > self.means.centre).count();
         Bandwidth::step(2 + if settling > 0 { clear.max(2) } else { clear })
     }
+}
+
+/// How far a point is from the line of the channel, by the area that the two span. Its square is a [`power`].
+/// A channel that is smaller than `least` has too uncertain a line, and gives less.
+#[cfg_attr(target_pointer_width = "32", inline(never))]
+fn distance(point: Point, channel: Point, least: u32) -> i32 {
+    let size = (magnitude(channel).max(least) >> 4) as i32 + 1;
+    (mul_conj(point, channel).im / size).clamp(-(1 << 13), 1 << 13)
 }
 
 /// What the matched filter gives halfway between two symbols: 2/3 of each.

@@ -29,13 +29,15 @@ pub struct Gains {
 }
 
 impl Gains {
-    /// Times a weight in Q4, for a sample that tells more or less than usual about the channel. The widest tracker
-    /// has no slope and takes every sample at its word.
+    /// Whether the prediction is just the last symbol.
+    #[inline]
+    pub(crate) const fn is_differential(self) -> bool {
+        self.beta == 0
+    }
+
+    /// Times a weight in Q4, for a sample that tells more or less than usual about the channel.
     #[inline]
     pub(crate) const fn weighted(self, weight: i32) -> Self {
-        if self.beta == 0 {
-            return self;
-        }
         Self { alpha: (self.alpha * weight) >> 4, beta: (self.beta * weight) >> 4 }
     }
 }
@@ -50,7 +52,7 @@ impl Bandwidth {
     pub const STEPS: usize = 7;
     /// Step 0, which averages about 15 symbols.
     pub const NARROWEST: Self = Self(0);
-    /// The last step, which follows almost from symbol to symbol, as a differential detector does.
+    /// The last step, which predicts the last symbol again: a differential detector.
     pub const WIDEST: Self = Self(Self::STEPS as u8 - 1);
 
     /// The step that has this number, or the widest.
@@ -74,7 +76,7 @@ impl Bandwidth {
             Gains { alpha: 720, beta: 125 },
             Gains { alpha: 1000, beta: 280 },
             Gains { alpha: 1500, beta: 700 },
-            Gains { alpha: 1800, beta: 0 },
+            Gains { alpha: 2048, beta: 0 },
         ];
         GAINS[self.index()]
     }

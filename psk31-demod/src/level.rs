@@ -135,7 +135,8 @@ impl Expectation {
     /// be several standard deviations beyond that. The channel was estimated three symbols ago, so its wander counts 3^2 times.
     #[inline]
     fn step_at(&self, size: u32) -> Option<Gain> {
-        let (least, most) = (self.size / 2, self.size * 13 / 8);
+        // A signal that comes back to its usual size is coming out of a fade.
+        let (least, most) = (self.size / 2, self.size.max(NOMINAL as u32) * 13 / 8);
         let beyond = least.saturating_sub(size).max(size.saturating_sub(most));
         let variance = (self.noise + 9 * self.wander.min(NOMINAL_POWER)) as u32;
         if (beyond >> 4).min(1 << 15).pow(2) / STEP_OVER_VARIANCE <= variance {

@@ -85,6 +85,9 @@ const LONGEST_ONES: u8 = 12;
 /// After so many symbols of text in our mode, a poor fit is put down to a mishap, and not to another mode.
 const ESTABLISHED: u8 = 24;
 
+/// The same for a signal that is too wide, which few mishaps make it.
+const WELL_ESTABLISHED: u8 = 100;
+
 /// The recent means are over 2 to this power symbols.
 const RECENT_BITS: u32 = 3;
 
@@ -109,6 +112,15 @@ const PROVEN: Limits = Limits { off_tune: 9, tone: 10, across: 5, edge: 5 };
 /// The limit for the recent mean of [`SymbolFit::off_tune`], beyond the noise.
 const RECENT_OFF_TUNE: i32 = 8;
 
+/// What is added to both limits when it is the path that tilts the spectrum.
+const TILT: i32 = 10;
+
+/// For how long that is. A limit that stayed wide would miss the next jump of the dial.
+const CENTRED_SYMBOLS: u8 = 160;
+
+/// The most that may lie beside a signal and along its line, in 32nds of its power. An overdriven transmitter has 2.
+const WIDER: i32 = 4;
+
 /// Weighs each [`SymbolFit`] as [`Evidence`].
 ///
 /// For a sample `y` in Gaussian noise of power `N`, where the decided symbol leaves the error `e`, the LLR is
@@ -130,6 +142,9 @@ const RECENT_OFF_TUNE: i32 = 8;
 pub struct Presence {
     /// The mean error over the last 8 symbols. A crash or a mishap is its own noise.
     recent_error: i32,
+    /// The last error of phase, and the mean power of the changes in that error.
+    sideways: i32,
+    jitter: i32,
     /// Symbols of text that have fitted our mode since the signal was proven.
     text: u8,
     /// Means of the power and of [`SymbolFit::off_tune`], over the last 8 symbols and over the last 32.
@@ -141,6 +156,7 @@ pub struct Presence {
     sample: Point,
     /// Shifts of none in a row.
     ones: u8,
+    is_centred: bool,
     count: u8,
 }
 
@@ -149,6 +165,8 @@ impl Presence {
     pub const fn new() -> Self {
         Self {
             recent_error: 0,
+            sideways: 0,
+            jitter: 0,
             recent_power: 0,
             text: 0,
             recent_off_tune: 0,
@@ -156,8 +174,22 @@ impl Presence {
             off_tune: 0,
             sample: ZERO,
             ones: 0,
+            is_centred: false,
             count: 0,
         }
+    }
+
+    /// For the same signal, found again after a mishap. Its mode is no longer in doubt if it was not before.
+    #[must_use]
+    pub const fn resumed(&self) -> Self {
+        Self { text: self.text, ..Self::new() }
+    }
+
+    /// Says whether an acquirer has just found the middle of the spectrum here. If that leans to one side all the same, it
+    /// is put down to an echo for a while.
+    #[must_use]
+    pub const fn centred(self, is_centred: bool) -> Self {
+        Self { is_centred, ..self }
     }
 
     /// The evidence of one more symbol. A signal that has been `proven` gets the benefit of more doubt.
@@ -167,9 +199,10 @@ impl Presence {
         let llr = if fit.level_jumped { phase_llr(fit) } else { self.llr(fit) };
         let evidence = Evidence(llr.clamp(LEAST.0.into(), MOST.0.into()) as i16);
         let limits = if proven { PROVEN } else { UNPROVEN };
-        let is_another_mode = self.text <= ESTABLISHED && self.is_another_mode(fit, limits);
+        let is_another_mode = (self.text <= WELL_ESTABLISHED && self.is_wider(fit))
+            || (self.text <= ESTABLISHED && self.is_another_mode(fit, limits));
         let is_text = fit.shift != 2 && evidence > Evidence(0) && !is_another_mode;
-        self.text = if proven { self.text.saturating_add(is_text.into()) } else { 0 };
+        self.text = if proven || self.text > ESTABLISHED { self.text.saturating_add(is_text.into()) } else { 0 };
         if self.is_off_tune(fit, limits) {
             LEAST
         } else if (self.ones > LONGEST_ONES && !proven) || is_another_mode {
@@ -183,7 +216,9 @@ impl Presence {
 
     #[inline]
     fn llr(&self, fit: &SymbolFit) -> i32 {
-        let noise = fit.means.centre.max(fit.error / 3).max(self.recent_error / 16 * 13).max(16);
+        // The long mean is the better estimate, unless the recent one is far from it.
+        let usual = fit.means.centre.min(2 * self.recent_error).max(self.recent_error / 16 * 13);
+        let noise = usual.max(fit.error / 3).max(16);
         ((power(fit.sample) - fit.error) / (noise >> 4)).saturating_sub(TOLL)
     }
 
@@ -194,6 +229,8 @@ impl Presence {
         let (bits, own) = (self.count.clamp(8, 32).ilog2(), power(fit.sample));
         smooth(&mut self.power, own, bits);
         smooth(&mut self.off_tune, fit.off_tune, 5);
+        let change = fit.sideways - core::mem::replace(&mut self.sideways, fit.sideways);
+        smooth(&mut self.jitter, change.clamp(-(1 << 13), 1 << 13).pow(2) / 2, bits);
         smooth(&mut self.recent_power, own, RECENT_BITS);
         smooth(&mut self.recent_off_tune, fit.off_tune, RECENT_BITS);
         smooth_point(&mut self.sample, fit.sample, bits);
@@ -209,8 +246,13 @@ impl Presence {
     /// a few symbols if the noise is low.
     #[inline]
     fn is_off_tune(&self, fit: &SymbolFit, limits: Limits) -> bool {
-        self.off_tune.abs() > self.power / 32 * limits.off_tune
-            || self.recent_off_tune.abs() > self.recent_power / 32 * RECENT_OFF_TUNE + fit.means.beside
+        let slack = match (self.is_centred && self.count < CENTRED_SYMBOLS, self.text > ESTABLISHED) {
+            (false, _) => 0,
+            (true, false) => TILT / 3,
+            (true, true) => TILT,
+        };
+        self.off_tune.abs() > self.power / 32 * (limits.off_tune + slack)
+            || self.recent_off_tune.abs() > self.recent_power / 32 * (RECENT_OFF_TUNE + slack) + fit.means.beside
     }
 
     /// Text has next to no mean, and a carrier or Morse has much. Only the symbols that agree with it are in doubt.
@@ -220,6 +262,12 @@ impl Presence {
             && mul_conj(self.sample, rotate_quarters(fit.channel, fit.phase)).re > 0
     }
 
+    /// Faster BPSK on our carrier reaches far beside it, and there too it keeps to the channel's line. Noise does not.
+    #[inline]
+    fn is_wider(&self, fit: &SymbolFit) -> bool {
+        fit.means.beside - 3 * fit.means.beside_across > self.power / 32 * WIDER
+    }
+
     /// A weak signal fits poorly because of noise, which is as strong beside it, and across the channel as along it.
     ///
     /// A mode with other phases leaves errors across the channel that are far over the noise beside it. Faster BPSK leaves
@@ -227,8 +275,8 @@ impl Presence {
     #[inline]
     fn is_another_mode(&self, fit: &SymbolFit, limits: Limits) -> bool {
         let means = &fit.means;
-        let has_other_phases =
-            means.across.min(self.recent_error) > self.power / 32 * limits.across && means.across / 2 > means.beside;
+        let has_other_phases = means.across.min(self.recent_error).min(self.jitter) > self.power / 32 * limits.across
+            && means.across / 2 > means.beside;
         let has_other_edges = means.edge > self.power / 32 * limits.edge && means.edge / 8 * 5 > means.across;
         has_other_phases || has_other_edges
     }

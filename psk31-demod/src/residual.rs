@@ -6,7 +6,10 @@ use psk31_dsp::fixed::{Point, smooth};
 /// Means remember 2 to this power symbols, once there have been so many.
 const MEMORY_BITS: u32 = 5;
 
-/// One error counts for no more than this.
+/// One error counts for no more than this, so that a crash is soon forgotten.
+const MOST_ERROR: i32 = 3 * NOMINAL_POWER;
+
+/// What is beside the signal may be a strong neighbour, and counts for more.
 const MOST: i32 = 32 * NOMINAL_POWER;
 
 /// A symbol that the best survivor has had time to settle on, and how well it explains its samples.
@@ -29,10 +32,10 @@ pub struct SymbolFit {
     pub tracker: Bandwidth,
     /// The power of what the symbol leaves of its sample.
     pub error: i32,
-    /// The same at the edge before it.
-    pub edge_error: i32,
     /// The part of `error` that is across the channel: an error of phase, not of size.
     pub across: i32,
+    /// The size and the sign of that error.
+    pub sideways: i32,
     /// How far the signal turned in each half of the symbol, beyond what the shift explains, as a power. For a signal that
     /// is off tune by `f`, it is about the power of the sample times sin(pi `f` / baud rate).
     pub off_tune: i32,
@@ -56,13 +59,16 @@ pub struct Residuals {
     pub edge: i32,
     /// Of the noise beside the signal, from 1 to 2 baud rates away. In white noise it equals `centre`.
     pub beside: i32,
+    /// Of the part of that which is across the channel. Noise has half there, and faster BPSK on our carrier none.
+    pub beside_across: i32,
     /// How far the channel's power is from `signal`, on average. It is 3/4 of that in Rayleigh fading.
     pub swing: i32,
 }
 
 impl Residuals {
     /// All zeros, so that a `static` takes no flash.
-    pub(crate) const BLANK: Self = Self { signal: 0, centre: 0, across: 0, edge: 0, beside: 0, swing: 0 };
+    pub(crate) const BLANK: Self =
+        Self { signal: 0, centre: 0, across: 0, edge: 0, beside: 0, beside_across: 0, swing: 0 };
 
     /// What is assumed of a new signal: an SNR of 6 dB.
     pub(crate) const FIRST: Self = {
@@ -73,14 +79,10 @@ impl Residuals {
             across: noise / 2,
             edge: noise / 4,
             beside: noise,
+            beside_across: noise / 2,
             swing: NOMINAL_POWER / 2,
         }
     };
-
-    /// The power of whatever is not explained, judged at the centres or at the edges, whichever shows more.
-    pub fn unexplained(&self) -> i32 {
-        self.centre.max(self.edge / 4 * 3)
-    }
 
     /// Whether over a tenth of the signal is not explained, and noise is not the cause.
     #[inline]
@@ -92,10 +94,11 @@ impl Residuals {
     #[inline]
     pub(crate) fn push(&mut self, own: &Self, age: u32) {
         let bits = (age + 4).ilog2().min(MEMORY_BITS);
-        smooth(&mut self.centre, own.centre.min(MOST), bits);
-        smooth(&mut self.across, own.across.min(MOST), bits);
-        smooth(&mut self.edge, own.edge.min(MOST), bits);
+        smooth(&mut self.centre, own.centre.min(MOST_ERROR), bits);
+        smooth(&mut self.across, own.across.min(MOST_ERROR), bits);
+        smooth(&mut self.edge, own.edge.min(MOST_ERROR), bits);
         smooth(&mut self.swing, own.swing.min(MOST), 7);
         smooth(&mut self.beside, own.beside.min(MOST), bits);
+        smooth(&mut self.beside_across, own.beside_across.min(MOST), bits);
     }
 }

@@ -9,25 +9,59 @@ use psk31_dsp::fixed::{Point, ZERO, clip, magnitude, smooth};
 const FINE_BITS: u32 = 6;
 
 /// The share of a tracker's error that is its own noise, in Q8, for each [`Bandwidth`].
-const TRACKER_NOISE: [i32; Bandwidth::STEPS] = [11, 26, 50, 76, 106, 160, 118];
+const TRACKER_NOISE: [i32; Bandwidth::STEPS] = [11, 26, 50, 76, 106, 160, 128];
 
 /// The mean power over a symbol against that of a bare carrier, by the shift, with [`FINE_BITS`].
 const ENVELOPE: [i32; 4] = [64, 48, 32, 48];
 
-/// Shifts in a row that must keep to one line for the phase noise to be measured: those that three whitened samples hold.
-const IN_LINE: u8 = 6;
+/// Shifts in a row that a bend depends on: those that three whitened samples hold.
+const SPAN: u8 = 6;
 
-/// Measurements of the phase noise before it is believed.
-const FEWEST_BENDS: u16 = 16;
+/// The mean of the bends that follow some run of shifts.
+#[derive(Clone, Debug, Default)]
+struct Bends {
+    /// The noise that it stands for.
+    noise: i32,
+    count: u16,
+    run: u8,
+}
 
-/// Measures the signal's power, and the noise in two ways.
+impl Bends {
+    const NONE: Self = Self { noise: 0, count: 0, run: 0 };
+
+    /// Measurements before the mean is believed, and before it is good to a decibel.
+    const FEWEST: u16 = 16;
+    const PLENTY: u16 = 128;
+
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    fn push(&mut self, noise: i32, continues_run: bool) {
+        self.run = if continues_run { self.run.saturating_add(1) } else { 0 };
+        if self.run >= SPAN {
+            self.count = (self.count + 1).min(2 * Self::PLENTY);
+            // A mishap is clipped. Noise alone exceeds this once in 400 times.
+            let most = if self.count > Self::FEWEST { self.noise.saturating_mul(9).max(9) } else { i32::MAX };
+            self.noise += (noise.min(most) - self.noise) / i32::from(self.count);
+        }
+    }
+
+    /// Its own estimate if that is clearly under the `other`.
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    fn or(&self, other: i32) -> i32 {
+        let eighths = if self.count >= Self::PLENTY { 6 } else { 3 };
+        if self.count >= Self::FEWEST && self.noise < other / 8 * eighths { self.noise } else { other }
+    }
+}
+
+/// Measures the signal's power, and the noise in three ways. A later one is used when it is clearly lower.
 ///
 /// The first is the error that the decided symbols leave. That also holds a transmitter's distortion and our own errors
 /// of tracking, which hide the noise of a strong signal.
 ///
 /// The second is the *bend* of the channel's phase: its second difference over three symbols, `p[k+1] - 2 p[k] + p[k-1]`.
 /// An error of frequency has none. And as long as the shifts are none or half a turn, the signal keeps to one line in the
-/// plane, so a wrong pulse shape or a late clock moves it only along that line. This one is used when it is clearly lower.
+/// plane, so a wrong pulse shape or a late clock moves it only along that line.
+///
+/// The third is the bend within idle or a run of ones. There an overdriven amplifier shifts the phase of every symbol alike.
 ///
 /// ```
 /// use psk31_demod::{Candidate, Demodulator, Keying, Position, SnrMeter, mlse::Trellis};
@@ -44,17 +78,15 @@ const FEWEST_BENDS: u16 = 16;
 pub struct SnrMeter {
     signal: i32,
     error: i32,
-    /// The noise, by the bend.
-    bend: i32,
+    in_line: Bends,
+    steady: Bends,
     /// The channel as the last two symbols showed it, newest first.
     seen: [Point; 2],
     /// The last four shifts, two bits each, newest lowest.
     shifts: u8,
-    in_line: u8,
     /// A bend waits for the two shifts after it, which its samples also hold.
     waiting: [i32; 2],
     count: u16,
-    bends: u16,
 }
 
 /// Mean powers at the output of the matched filter, in any one unit.
@@ -75,13 +107,12 @@ impl SnrMeter {
         Self {
             signal: 0,
             error: 0,
-            bend: 0,
+            in_line: Bends::NONE,
+            steady: Bends::NONE,
             seen: [ZERO; 2],
             shifts: 0,
-            in_line: 0,
             waiting: [0; 2],
             count: 0,
-            bends: 0,
         }
     }
 
@@ -89,8 +120,7 @@ impl SnrMeter {
     pub fn powers(&self) -> Powers {
         // The filters leave an error of their own, 48 dB down.
         let unexplained = (self.error - (self.signal >> 16)).max(self.error / 2);
-        let is_lower = self.bends >= FEWEST_BENDS && self.bend < unexplained / 8 * 5;
-        Powers { signal: self.signal, noise: if is_lower { self.bend } else { unexplained }, unexplained }
+        Powers { signal: self.signal, noise: self.steady.or(self.in_line.or(unexplained)), unexplained }
     }
 
     /// Takes the next symbol.
@@ -109,16 +139,12 @@ impl SnrMeter {
         smooth(&mut self.signal, signal, bits);
 
         self.shifts = self.shifts << 2 | fit.shift & 3;
-        self.in_line = if fit.shift % 2 == 0 { self.in_line.saturating_add(1) } else { 0 };
         let [newer, ripe] = self.waiting;
         self.waiting = [self.noise_by_bend(fit), newer];
         self.seen = [fit.seen, self.seen[0]];
-        if self.in_line >= IN_LINE {
-            self.bends = self.bends.saturating_add(1);
-            // Here a mishap is clipped too. Noise alone exceeds this once in 400 times.
-            let most = if self.bends > FEWEST_BENDS { self.bend.saturating_mul(9).max(9) } else { i32::MAX };
-            smooth(&mut self.bend, ripe.min(most), memory_bits(self.bends));
-        }
+        let is_in_line = fit.shift % 2 == 0;
+        self.in_line.push(ripe, is_in_line);
+        self.steady.push(ripe, is_in_line && self.shifts >> 2 & 3 == fit.shift);
     }
 
     /// The power of noise that would give the bend at the last symbol.
@@ -128,7 +154,7 @@ impl SnrMeter {
         let (bend, channel) = (clip(fit.seen - middle * 2 + oldest, 1 << 15), fit.channel / 8);
         let across = (bend.im * channel.re - bend.re * channel.im) / (magnitude(channel) as i32 + 1);
         // Each sample's noise is shared by two dimensions, and grows as its weight falls. In Q4.
-        let share = |age: u32| if weight(self.shifts >> (2 * age)) < 16 { 12 } else { 6 };
+        let share = |age: u32| if weight(self.shifts >> (2 * age)) < 16 { 11 } else { 5 };
         (across.clamp(-(1 << 14), 1 << 14).pow(2) / (share(0) + 4 * share(1) + share(2))) << (4 + FINE_BITS - 8)
     }
 }

@@ -34,7 +34,7 @@ pub const LOOK_AHEAD: u32 = 2;
 const TAPS: [i32; 3] = [fixed(1.0 / A, 14), fixed(-B / (A * A), 14), fixed(B * B / (A * A * A), 14)];
 
 /// Newton's method, since `core` has no square root.
-const fn sqrt(value: f64) -> f64 {
+pub(crate) const fn sqrt(value: f64) -> f64 {
     let (mut root, mut step) = (1.0, 0);
     while step < 8 {
         root = (root + value / root) / 2.0;

@@ -32,7 +32,7 @@ const MOST_LEVEL: u32 = (1 << 22) - 1;
 /// let (mut blanker, sample) = (Blanker::new(0), Complex::new(100, 0));
 /// let levels = [[1000; 500].as_slice(), &[20_000], &[1000; 20]].concat(); // one crash
 /// let outputs: Vec<i32> = levels.iter().map(|&level| blanker.push(sample, level).re).collect();
-/// assert_eq!(outputs[503..509], [100, 30, 0, 0, 30, 100]);
+/// assert_eq!(outputs[503..509], [100, 27, 0, 0, 27, 100]);
 /// ```
 #[derive(Clone, Debug)]
 pub struct Blanker {

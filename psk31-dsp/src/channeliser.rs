@@ -27,12 +27,12 @@ type Outputs<'a> = (&'a mut [[i16; 2]], usize);
 /// ```
 /// use psk31_dsp::{Channeliser, Nco, Phase};
 ///
-/// // Sub-bands 0 to 2 of 8, with a tone in the middle of sub-band 1.
+/// // Sub-bands 1 to 3 of 8, with a tone in the middle of sub-band 1.
 /// let tone: Vec<_> = Nco::new(Phase::from_ratio(1, 8)).take(400).map(|phasor| phasor / 2).collect();
 /// let mut outputs = [[0; 2]; 3 * 100];
-/// assert_eq!(Channeliser::new(8, 0..3).unwrap().pull(&mut &tone[..], &mut outputs, 100, 100), 100);
+/// assert_eq!(Channeliser::new(8, 1..4).unwrap().pull(&mut &tone[..], &mut outputs, 100, 100), 100);
 /// let size = |[i, q]: [i16; 2]| f32::from(i).hypot(q.into());
-/// assert!(size(outputs[99]) < 10.0 && size(outputs[199]) > 16_000.0);
+/// assert!(size(outputs[99]) > 16_000.0 && size(outputs[299]) < 10.0);
 /// ```
 #[derive(Clone)]
 pub struct Channeliser {

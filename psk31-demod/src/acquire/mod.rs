@@ -10,6 +10,8 @@ mod spectrum;
 mod symbols;
 mod tone;
 
+pub(crate) use symbols::matched_filter;
+
 use crate::history::to_14_bits;
 use crate::{HZ_PER_SECOND, History, Keying, Offset, Position, SAMPLES_PER_SYMBOL, Tone, symbols};
 use line::{Line, Stripping};

@@ -69,7 +69,7 @@ pub(super) fn read(scratch: &mut Scratch, length: usize) -> Option<Reading> {
 }
 
 /// Filters in place, and returns the outputs for which the whole pulse was there.
-fn matched_filter(samples: &mut [Short]) -> Option<&mut [Short]> {
+pub(crate) fn matched_filter(samples: &mut [Short]) -> Option<&mut [Short]> {
     let length = samples.len().checked_sub(PULSE.len() - 1)?;
     for index in 0..length {
         let sum: Point = samples[index..].iter().zip(&PULSE).map(|(&at, &tap)| to_point(at) * i32::from(tap)).sum();

@@ -2,50 +2,61 @@
 
 use crate::Keying;
 use crate::fading::{AlphaBeta, Gains, LIMIT};
-use crate::whiten::{A, B, fixed};
+use crate::whiten::{A, B, fixed, sqrt};
 use psk31_dsp::fixed::{Point, ZERO, clip, rotate_quarters, round_shift};
 
 /// `A s[k] + B s[k-1]` over `s[k]`, for each shift in quarter turns: its real and imaginary parts.
 const RESPONSES: [(f64, f64); 4] = [(A + B, 0.0), (A, -B), (A - B, 0.0), (A, B)];
 
-/// The power of each response, in Q4.
-const WEIGHTS: [i32; 4] = {
-    let (mut weights, mut shift) = ([0; 4], 0);
-    while shift < 4 {
-        let (re, im) = RESPONSES[shift];
-        weights[shift] = fixed(re * re + im * im, 4);
-        shift += 1;
-    }
-    weights
-};
+/// What undoes a response.
+#[derive(Clone, Copy, Debug)]
+struct Inverse {
+    /// One over the response, in Q12.
+    factor: Point,
+    /// The power of the response, in Q4.
+    weight: i32,
+}
 
-/// One over each response, in Q12.
-const INVERSES: [Point; 4] = {
-    let (mut inverses, mut shift) = ([ZERO; 4], 0);
+const fn inverses(keep_sizes: bool) -> [Inverse; 4] {
+    let (mut inverses, mut shift) = ([Inverse { factor: ZERO, weight: 0 }; 4], 0);
     while shift < 4 {
         let (re, im) = RESPONSES[shift];
         let power = re * re + im * im;
-        inverses[shift] = Point::new(fixed(re / power, 12), fixed(-im / power, 12));
+        let (divisor, weight) = if keep_sizes { (power, power) } else { (sqrt(power), 1.0) };
+        let factor = Point::new(fixed(re / divisor, 12), fixed(-im / divisor, 12));
+        inverses[shift] = Inverse { factor, weight: fixed(weight, 4) };
         shift += 1;
     }
     inverses
-};
+}
+
+static EXACT: [Inverse; 4] = inverses(true);
+
+/// For differential detection, where sizes must not count: a channel that shrinks would pass for a reversal.
+static PHASE_ONLY: [Inverse; 4] = inverses(false);
+
+impl Inverse {
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "32"), inline)]
+    fn apply(&self, sample: Point, phase: u8) -> Point {
+        rotate_quarters(round_shift(clip(sample, LIMIT) * self.factor, 12), phase.wrapping_neg())
+    }
+}
 
 /// A rival that is no longer among the survivors was about this far behind: 2.3 symbols of the nominal size.
 const LONGEST_LEAD: i32 = 600_000;
 
 /// The channel that a whitened sample implies, if its symbol has `phase` after a `shift`. Both are in quarter turns.
-#[cfg_attr(target_pointer_width = "32", inline(never))]
-#[cfg_attr(not(target_pointer_width = "32"), inline)]
+#[inline]
 pub fn implied_channel(sample: Point, shift: u8, phase: u8) -> Point {
-    rotate_quarters(round_shift(clip(sample, LIMIT) * INVERSES[usize::from(shift & 3)], 12), phase.wrapping_neg())
+    EXACT[usize::from(shift & 3)].apply(sample, phase)
 }
 
 /// The power of a whitened sample after a shift, over that of the channel, in Q4. A reversal has half of what a steady
 /// phase has. A squared error of the implied channel, times this, is the squared error of the sample.
 #[inline]
 pub const fn weight(shift: u8) -> i32 {
-    WEIGHTS[(shift & 3) as usize]
+    EXACT[(shift & 3) as usize].weight
 }
 
 /// One guess at the symbols so far.
@@ -83,6 +94,7 @@ pub struct Branches {
     implied: [[Point; 4]; 4],
     /// By the shift.
     gains: [Gains; 4],
+    inverses: &'static [Inverse; 4],
     noise: i32,
     confirmed: bool,
 }
@@ -91,11 +103,13 @@ impl Branches {
     /// `gains` are for the survivors' trackers, and `noise` is the [`power`](crate::fading::power) of the sample's noise.
     #[inline]
     pub fn new(sample: Point, keying: Keying, gains: Gains, noise: i32) -> Self {
-        let mut all = Self { implied: [[ZERO; 4]; 4], gains: [gains; 4], noise: (noise >> 2).max(1), confirmed: false };
+        let (inverses, noise) = (if gains.is_differential() { &PHASE_ONLY } else { &EXACT }, (noise >> 2).max(1));
+        let mut all = Self { implied: [[ZERO; 4]; 4], gains: [gains; 4], inverses, noise, confirmed: false };
         let stride = if keying.is_qpsk() { 1 } else { 2 };
         for shift in (0..4).step_by(stride) {
-            let from_zero = implied_channel(sample, shift, shift);
-            all.gains[usize::from(shift)] = gains.weighted(weight(shift));
+            let inverse = &inverses[usize::from(shift)];
+            let from_zero = inverse.apply(sample, shift);
+            all.gains[usize::from(shift)] = gains.weighted(inverse.weight);
             for phase in (0..4u8).step_by(stride) {
                 all.implied[usize::from(phase)][usize::from(shift)] = rotate_quarters(from_zero, phase.wrapping_neg());
             }
@@ -123,7 +137,8 @@ impl Branches {
     pub fn cost(&self, survivor: &Survivor, shift: u8) -> i32 {
         let error = self.error(survivor, shift);
         let square = |part: i32| (part >> 5).wrapping_mul(part >> 5) as u32;
-        ((square(error.re).wrapping_add(square(error.im)) >> 4).min(1 << 21) as i32) * weight(shift)
+        ((square(error.re).wrapping_add(square(error.im)) >> 4).min(1 << 21) as i32)
+            * self.inverses[usize::from(shift & 3)].weight
     }
 
     /// The survivor after a shift, with its new `cost`.

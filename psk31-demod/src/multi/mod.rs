@@ -9,6 +9,8 @@
 //! shared:              └────────────┴──────────────── synchroniser ◄──────────────┘
 //! ```
 
+mod carrier_finder;
+mod clock_finder;
 mod constellation;
 mod presence;
 mod probe;
@@ -18,12 +20,12 @@ mod sync;
 pub use constellation::Constellation;
 pub use presence::Presence;
 
-use crate::{CarrierLoop, ClockLoop, Powers, symbols};
+use crate::{CarrierLoop, ClockLoop, History, Position, Powers, symbols};
 use probe::Probe;
-use psk31_dsp::fixed::{Point, clip, magnitude, smooth};
-use psk31_dsp::{Gain, Phase, SymbolSampler};
+use psk31_dsp::fixed::{Point, ZERO, clip, magnitude, smooth};
+use psk31_dsp::{Frequency, Gain, Phase, SymbolSampler};
 use reference::{Detected, MEMORY_BITS, ReferenceDetector, product};
-use sync::{Synchroniser, Vectors};
+use sync::{Synchroniser, timing_vector};
 
 /// The most carriers that any mode has.
 pub const MOST_CARRIERS: usize = 32;
@@ -40,9 +42,13 @@ const METERED: usize = 1;
 /// Means of powers are kept with this many more bits.
 const FINE_BITS: u32 = 8;
 
-/// A rise in power by this factor is followed at once, and so is a fall by the next. A fade is seldom that sudden.
-const LEVEL_RISE: u64 = 12;
-const LEVEL_FALL: u64 = 48;
+/// A rise in power by this factor that lasts for three symbols is followed at once, and so is a fall by the next. A crash
+/// is seldom that long, and a fade that sudden.
+const LEVEL_RISE: u64 = 6;
+const LEVEL_FALL: u64 = 12;
+
+/// The fall for one carrier in noise, which can have three small symbols in a row by chance.
+const NOISY_LEVEL_FALL: u64 = 100;
 
 /// How clear a signal must be for the last symbol to be among the references, for fast loops, and for the last symbol to be
 /// the only reference.
@@ -173,8 +179,26 @@ impl MultiDemodulator {
         // are 1.21 times the matched filter's noise. The mean power of a signal is 3/4 of that of its symbols.
         let signal = (self.signal - self.unexplained / 8) / 11 * 10;
         let beside = self.beside[0].max(self.beside[1]).saturating_mul(6) / 5;
-        let is_lower = self.probed >= 8 && beside < self.unexplained / 2;
+        let is_lower = self.probed >= 8 && beside < self.unexplained / 4 * 3;
         Powers { signal, noise: if is_lower { beside } else { self.unexplained }, unexplained: self.unexplained }
+    }
+
+    /// Looks for the frequency in the carriers' `histories`, around the sample that is pushed `next`. Call it every few
+    /// symbols, with 32 symbols still to be pushed. Then a step of up to a quarter of the baud rate costs next to nothing.
+    /// Unless a signal `is_under_way`, it looks around zero.
+    pub fn look<'a>(
+        &mut self,
+        histories: impl Iterator<Item = &'a History> + Clone,
+        next: Position,
+        is_under_way: bool,
+    ) {
+        let find = |near: Frequency| carrier_finder::find(histories.clone(), next - carrier_finder::WINDOW / 3, near);
+        let mut found = find(if is_under_way { self.sync.carrier.frequency() } else { Frequency::ZERO });
+        // Half the baud rate from a signal there is a weaker line, to which the loop may have strayed.
+        if found.frequency.abs() > carrier_finder::RANGE {
+            found = core::cmp::max_by_key(find(Frequency::ZERO), found, |found| found.strength);
+        }
+        self.sync.consider(found, is_under_way);
     }
 
     /// Takes one sample of each carrier's baseband. Returns `true` when there is a row to [`read`](Self::read).
@@ -201,17 +225,19 @@ impl MultiDemodulator {
     /// Hands over each carrier's symbol, and steers the loops. They are `locked` while a squelch hears a signal.
     pub fn read(&mut self, locked: bool, mut output: impl FnMut(Reading)) {
         self.level(locked);
-        let (chosen, mut vectors, mut turned) = (self.chosen(), Vectors::default(), 0);
+        let (chosen, mut timing, mut turned) = (self.chosen(), ZERO, 0);
         for index in 0..self.count {
             let detector = &mut self.carriers[index].detector;
             let [new, old] = [0, 1]
                 .map(|age| [detector.strobes[age].centre, detector.strobes[age].edge].map(|at| scaled(at, self.gain)));
-            vectors.add(new, old);
+            timing += timing_vector(new, old);
             let detected = detector.detect(self.constellation, self.reverse, self.gain, chosen);
-            // Far off tune, 8PSK leaves a reference too far behind to be judged by it. The last symbol is nearer.
+            // Far off tune, 8PSK leaves a reference too far behind to be judged by it. The last symbol is nearer, but of
+            // no use in noise.
             turned += match self.constellation {
                 Constellation::Bpsk => detected.turned,
-                _ if locked => (detected.turned + detected.slipped) / 2,
+                _ if locked && self.is_clear(MAYBE_DIFFERENTIAL) => (detected.turned + detected.slipped) / 2,
+                _ if locked => 2 * detected.turned,
                 _ => 2 * detected.slipped,
             };
             output(self.reading(&detected, chosen));
@@ -221,15 +247,14 @@ impl MultiDemodulator {
         let skirt = scaled(self.carriers[0].sampler.beside(), self.gain);
         smooth(&mut self.skirt, product(skirt, skirt).re, 3);
         let is_strong = self.is_clear(FAST_LOOPS) || self.skirt < self.margins().skirt;
-        let delay =
-            self.sync.push(vectors.divided_by(self.count as i32), turned / self.count as i32, locked, is_strong);
+        let delay = self.sync.push(timing / self.count as i32, turned / self.count as i32, locked, is_strong);
         self.carriers[..self.count].iter_mut().for_each(|carrier| carrier.sampler.delay(delay));
     }
 
     fn margins(&self) -> Margins {
         match self.constellation {
             Constellation::Bpsk => Margins { error: UNIT, skirt: UNIT / 12 },
-            _ => Margins { error: UNIT / 6, skirt: UNIT / 36 },
+            _ => Margins { error: UNIT / 6, skirt: UNIT / 140 },
         }
     }
 
@@ -252,6 +277,9 @@ impl MultiDemodulator {
 
     fn reading(&self, detected: &Detected, chosen: usize) -> Reading {
         let scale = if self.constellation == Constellation::Bpsk { UNIT / 20 } else { UNIT / 100 };
+        // A symbol that leaves far more error than usual has been hit by a crash, which is its own noise.
+        let usual = (self.errors[chosen] >> FINE_BITS) * 2 + UNIT / 16;
+        let scale = scale * detected.errors[chosen].max(usual) / usual;
         Reading {
             soft: detected.leads.map(|lead| (lead / scale).clamp(-127, 127) as i8),
             shift: detected.shift,
@@ -275,6 +303,7 @@ impl MultiDemodulator {
 
     /// The AGC. It follows the mean power slowly, so that a faded symbol counts for little, and a step at once.
     fn level(&mut self, locked: bool) {
+        let fall = if self.count > 1 || self.is_clear(MAYBE_DIFFERENTIAL) { LEVEL_FALL } else { NOISY_LEVEL_FALL };
         let carriers = &mut self.carriers[..self.count];
         let power_at = |age: usize| {
             let power = |carrier: &Carrier| u64::from(magnitude(carrier.detector.strobes[age].centre)).pow(2);
@@ -282,15 +311,19 @@ impl MultiDemodulator {
         };
         // The row that is detected next, and the two after it.
         let (own, peak) = (power_at(reference::DELAY), (0..=reference::DELAY).map(power_at).max().unwrap_or(0));
-        let has_risen = own / LEVEL_RISE > self.power;
-        if has_risen || peak < self.power / LEVEL_FALL {
-            self.power = if has_risen { own } else { peak };
-            carriers.iter_mut().for_each(|carrier| carrier.detector.forget());
+        let least = (0..=reference::DELAY).map(power_at).min().unwrap_or(0);
+        let has_risen = least / LEVEL_RISE > self.power;
+        if has_risen || peak < self.power / fall {
+            let old = core::mem::replace(&mut self.power, if has_risen { own } else { peak });
+            // Without a signal, the references hold only noise.
+            let ratio = (self.power.isqrt() << 16) / old.isqrt().max(1);
+            let factor = if locked { Gain::from_bits(ratio.min(u32::MAX.into()) as u32) } else { Gain::ZERO };
+            carriers.iter_mut().for_each(|carrier| carrier.detector.rescale(factor));
             if has_risen && !locked {
                 self.sync.forget();
             }
         }
-        self.power = self.power - (self.power >> 5) + (own >> 5);
+        self.power = self.power - (self.power >> 5) + (own.min(4 * self.power + 32) >> 5);
         self.gain = Gain::from_ratio(SIZE as u16, self.power.isqrt() as u32);
     }
 }

@@ -7,7 +7,7 @@
 use super::constellation::Constellation;
 use super::{UNIT, scaled};
 use crate::whiten::fixed;
-use psk31_dsp::fixed::{Point, ZERO, round_shift};
+use psk31_dsp::fixed::{Point, clip, round_shift};
 use psk31_dsp::{Gain, Phase, Strobe};
 
 /// The references, which remember 2 to these powers symbols. The first is the last symbol itself.
@@ -88,9 +88,9 @@ impl ReferenceDetector {
         }
     }
 
-    /// The level has stepped, so the means are out of date. The last symbol is not.
-    pub(super) fn forget(&mut self) {
-        self.references[1..].fill(ZERO);
+    /// Follows a step in level.
+    pub(super) fn rescale(&mut self, factor: Gain) {
+        self.references = self.references.map(|reference| clip(factor.apply(reference), 1 << 25));
     }
 }
 

@@ -1,13 +1,15 @@
 //! The clock and the frequency, which all carriers share.
 //!
-//! While there is no signal, each is set outright from a running sum of vectors (feed-forward estimation), in which a strong
-//! signal counts for more than the noise before it. Once there is one, the [`ClockLoop`] and the [`CarrierLoop`] take over.
+//! Each has a finder, which needs no decisions and sets it outright, and a loop, which is quieter. The finders lead until
+//! there is a signal, and again whenever a loop has clearly lost it.
 
+use super::carrier_finder::FoundCarrier;
+use super::clock_finder::ClockFinder;
 use super::reference::product;
 use super::{Constellation, UNIT};
 use crate::fading::Bandwidth;
 use crate::{BAUD, CarrierLoop, ClockLoop, SAMPLES_PER_SYMBOL, Tracking};
-use psk31_dsp::fixed::{Point, ZERO, round_shift};
+use psk31_dsp::fixed::{Point, round_shift};
 use psk31_dsp::{Drift, Frequency, Phase};
 
 /// An angle of 1 / [`UNIT`] radians.
@@ -16,50 +18,36 @@ const SMALL_ANGLE: i32 = 166_886;
 /// The timing error for which the timing vector's imaginary part is 1 / [`UNIT`], on text.
 const SMALL_TIME: i32 = 3 << 17;
 
-/// Times that the frequency may be set outright after a lock. The sum outlasts a short preamble, and text would then pull
-/// the frequency away.
-const MOST_JUMPS: u32 = 32;
+/// The [strength](ClockFinder::strength) from which there is a clock.
+const CLOCKED: i32 = 4;
 
-/// When the frequency may still be set outright after a lock.
-#[derive(Clone, Copy, Debug)]
-struct Preamble {
-    /// For so many symbols.
-    symbols: u32,
-    /// If the turning vector is so many 16ths of what full agreement would give, and this much more.
-    agreement: i32,
-    margin: i32,
-}
+/// The clock loop is lost if its rate is 0.5% from that of the finder.
+const OFF_RATE: i32 = Phase::from_ratio(1, 200).to_signed();
 
-const BPSK: Preamble = Preamble { symbols: 32, agreement: 8, margin: 0 };
+/// It is also lost if the finder's clock has so much more strength.
+const LOST: i32 = 20;
 
-/// 8PSK also fits an eighth of the baud rate away, so its preamble is heeded for longer.
-const EIGHT_PSK: Preamble = Preamble { symbols: 128, agreement: 5, margin: 8 * UNIT };
+/// Symbols for which the finder still leads after a weak signal has been found.
+const SETTLING: u32 = 128;
 
-/// What symbols say of the clock and the frequency, with no decision about them.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Vectors {
-    /// Its angle is how late the clock is, a turn for a symbol. Its imaginary part is Gardner's timing error.
-    timing: Point,
-    /// Its angle is twice the turn of the carrier in a symbol, if the shifts are none or half a turn.
-    turning: Point,
-    /// The size that `turning` would have if all symbols agreed.
-    weight: i32,
-}
+/// How far over the mean a line must be to be believed: in BPSK, and in the preamble of 8PSK.
+const BPSK_LINE: u32 = 13;
+const PREAMBLE_LINE: u32 = 18;
 
-impl Vectors {
-    /// Adds one carrier's newest two symbols, each as its centre and its edge.
-    pub(super) fn add(&mut self, [centre, edge]: [Point; 2], [last_centre, last_edge]: [Point; 2]) {
-        let (swing, edge_swing) = (round_shift(centre - last_centre, 1), round_shift(edge - last_edge, 1));
-        self.timing.re += (product(swing, swing) - product(edge_swing, edge_swing)).re;
-        self.timing.im += 2 * product(swing, edge).re;
-        let turned = round_shift(product(centre, last_centre), 2);
-        self.turning += round_shift(turned * turned, UNIT.ilog2() - 4);
-        self.weight += turned.norm_sqr() >> (UNIT.ilog2() - 4);
-    }
+/// An error of frequency that is left to the loop.
+const NEGLIGIBLE: Frequency = BAUD.times_ratio(1, 128);
 
-    pub(super) fn divided_by(self, count: i32) -> Self {
-        Self { timing: self.timing / count, turning: self.turning / count, weight: self.weight / count }
-    }
+/// The time constant at which decisions pull the frequency in while there is no signal.
+const PULL_IN_SYMBOLS: i32 = 20;
+
+/// The frequency is not let to go further than this.
+const FURTHEST: Frequency = BAUD.times_ratio(3, 4);
+
+/// What two symbols say of the clock, from the centre and the edge of each. The angle is how late the clock is, a turn
+/// for a symbol. The imaginary part is Gardner's timing error.
+pub(super) fn timing_vector([centre, edge]: [Point; 2], [last_centre, last_edge]: [Point; 2]) -> Point {
+    let (swing, edge_swing) = (round_shift(centre - last_centre, 1), round_shift(edge - last_edge, 1));
+    Point::new((product(swing, swing) - product(edge_swing, edge_swing)).re, 2 * product(swing, edge).re)
 }
 
 #[derive(Clone, Debug)]
@@ -69,15 +57,13 @@ pub(super) struct Synchroniser {
     pub(super) follows: bool,
     /// Symbols since the signal was found, counting those of up to four carriers.
     pub(super) age: u32,
-    /// The sums forget in 2 to this power rows.
-    sums: Vectors,
-    memory_bits: u32,
+    pub(super) finder: ClockFinder,
+    /// The last correction of the clock.
+    delay: Phase,
+    constellation: Constellation,
     carriers: u32,
-    preamble: Preamble,
-    jumps: u32,
     /// Where the signal last was. Noise is not let to take the frequency far from it.
     anchor: Frequency,
-    pull_bits: u32,
 }
 
 impl Synchroniser {
@@ -87,87 +73,76 @@ impl Synchroniser {
             carrier: CarrierLoop::new(Frequency::ZERO, Drift::ZERO),
             follows: true,
             age: 0,
-            sums: Vectors::default(),
-            memory_bits: 7 - (carriers.ilog2() + 1) * 2 / 3,
+            finder: ClockFinder::new(7 - (carriers.ilog2() + 1) * 2 / 3),
+            delay: Phase::ZERO,
+            constellation,
             carriers,
-            preamble: if constellation == Constellation::Bpsk { BPSK } else { EIGHT_PSK },
-            jumps: 0,
             anchor: Frequency::ZERO,
-            pull_bits: 8 - constellation.bits(),
         }
     }
 
     /// The level has jumped while there was no signal, so what came before no longer counts.
     pub(super) fn forget(&mut self) {
-        self.sums = self.sums.divided_by(8);
-        self.carrier.jump_to(self.anchor);
+        self.finder.forget();
     }
 
     /// Whether the envelope dips at the baud rate, which that of a tone does not.
     pub(super) fn hears_a_clock(&self) -> bool {
-        self.sums.timing.re > (UNIT << self.memory_bits) / 16
+        self.finder.strength() >= CLOCKED
     }
 
-    /// Takes a row's mean `vectors`, and how far its carriers `turned` in radians. Returns the delay for the samplers.
-    pub(super) fn push(&mut self, vectors: Vectors, turned: i32, locked: bool, strong: bool) -> Phase {
-        let lost = self.sums.divided_by(1 << self.memory_bits);
-        if strong && !locked {
-            self.sums.timing -= self.sums.timing / 8;
+    /// Takes the line that was found, while a signal `is_under_way` or not.
+    pub(super) fn consider(&mut self, found: FoundCarrier, is_under_way: bool) {
+        let frequency = found.frequency.limited_to(FURTHEST);
+        let change = (frequency - self.carrier.frequency()).abs();
+        let is_opening = !is_under_way || (1..SETTLING).contains(&self.age);
+        let is_believed = match self.constellation {
+            Constellation::Bpsk => found.strength >= 16 * BPSK_LINE,
+            // Its text can have lines of its own, an eighth of the baud rate apart.
+            _ => found.strength >= 16 * PREAMBLE_LINE && (is_opening || change < BAUD.times_ratio(1, 20)),
+        };
+        if self.follows && is_believed && (self.age == 0 || change > NEGLIGIBLE) {
+            self.carrier.jump_to(frequency);
+            self.anchor = frequency;
         }
-        self.sums.timing += vectors.timing - lost.timing;
-        self.sums.turning += vectors.turning - lost.turning;
-        self.sums.weight += vectors.weight - lost.weight;
+    }
+
+    /// Takes a row's mean [`timing_vector`], and how far its carriers `turned` in radians. Returns the delay for the
+    /// samplers.
+    pub(super) fn push(&mut self, timing: Point, turned: i32, locked: bool, strong: bool) -> Phase {
         self.age = if locked { self.age.saturating_add(self.carriers.min(4)) } else { 0 };
-        self.jumps = if locked { self.jumps } else { 0 };
         if self.follows {
             self.steer_carrier(Phase::from_signed(turned.clamp(-UNIT, UNIT) * SMALL_ANGLE), locked, strong);
         }
-        if locked {
-            // A strong signal can afford twice the gain.
-            let late = vectors.timing.im.clamp(-UNIT / 2, UNIT / 2) * if strong { 2 * SMALL_TIME } else { SMALL_TIME };
-            self.clock.push(Phase::from_signed(late), strong)
-        } else {
-            self.clock = ClockLoop::settled();
-            -take_angle(&mut self.sums.timing)
+        self.finder.push(timing, self.delay);
+        self.delay = self.steer_clock(timing.im, locked, strong);
+        self.delay
+    }
+
+    fn steer_clock(&mut self, error: i32, locked: bool, strong: bool) -> Phase {
+        let found = self.finder.best();
+        let is_off_rate =
+            (self.clock.rate() + found.rate).to_signed().abs() > OFF_RATE && self.finder.strength() >= 2 * CLOCKED;
+        let is_lost = found.gain >= LOST || is_off_rate || self.age < SETTLING;
+        if !locked || (is_lost && !strong) {
+            self.clock = ClockLoop::settled(-found.rate);
+            return -found.late - found.rate;
         }
+        // A strong signal can afford twice the gain.
+        let late = error.clamp(-UNIT / 2, UNIT / 2) * if strong { 2 * SMALL_TIME } else { SMALL_TIME };
+        self.clock.push(Phase::from_signed(late), strong)
     }
 
     fn steer_carrier(&mut self, turned: Phase, locked: bool, strong: bool) {
-        // A sum that noise or text could have made says nothing.
-        let Preamble { symbols, agreement, margin } = self.preamble;
-        let least =
-            if locked || margin > 0 { self.sums.weight / 16 * agreement + margin } else { self.sums.weight / 4 };
-        let (frequency, quarter) = (self.carrier.frequency(), BAUD.to_bits() / 4);
-        if self.age < symbols && self.jumps < MOST_JUMPS && size(self.sums.turning) > least {
-            self.jumps += 1;
-            let wanted =
-                frequency.to_bits() + take_angle(&mut self.sums.turning).to_signed() / (2 * SAMPLES_PER_SYMBOL);
-            // Half the baud rate away, the shifts look the same but mean the opposite. The nearer to the anchor stands.
-            let away = (wanted - self.anchor.to_bits() + quarter).rem_euclid(2 * quarter) - quarter;
-            self.carrier.jump_to(self.anchor + Frequency::from_bits(away));
-        } else if locked {
+        let frequency = self.carrier.frequency();
+        if locked {
             self.carrier.push(turned, Tracking::Normal, if strong { Bandwidth::step(4) } else { Bandwidth::NARROWEST });
-            self.anchor += (frequency - self.anchor).times_ratio(1, 256);
         } else {
-            let pull = (self.anchor - frequency).times_ratio(1, 1 << self.pull_bits);
-            self.carrier
-                .jump_to(frequency + pull + Frequency::from_bits(turned.to_signed() / (SAMPLES_PER_SYMBOL * 20)));
-            self.anchor -= self.anchor.times_ratio(1, 2048);
+            let pull = (self.anchor - frequency).times_ratio(1, 256 >> self.constellation.bits());
+            let step = Frequency::from_bits(turned.to_signed() / (SAMPLES_PER_SYMBOL * PULL_IN_SYMBOLS));
+            self.carrier.jump_to((frequency + pull + step).limited_to(FURTHEST));
         }
-        if self.carrier.frequency().abs() > BAUD.times_ratio(3, 4) {
-            self.anchor = Frequency::ZERO;
-            self.carrier.jump_to(Frequency::ZERO);
-        }
+        self.anchor +=
+            if locked { (frequency - self.anchor).times_ratio(1, 256) } else { -self.anchor.times_ratio(1, 2048) };
     }
-}
-
-fn size(vector: Point) -> i32 {
-    (-Phase::of(vector)).rotate(vector).re
-}
-
-/// Turns a vector on to the real axis, and returns the angle that it had.
-fn take_angle(vector: &mut Point) -> Phase {
-    let angle = if *vector == ZERO { Phase::ZERO } else { Phase::of(*vector) };
-    *vector = Point::new((-angle).rotate(*vector).re, 0);
-    angle
 }

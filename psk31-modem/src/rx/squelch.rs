@@ -15,6 +15,9 @@ use psk31_demod::{Cusum, Evidence};
 /// Reversals in a row that are taken for a preamble.
 const PREAMBLE: u8 = 10;
 
+/// Like symbols in a row that may be the start of a preamble or a tone. Text seldom goes long without a shorter run.
+const SHORTEST_RUN: u8 = 3;
+
 /// Reversals in a row that are taken for the end of an over, if the signal goes within [`TAIL_LINGERS`] symbols.
 const TAIL: u8 = 20;
 const TAIL_LINGERS: u8 = 8;
@@ -30,6 +33,8 @@ const STEADY: u8 = 11;
 pub(crate) enum Look {
     /// A reversal, of which a long run is a preamble or idle.
     Reversal,
+    /// No shift, of which a long run is a postamble or a tone.
+    Steady,
     /// Part of a preamble that spells no text, so that none came before it.
     Preamble,
     /// Part of a tone, which may yet turn out to be text.
@@ -62,13 +67,16 @@ enum State {
 pub(crate) struct Squelch {
     sum: Cusum,
     state: State,
-    reversals: u8,
+    /// The look of the last symbol, and how many in a row have had it.
+    look: Look,
+    run: u8,
     /// Symbols for which a [`TAIL`] still counts, and whether one did when the sum was last full.
     tail: u8,
     ended_on_tail: bool,
     /// Symbols since the sum was last full or empty, and the least that it has been since, in 16ths.
     undecided: u8,
     lowest: u8,
+    has_stepped: bool,
 }
 
 impl Squelch {
@@ -76,7 +84,17 @@ impl Squelch {
     pub(crate) const BLANK: Self = Self::new(Cusum::new(Evidence(0), Evidence(0)));
 
     pub(crate) const fn new(sum: Cusum) -> Self {
-        Self { sum, state: State::Unproven, reversals: 0, tail: 0, ended_on_tail: false, undecided: 0, lowest: 0 }
+        Self {
+            sum,
+            state: State::Unproven,
+            look: Look::Reversal,
+            run: 0,
+            tail: 0,
+            ended_on_tail: false,
+            undecided: 0,
+            lowest: 0,
+            has_stepped: false,
+        }
     }
 
     /// How full the sum is, from 0 to 16.
@@ -101,10 +119,10 @@ impl Squelch {
 
     #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub(crate) fn push(&mut self, evidence: Evidence, look: Look) -> Ruling {
-        self.reversals = if look == Look::Reversal { self.reversals.saturating_add(1) } else { 0 };
-        self.tail = if self.reversals >= TAIL { TAIL_LINGERS } else { self.tail.saturating_sub(1) };
+        self.run = if core::mem::replace(&mut self.look, look) == look { self.run.saturating_add(1) } else { 1 };
+        self.tail = if self.reversals() >= TAIL { TAIL_LINGERS } else { self.tail.saturating_sub(1) };
         self.sum.push(evidence);
-        if self.sum.is_full() {
+        if self.sum.is_full() && !self.may_be_newcomer() {
             self.on_full()
         } else if self.sum.is_empty() {
             self.on_empty(look)
@@ -113,12 +131,37 @@ impl Squelch {
         }
     }
 
+    /// The level has stepped, as it does when one station goes off and another comes on.
+    pub(crate) fn note_step(&mut self) {
+        self.has_stepped = true;
+    }
+
+    /// Whether it has, since the sum was last full.
+    pub(crate) fn has_stepped(&self) -> bool {
+        self.has_stepped
+    }
+
+    fn reversals(&self) -> u8 {
+        if self.look == Look::Reversal { self.run } else { 0 }
+    }
+
+    /// Whether the sum may have been filled by the next station's preamble, or by one of its two tones.
+    fn may_be_newcomer(&self) -> bool {
+        let is_suspect = match self.look {
+            Look::Reversal => self.run <= PREAMBLE && (self.has_stepped || self.lowest < STEADY),
+            Look::Steady => self.has_stepped,
+            _ => false,
+        };
+        is_suspect && self.run >= SHORTEST_RUN && self.is_proven()
+    }
+
     #[inline]
     fn on_full(&mut self) -> Ruling {
         self.state = State::Confirmed;
         self.ended_on_tail = self.tail > 0;
         self.undecided = 0;
         self.lowest = 16;
+        self.has_stepped = false;
         Ruling::Signal
     }
 
@@ -144,11 +187,11 @@ impl Squelch {
         }
         // A preamble follows silence, so whatever was doubtful before it was noise.
         let was_doubtful = if self.is_proven() {
-            self.lowest < STEADY
+            self.has_stepped || self.lowest < STEADY
         } else {
             i32::from(self.sum.sum().0) < i32::from(self.undecided.min(64)) * CLEAR
         };
-        if self.reversals == PREAMBLE && was_doubtful {
+        if self.reversals() == PREAMBLE && was_doubtful {
             Ruling::Nothing { spared: PREAMBLE - 2 }
         } else {
             Ruling::Undecided

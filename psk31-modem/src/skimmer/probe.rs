@@ -29,6 +29,8 @@ const PLENTY: i32 = 100 * 256;
 /// A mode that the squelch opened for.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Finding {
+    /// Where it was first heard, and where last.
+    pub(super) first: Tuning,
     pub(super) tuning: Tuning,
     /// The logarithm of its SNR in a fixed width, and the best of its [`Tally`].
     pub(super) strength: i32,
@@ -101,8 +103,14 @@ impl Probe<'_> {
             }
             _ => {}
         };
-        self.store.read(self.rings, tuning.bin as usize / FRAME, start..self.store.end(), |block| {
-            self.receiver.process(block, &mut note)
+        let mut opening = None;
+        self.store.read(self.rings, tuning.bin as usize / FRAME, start..self.store.end(), |mut block| {
+            while let Some(event) = self.receiver.pull(&mut block) {
+                if let Event::Found { sample } = event {
+                    opening = self.receiver.meters().map(|meters| (sample, meters));
+                }
+                note(event);
+            }
         });
         self.receiver.flush(note);
 
@@ -110,15 +118,15 @@ impl Probe<'_> {
         let symbols = |from: u64, to: u64| {
             to.saturating_sub(from) as u32 * layout.decimation() / (layout.rate * baud.seconds() / baud.symbols())
         };
-        let moved =
-            (i64::from(meters.offset.to_bits()) * 1000 * i64::from(baud.symbols()) / i64::from(baud.seconds())) >> 16;
-        let bin = tuning.bin + (layout.bins_in(2 * moved as i32) + 1).div_euclid(2);
+        let first_meters =
+            opening.filter(|&(sample, _)| sample == heard_to - heard).map_or(meters, |(_, meters)| meters);
         let (strength, text) = (meters.log_fit(), first_byte.is_some());
         // Until then, the slowest mode has had no chance to show that it fits better.
         let is_old = now.saturating_sub(first_found) * u64::from(layout.decimation()) > u64::from(layout.rate) * 5 / 4;
         let clear = meters.quality_percent() > 70;
         let finding = Finding {
-            tuning: Tuning { bin: bin.clamp(0, layout.bins() as i32 - 1), ..tuning },
+            first: tuning.moved(layout, &first_meters),
+            tuning: tuning.moved(layout, &meters),
             strength,
             score: tally.best,
             ripe: first_byte.is_some_and(|first| self.last || (symbols(first, now) >= TEXT_SYMBOLS && is_old))

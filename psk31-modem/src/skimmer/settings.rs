@@ -2,6 +2,7 @@
 
 use crate::SettingsError;
 use crate::settings::{HIGHEST_RATE_HZ, LOWEST_AUDIO_RATE_HZ};
+use psk31_demod::{Offset, SymbolRate};
 use psk31_dsp::{Channeliser, SpectrumAnalyser};
 
 /// Eight samples a symbol at 250 Bd.
@@ -112,6 +113,13 @@ impl Layout {
     /// The bins in a width.
     pub(crate) fn bins_in(&self, millihertz: i32) -> i32 {
         (i64::from(millihertz) * i64::from(self.ways) * FRAME as i64).div_euclid(1000 * i64::from(self.rate)) as i32
+    }
+
+    /// The bins in an offset, to the nearest.
+    pub(crate) fn bins_of(&self, offset: Offset, baud: SymbolRate) -> i32 {
+        let millihertz =
+            (i64::from(offset.to_bits()) * 1000 * i64::from(baud.symbols()) / i64::from(baud.seconds())) >> 16;
+        (self.bins_in(2 * millihertz as i32) + 1).div_euclid(2)
     }
 
     pub(crate) fn zero_bin(&self) -> i32 {

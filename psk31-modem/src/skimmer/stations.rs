@@ -23,7 +23,7 @@ impl Engine {
         finding: &Finding,
         output: &mut Output<'_>,
     ) {
-        let (layout, Finding { tuning, strength, .. }) = (self.store.layout, *finding);
+        let (layout, Finding { first, tuning, strength, .. }) = (self.store.layout, *finding);
         let carrier_hz = layout.hz_at(tuning.bin);
         let claim = |slot: &Slot<R>| slot.tenant.map_or(i32::MIN, |tenant| tenant.strength + USURP);
         let Some(slot) = slots.iter_mut().min_by_key(|slot| claim(slot)).filter(|slot| claim(slot) < strength) else {
@@ -34,9 +34,9 @@ impl Engine {
             self.copy(slot, parts, true, output);
         }
         let next = self.earliest(parts, tuning.bin);
-        tune(&mut slot.receiver, &layout, &tuning, Role::Tenant, next);
+        tune(&mut slot.receiver, &layout, &first, Role::Tenant, next);
         let station = Station { id: 0, mode: tuning.mode, reverse: tuning.reverse, carrier_hz };
-        slot.tenant = Some(Tenant { station, tuning, strength, next, since: self.store.end(), open: false });
+        slot.tenant = Some(Tenant { station, first, tuning, strength, next, since: self.store.end(), open: false });
         self.copy(slot, parts, false, output);
     }
 
@@ -49,7 +49,7 @@ impl Engine {
         output: &mut Output<'_>,
     ) {
         let Slot { receiver, tenant: Some(tenant) } = slot else { return };
-        let (now, start, band) = (self.store.end(), tenant.next, tenant.tuning.bin as usize / FRAME);
+        let (now, start, band) = (self.store.end(), tenant.next, tenant.first.bin as usize / FRAME);
         let (mut overs, mut ended_at) = (self.overs, None);
         let mut report = |event: Event| {
             match event {
@@ -70,6 +70,9 @@ impl Engine {
         });
         core::iter::from_fn(|| leave.then(|| receiver.engine_mut().pull_last())?).for_each(report);
         tenant.next = now;
+        if let Some(meters) = receiver.engine().meters().filter(|_| ended_at.is_none()) {
+            tenant.tuning = tenant.first.moved(&self.store.layout, &meters);
+        }
         self.overs = overs;
 
         if let Some(end) = ended_at {

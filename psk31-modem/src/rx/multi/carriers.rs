@@ -4,7 +4,7 @@ use crate::error::SettingsError;
 use crate::settings::Settings;
 use heapless::Vec;
 use psk31_demod::multi::MOST_CARRIERS;
-use psk31_demod::{Acquirer, Canceller, FrontEnd, FrontEndSettings, History, Tone, symbols};
+use psk31_demod::{Acquirer, Canceller, FrontEnd, FrontEndSettings, History, Position, Tone, symbols};
 use psk31_dsp::Sample;
 use psk31_dsp::fixed::Point;
 
@@ -66,6 +66,11 @@ impl Carriers {
     /// Baseband samples from an input to the row that is centred on it.
     pub(super) fn lag(&self) -> i32 {
         DELAY + i32::from(self.all[0].front_end.tuning_delay())
+    }
+
+    /// The histories, and the place in them of the next row.
+    pub(super) fn histories(&self) -> (impl Iterator<Item = &History> + Clone, Position) {
+        (self.all.iter().map(|carrier| &carrier.history), self.all[0].history.end() - DELAY)
     }
 
     /// Takes samples off the front of a slice until there is a row. A tone is cancelled if it `is_foreign`.

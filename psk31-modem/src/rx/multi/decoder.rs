@@ -18,12 +18,41 @@ const USUAL_LLR: i32 = 100;
 /// The confidence from which a character is taken to be sure.
 const SURE_PERCENT: u8 = 99;
 
+/// A character that is less sure than this, in or just after a preamble or a postamble, may come from errors in that.
+const JUNK_PERCENT: u8 = 80;
+
+/// Every preamble repeats after so many coded bits.
+const PREAMBLE_PERIOD: u32 = 12;
+
+/// Tells how long ago the coded bits last repeated themselves, as those of a preamble do.
+#[derive(Clone, Debug, Default)]
+struct Repetition {
+    /// The signs of the last soft bits, newest lowest.
+    signs: u16,
+    /// The means of a soft bit's size, and of that times its agreement with the bit a period before. In Q8.
+    size: i32,
+    agreement: i32,
+    age: i32,
+}
+
+impl Repetition {
+    fn push(&mut self, soft: i8) {
+        self.signs = self.signs << 1 | u16::from(soft > 0);
+        let (size, agrees) = (i32::from(soft).abs() << 8, (self.signs ^ self.signs >> PREAMBLE_PERIOD) & 1 == 0);
+        smooth(&mut self.size, size, 6);
+        smooth(&mut self.agreement, if agrees { size } else { -size }, 6);
+        self.age = if self.agreement > self.size / 8 * 3 { 0 } else { self.age.saturating_add(1) };
+    }
+}
+
 /// A character, and how many coded bits ago the first and the last were sent that told anything about it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Decoded {
     pub(super) character: Character,
     pub(super) first_age: i32,
     pub(super) last_age: i32,
+    /// Whether errors in a preamble would explain it.
+    pub(super) may_be_preamble: bool,
 }
 
 /// How far the end of an over has got.
@@ -59,12 +88,14 @@ impl Text {
         let read = self.reader.push(bit);
         let character = if let Some(Read::Character(character)) = read { Some(character) } else { None };
         let (byte, is_plain) = (character.map(|character| character.byte), mode.coding == Coding::None);
+        let is_confident = character.is_some_and(|character| character.confidence >= JUNK_PERCENT);
         self.ending = match (self.ending, read) {
             (_, Some(Read::Postamble)) if !mode.has_mfsk_alphabet() => Ending::Postamble(DYING_SYMBOLS * mode.carriers),
             (Ending::Postamble(left @ 2..), _) => Ending::Postamble(left - 1),
             (Ending::Postamble(_), _) => Ending::No,
             (ending, None | Some(Read::Postamble)) => ending,
             _ if !mode.has_mfsk_alphabet() => Ending::No,
+            (Ending::Nuls(count @ 2..), _) if !is_plain && !is_confident => Ending::Nuls(count),
             (Ending::Nuls(count), _) if byte == Some(0) => Ending::Nuls(count.saturating_add(1)),
             _ if byte == Some(0) => Ending::Nuls(1),
             (Ending::Nuls(2..) | Ending::Carrier, _) if is_plain && byte == Some(b' ') => Ending::Carrier,
@@ -96,6 +127,7 @@ pub(super) struct Decoder {
     text: Text,
     /// The mean size of a soft bit, in Q8.
     size: i32,
+    repetition: Repetition,
 }
 
 /// The Viterbi decoder's delay, in data bits.
@@ -118,7 +150,9 @@ pub(in crate::rx) const fn storage_len(mode: Mode) -> usize {
 impl Decoder {
     /// `storage` must have [`storage_len`] elements, here and in each call.
     pub(super) fn new(mode: Mode, storage: &mut [i16]) -> Result<Self, SettingsError> {
-        let mut decoder = Self { mode, pairings: heapless::Vec::new(), chosen: 0, text: Text::new(mode), size: 0 };
+        let (pairings_so_far, repetition) = (heapless::Vec::new(), Repetition::default());
+        let mut decoder =
+            Self { mode, pairings: pairings_so_far, chosen: 0, text: Text::new(mode), size: 0, repetition };
         let Some(code) = mode.coding.code() else { return Ok(decoder) };
         for (index, storage) in storage.chunks_exact_mut(storage.len() / pairings(mode)).enumerate() {
             let viterbi =
@@ -146,16 +180,21 @@ impl Decoder {
     pub(super) fn push(&mut self, soft: i8, storage: &mut [i16]) -> Option<Decoded> {
         let size = i32::from(soft).abs() << 8;
         smooth(&mut self.size, size, 7);
+        self.repetition.push(soft);
         let character = if self.pairings.is_empty() {
             let llr = (size * USUAL_LLR / self.size.max(1)).min(255) as u8;
             self.text.push(self.mode, SoftBit { bit: soft > 0, llr })?
         } else {
             self.decode(soft, storage)?
         };
-        // A character that is sure needs none of the bits that the interleaver sent early.
-        let early = if character.confidence >= SURE_PERCENT { 0 } else { u32::from(self.mode.delay) };
-        let span = self.coded(early + self.mode.spell(character.byte).len() as u32);
-        Some(Decoded { character, first_age: self.lag() + span, last_age: self.lag() })
+        let own_age = self.lag() + self.coded(self.mode.spell(character.byte).len() as u32);
+        let early_age = own_age + self.coded(self.mode.delay.into());
+        // A character that is sure needs none of the bits that the interleaver sent early. But at the start of an over the
+        // sender's interleaver is empty, and what comes out of it only seems sure.
+        let is_near_preamble = self.repetition.age <= early_age;
+        let first_age = if character.confidence >= SURE_PERCENT && !is_near_preamble { own_age } else { early_age };
+        let may_be_preamble = is_near_preamble && character.confidence < JUNK_PERCENT && !self.pairings.is_empty();
+        Some(Decoded { character, first_age, last_age: self.lag(), may_be_preamble })
     }
 
     fn decode(&mut self, soft: i8, storage: &mut [i16]) -> Option<Character> {

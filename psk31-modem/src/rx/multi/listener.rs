@@ -127,7 +127,8 @@ impl Listener {
             self.now += 1;
             let Some(decoded) = self.decoder.push(soft, storage) else { continue };
             let span = Span { from: self.now - decoded.first_age, to: self.now - decoded.last_age };
-            if self.end.is_none_or(|end| !span.to.is_after(end)) {
+            let is_junk = decoded.may_be_preamble && self.framer.meters().is_none();
+            if !is_junk && self.end.is_none_or(|end| !span.to.is_after(end)) {
                 self.framer.push(decoded.character, span);
             }
             if self.framer.is_squelch_off() {
@@ -142,7 +143,7 @@ impl Listener {
         let ruling = self.squelch.push(evidence, look);
         match ruling {
             _ if look == Look::Preamble => self.framer.dismiss(place),
-            Ruling::Signal => self.framer.hear(place - LINGER_ROWS * self.row(), place, meters),
+            Ruling::Signal => self.framer.hear(place - self.linger(), place, meters),
             Ruling::Nothing { .. } | Ruling::Ended => self.framer.dismiss(place),
             Ruling::Undecided => {}
         }
@@ -178,6 +179,11 @@ impl Listener {
     /// Coded bits in a row of symbols.
     fn row(&self) -> i32 {
         i32::from(self.mode.carriers) * self.mode.constellation().bits() as i32
+    }
+
+    /// How far the last bit that is sure lies behind a ruling. A Viterbi decoder needs the bits after it too.
+    fn linger(&self) -> i32 {
+        LINGER_ROWS * self.row() + self.decoder.lag() / 2
     }
 
     fn hang(&self) -> i32 {

@@ -20,7 +20,7 @@ use crate::settings::{Afc, Settings, Squelch};
 use carriers::Carriers;
 use listener::Listener;
 use psk31_demod::multi::{Constellation, MultiDemodulator};
-use psk31_demod::{Offset, SAMPLES_PER_SYMBOL, Tone};
+use psk31_demod::{Offset, SAMPLES_PER_SYMBOL, Tone, symbols};
 use psk31_dsp::Sample;
 
 /// A signal that is this near to a new carrier is followed from where the front ends are.
@@ -28,6 +28,9 @@ const PULL_IN: Offset = Offset::from_bauds(1, 4);
 
 /// A tone that is this near to the carrier of a BPSK signal may be a run of its ones.
 const ON_CARRIER: Offset = Offset::from_bauds(1, 32);
+
+/// Samples from one look for the frequency to the next.
+const LOOK_INTERVAL: u32 = symbols(8) as u32;
 
 /// A tone is alone if all else has less than this share of its power.
 const ALONE_PERCENT: u16 = 40;
@@ -130,7 +133,11 @@ impl Multi {
             let (offered, is_foreign) = (samples.len(), self.tone_test());
             let row = self.carriers.pull(samples, is_foreign);
             self.taken += if self.listener.is_flushing() { 0 } else { (offered - samples.len()) as u64 };
-            if self.demodulator.push(&row?) {
+            let (row, (histories, next)) = (row?, self.carriers.histories());
+            if next.to_bits().is_multiple_of(LOOK_INTERVAL) {
+                self.demodulator.look(histories, next, self.listener.is_under_way());
+            }
+            if self.demodulator.push(&row) {
                 let meters = self.read_meters();
                 self.demodulator
                     .read(self.listener.is_locked(), |reading| self.listener.push(&reading, meters, storage));

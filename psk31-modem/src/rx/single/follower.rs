@@ -245,7 +245,15 @@ impl<D: Detector> Follower<D> {
             return;
         }
         let evidence = self.presence.weigh(fit, self.squelch.is_proven());
-        let ruling = self.squelch.push(evidence, if fit.shift == 2 { Look::Reversal } else { Look::Other });
+        if fit.level_jumped {
+            self.squelch.note_step();
+        }
+        let look = match fit.shift {
+            0 => Look::Steady,
+            2 => Look::Reversal,
+            _ => Look::Other,
+        };
+        let ruling = self.squelch.push(evidence, look);
         self.search.is_suspicious = fit.means.is_disturbed();
         if self.squelch.is_confirmed() || !(self.squelch.is_proven() || self.squelch.is_empty()) {
             self.monitor.push(fit, self.offset());
@@ -281,7 +289,13 @@ impl<D: Detector> Follower<D> {
                 self.framer.push(character, Span { from: place - symbols(bits - 1) - 1, to: place });
             }
             Some(Read::Postamble) if self.is_own(place) => {
-                self.framer.close_at(place);
+                // After a step in level, it may be one tone of another station's preamble, with noise before it.
+                if self.squelch.has_stepped() {
+                    self.framer.dismiss(place);
+                    self.framer.close();
+                } else {
+                    self.framer.close_at(place);
+                }
                 self.state = State::Searching;
             }
             _ => {}

@@ -24,8 +24,12 @@ use psk31_demod::{
     Acquirer, Candidate, Cusum, Evidence, History, Keying, Offset, Position, Presence, Sighting, SymbolRate, symbols,
 };
 
-/// The squelch's sum for a new candidate. It is given something at first, so that its first symbols can be poor.
-const FIRST_SUM: Cusum = Cusum::new(Evidence::nats(40), Evidence::nats(4));
+/// The evidence that proves a signal.
+const FULL: Evidence = Evidence::nats(40);
+
+/// The squelch's sum for a new candidate. It starts with what the acquirer has seen, so the first symbols can be poor.
+const CONVINCING_SUM: Cusum = Cusum::new(FULL, Evidence::nats(12));
+const DOUBTFUL_SUM: Cusum = Cusum::new(FULL, Evidence::nats(4));
 
 /// How long a fade may last before the over is taken to have ended: the longer of these.
 const HANG_SYMBOLS: u32 = 160;
@@ -109,6 +113,10 @@ impl Search {
         let pull_in = if afc == Afc::Off { Offset::ZERO } else { self.pull_in };
         self.acquirer = Acquirer::new(self.keying, pull_in).doppler(afc == Afc::Doppler);
         self.afc = afc;
+    }
+
+    fn sees_half_a_baud(&self) -> bool {
+        self.afc != Afc::Off && self.pull_in >= Offset::from_bauds(1, 2)
     }
 
     /// A tone has been taken out of the history, or put back.
@@ -224,12 +232,16 @@ impl<D: Detector> Follower<D> {
         }
     }
 
+    /// Whether a candidate is not where a signal was last heard.
+    fn is_elsewhere(&self, candidate: &Candidate) -> bool {
+        (self.tuning.centre() + Offset::of(candidate.frequency) - self.search.heard_on).abs() >= SAME_STATION
+    }
+
     /// Starts the demodulator on a candidate.
     #[inline(never)]
     fn follow(&mut self, candidate: &Candidate) {
         // Another station opens with a preamble, after a gap. Anything else that turns up is this one, after a mishap.
-        let offset = self.tuning.centre() + Offset::of(candidate.frequency);
-        let is_elsewhere = self.search.afc != Afc::Doppler && (offset - self.search.heard_on).abs() >= SAME_STATION;
+        let is_elsewhere = self.search.afc != Afc::Doppler && self.is_elsewhere(candidate);
         let is_new = candidate.idle && candidate.start - self.framer.heard_at() > NO_GAP;
         self.restart(candidate, self.framer.is_open() && !(is_elsewhere && is_new));
         self.state = State::Following;
@@ -272,8 +284,11 @@ impl<D: Detector> Follower<D> {
         self.search.is_stranger = !is_same_over;
         self.search.is_stale = false;
         self.search.is_suspicious = false;
-        self.squelch = Squelch::new(FIRST_SUM);
-        self.presence = Presence::new();
+        self.squelch = Squelch::new(if candidate.convincing { CONVINCING_SUM } else { DOUBTFUL_SUM });
+        // Only an acquirer that looks half the baud rate away can say that the signal is not there.
+        let has_moved = is_same_over && self.is_elsewhere(candidate);
+        let is_centred = candidate.convincing && !candidate.idle && !has_moved && self.search.sees_half_a_baud();
+        self.presence = if is_same_over { self.presence.resumed() } else { Presence::new() }.centred(is_centred);
         self.reader = Reader::new(varicode::psk31::Decoder::new());
         self.framer.rewind(candidate.start, self.now());
         self.next = candidate.start - symbols(1);
