@@ -22,10 +22,10 @@ const SETTLING: [(u32, usize); 3] = [(8, 3), (24, 2), (48, 1)];
 const PULLED_IN: u32 = SETTLING[SETTLING.len() - 1].0;
 
 /// A signal is strong if its power is so many times the error of the widest tracker, which then seldom loses a bit.
-const STRONG: i32 = 10;
+const STRONG: u8 = 10;
 
 /// The same when that error is not noise, and so comes from a path that no other tracker follows well either.
-const STRONG_IF_QUIET: i32 = 4;
+const STRONG_IF_QUIET: u8 = 4;
 
 /// A signal is weak if its power is under so many times the noise. A wide tracker then seems best by following the noise.
 const WEAK: i32 = 4;
@@ -362,14 +362,14 @@ impl<D: Detector> Demodulator<D> {
     /// Whether the noise is far under the signal, however badly that fits.
     #[inline]
     fn is_quiet(&self) -> bool {
-        self.means.beside < self.signal() / STRONG
+        self.means.beside * i32::from(STRONG) < self.signal()
     }
 
     /// Whether the signal can afford differential detection, which rides through any mishap.
     #[inline]
     fn is_strong(&self, age: u32) -> bool {
         let margin = if self.is_quiet() { STRONG_IF_QUIET } else { STRONG };
-        age > SETTLING[0].0 && self.bank.widest_error() < self.signal() / margin
+        age > SETTLING[0].0 && self.bank.is_widest_error_under(self.signal(), margin)
     }
 
     /// The tracker that the survivors use.
@@ -406,7 +406,7 @@ impl<D: Detector> Demodulator<D> {
         }
         // A satellite's drift can change at any time, so it is followed as fast as its strength allows. It is followed
         // fast at first too, when errors of tracking would pass for noise.
-        let clear = [3, 6, 10].into_iter().filter(|&snr| self.means.signal / snr > self.means.centre).count();
+        let clear = [3, 6, 10].into_iter().filter(|&snr| self.means.signal > self.means.centre * snr).count();
         Bandwidth::step(2 + if settling > 0 { clear.max(2) } else { clear })
     }
 }

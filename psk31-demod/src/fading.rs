@@ -183,10 +183,11 @@ impl TrackerBank {
         self.trackers[self.best.index()].prediction
     }
 
-    /// The mean [`power`] of the widest tracker's errors. That is twice the noise.
+    /// Whether the mean [`power`] of the widest tracker's errors, which is twice the noise, is under `signal / margin`.
     #[inline]
-    pub fn widest_error(&self) -> i32 {
-        self.errors[Bandwidth::WIDEST.index()] / i32::from(self.count.max(1))
+    pub fn is_widest_error_under(&self, signal: i32, margin: u8) -> bool {
+        // Both sides are scaled down to fit.
+        (self.errors[Bandwidth::WIDEST.index()] >> 8) * i32::from(margin) < (signal >> 8) * i32::from(self.count)
     }
 
     /// Takes the channel as one symbol showed it. The trackers under `narrowest` only copy that one.

@@ -1,12 +1,12 @@
 //! Intermodulation distortion (IMD), from the third-order tones that a transmitter adds to idle.
 
 use crate::history::to_14_bits;
-use crate::{BAUD, History, Position};
+use crate::{BAUD, History, Position, symbols};
 use psk31_dsp::fft::hann;
 use psk31_dsp::fixed::{Short, ZERO, round_shift, to_point, to_short};
 use psk31_dsp::{Drift, Frequency};
 
-const LENGTH: usize = crate::symbols(ImdMeter::SYMBOLS) as usize;
+const LENGTH: usize = symbols(ImdMeter::SYMBOLS) as usize;
 
 /// Measurements that are averaged, at most.
 const MOST: u32 = 8;
@@ -18,6 +18,16 @@ const OVER_NOISE: u32 = 160;
 const MAIN: i32 = 4;
 const THIRD_ORDER: i32 = 12;
 const GAPS: core::ops::Range<i32> = 7..11;
+
+/// One turn of a tone at an eighth of the baud rate.
+static COSINE: [i16; symbols(8) as usize] = {
+    let (mut table, mut index) = ([0; symbols(8) as usize], 0);
+    while index < table.len() {
+        table[index] = BAUD.times_ratio(1, 8).phase_after(index as i32).cos();
+        index += 1;
+    }
+    table
+};
 
 /// Measures the tones at 3/2 of the baud rate from the carrier against idle's own two, at 1/2.
 ///
@@ -82,9 +92,9 @@ impl ImdMeter {
 fn power_at(samples: &[Short; LENGTH], eighths: i32) -> u64 {
     let (mut with_cosine, mut with_sine) = (ZERO, ZERO);
     for (index, &sample) in (0..).zip(samples) {
-        let phasor = BAUD.times_ratio(eighths, 8).phase_after(index).phasor();
-        with_cosine += round_shift(to_point(sample) * i32::from(phasor.re), 8);
-        with_sine += round_shift(to_point(sample) * i32::from(phasor.im), 8);
+        let cosine = |step: i32| i32::from(COSINE[step as usize % COSINE.len()]);
+        with_cosine += round_shift(to_point(sample) * cosine(eighths * index), 8);
+        with_sine += round_shift(to_point(sample) * cosine(eighths * index - COSINE.len() as i32 / 4), 8);
     }
     let square = |part: i32| i64::from(part).pow(2) as u64;
     square(with_cosine.re) + square(with_cosine.im) + square(with_sine.re) + square(with_sine.im)

@@ -139,7 +139,7 @@ impl Expectation {
         let (least, most) = (self.size / 2, self.size.max(NOMINAL as u32) * 13 / 8);
         let beyond = least.saturating_sub(size).max(size.saturating_sub(most));
         let variance = (self.noise + 9 * self.wander.min(NOMINAL_POWER)) as u32;
-        if (beyond >> 4).min(1 << 15).pow(2) / STEP_OVER_VARIANCE <= variance {
+        if (beyond >> 4).min(1 << 15).pow(2) <= STEP_OVER_VARIANCE * variance {
             return None;
         }
         let wanted = if size < least { self.usual_size() * 3 / 4 } else { self.usual_size() * 9 / 8 };
@@ -150,7 +150,7 @@ impl Expectation {
     /// [`step_at`](Self::step_at) takes its noise down with it, which no fade does.
     #[inline]
     fn collapse_to(&self, peak: u32) -> Option<Gain> {
-        if (peak >> 4).pow(2) >= self.usual_power() / COLLAPSE {
+        if (peak >> 4).min(1 << 14).pow(2) * COLLAPSE >= self.usual_power() {
             return None;
         }
         Some(Gain::from_ratio(self.usual_size().min(u16::MAX.into()) as u16, peak))
@@ -168,7 +168,8 @@ impl Expectation {
     }
 }
 
-#[inline]
+#[cfg_attr(target_pointer_width = "32", inline(never))]
+#[cfg_attr(not(target_pointer_width = "32"), inline)]
 fn quarter(point: Point) -> Short {
     to_short(clip(round_shift(point, 2), LIMIT / 4 - 1))
 }

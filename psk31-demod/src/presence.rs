@@ -218,7 +218,7 @@ impl Presence {
     fn llr(&self, fit: &SymbolFit) -> i32 {
         // The long mean is the better estimate, unless the recent one is far from it.
         let usual = fit.means.centre.min(2 * self.recent_error).max(self.recent_error / 16 * 13);
-        let noise = usual.max(fit.error / 3).max(16);
+        let noise = usual.max(fit.error / 16 * 5).max(16);
         ((power(fit.sample) - fit.error) / (noise >> 4)).saturating_sub(TOLL)
     }
 

@@ -87,7 +87,7 @@ impl Residuals {
     /// Whether over a tenth of the signal is not explained, and noise is not the cause.
     #[inline]
     pub fn is_disturbed(&self) -> bool {
-        self.centre > self.signal / 10 && self.centre / 3 > self.beside
+        10 * self.centre > self.signal && self.centre > 3 * self.beside
     }
 
     /// Takes one symbol's powers, `age` symbols after the start. `signal` is left alone.

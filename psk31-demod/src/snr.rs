@@ -117,6 +117,8 @@ impl SnrMeter {
     }
 
     /// The means over the last 256 symbols or so.
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "32"), inline)]
     pub fn powers(&self) -> Powers {
         // The filters leave an error of their own, 48 dB down.
         let unexplained = (self.error - (self.signal >> 16)).max(self.error / 2);

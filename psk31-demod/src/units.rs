@@ -1,6 +1,7 @@
 //! The quantities that the stages pass to each other.
 
 use core::ops::{Add, AddAssign, Sub};
+use psk31_dsp::fixed::mul_div;
 use psk31_dsp::{Drift, Frequency};
 
 /// Baseband has this many samples for each symbol, at every baud rate.
@@ -112,7 +113,9 @@ impl Offset {
 
     /// In hertz.
     pub fn hz(self, rate: SymbolRate) -> f32 {
-        self.0 as f32 * rate.hz() * (1.0 / 65_536.0)
+        // In integers, which spares firmware a floating-point division.
+        let size = mul_div(self.0.unsigned_abs().into(), rate.symbols, 16 * rate.seconds).min(i32::MAX as u64) as i32;
+        (size * self.0.signum()) as f32 * (1.0 / 4096.0)
     }
 
     /// Without its sign.

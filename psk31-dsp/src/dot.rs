@@ -37,7 +37,8 @@ pub(crate) fn plain(taps: &[[i16; LONGEST]; 8], block: &[i16; LONGEST], length: 
             let term = |place: usize| Wrapping(i32::from(taps[8 * index + place]) * samples[place]);
             *sum = (Wrapping(*sum) + term(0) + term(1) + term(2) + term(3) + term(4) + term(5) + term(6) + term(7)).0;
         }
-        level += samples.iter().map(|sample| sample.unsigned_abs()).sum::<u32>();
+        let size = |place: usize| samples[place].unsigned_abs();
+        level += size(0) + size(1) + size(2) + size(3) + size(4) + size(5) + size(6) + size(7);
     }
     (sums, level)
 }

@@ -1,7 +1,7 @@
 //! A general filter.
 
 use crate::fixed::ZERO;
-use crate::long::{narrow, widen};
+use crate::long::{narrow, product};
 use num_complex::Complex;
 
 /// A filter of `N` real taps that can decimate. Sums are exact, so the only error is the last rounding.
@@ -45,7 +45,7 @@ impl<const N: usize> Fir<N> {
             return None;
         }
         self.skipped = 0;
-        Some(narrow(self.recent.iter().zip(&self.taps).map(|(&sample, &tap)| widen(sample) * i64::from(tap)).sum(), 14))
+        Some(narrow(self.recent.iter().zip(&self.taps).map(|(&sample, &tap)| product(sample, tap)).sum(), 14))
     }
 
     /// Filters a slice.

@@ -3,6 +3,7 @@
 
 mod agc;
 mod blanker;
+mod boxcar;
 mod channeliser;
 mod dot;
 mod downconverter;
@@ -27,6 +28,7 @@ mod units;
 
 pub use agc::Agc;
 pub use blanker::Blanker;
+pub use boxcar::Boxcar;
 pub use channeliser::Channeliser;
 pub use downconverter::Downconverter;
 pub use filter::{Filter, Progress};

@@ -8,6 +8,17 @@ pub(crate) fn widen(value: Complex<i32>) -> Complex<i64> {
     Complex::new(value.re.into(), value.im.into())
 }
 
+/// An exact product. A small processor does it in two halves, which is three times as fast as its 64-bit multiplication.
+#[inline]
+pub(crate) fn product(point: Complex<i32>, weight: i16) -> Complex<i64> {
+    if cfg!(target_pointer_width = "64") {
+        return widen(point) * i64::from(weight);
+    }
+    let weight = i32::from(weight);
+    let part = |part: i32| (i64::from((part >> 16) * weight) << 16) + i64::from((part & 0xffff) * weight);
+    Complex::new(part(point.re), part(point.im))
+}
+
 /// Divides by 2^`bits`, to the nearest. A result that does not fit wraps.
 #[inline]
 pub(crate) fn narrow(value: Complex<i64>, bits: u32) -> Complex<i32> {

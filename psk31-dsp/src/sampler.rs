@@ -74,11 +74,15 @@ impl SymbolSampler {
         }
         self.elapsed -= 4 * SAMPLE;
         let taps = &PULSE[STEPS - 1 - (self.elapsed.min(SAMPLE - 1) / (SAMPLE / STEPS as i64)) as usize % STEPS];
-        let read = |age: u8| {
-            let aged = |more: u8| self.ring[usize::from(self.newest.wrapping_sub(age + more) % 16)];
-            (0..8).fold(Sum::ZERO, |sum, index| sum.plus(aged(index), taps[usize::from(index)].into())).rounded()
-        };
-        Some(Strobe { centre: read(0), edge: read(2) })
+        Some(Strobe { centre: self.filter(taps, 0), edge: self.filter(taps, 2) })
+    }
+
+    /// The inputs from the one that is `age` old backwards, times taps in Q15.
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "32"), inline(always))]
+    fn filter(&self, taps: &[i16], age: usize) -> Complex<i32> {
+        let aged = |more: usize| self.ring[usize::from(self.newest).wrapping_sub(age + more) % 16];
+        taps.iter().enumerate().fold(Sum::ZERO, |sum, (more, &tap)| sum.plus(aged(more), tap.into())).rounded()
     }
 
     /// A sample of what lies beside the signal, from one to two baud rates away: the fourth difference of the newest
@@ -86,9 +90,7 @@ impl SymbolSampler {
     /// [`Strobe`]. Text is 28 dB down.
     #[inline]
     pub fn beside(&self) -> Complex<i32> {
-        const TAPS: [i32; 5] = [2185, -8740, 13_110, -8740, 2185];
-        let aged = |age: u8| self.ring[usize::from(self.newest.wrapping_sub(age) % 16)];
-        (0..).zip(TAPS).fold(Sum::ZERO, |sum, (age, tap)| sum.plus(aged(age), tap)).rounded()
+        self.filter(&[2185, -8740, 13_110, -8740, 2185], 0)
     }
 
     /// Samples a slice.

@@ -209,7 +209,7 @@ impl Acquirer {
         }
         let rough = match sought {
             Sought::Idle => spectrum::two_tones(&scratch, self.bins())?,
-            Sought::Text => spectrum::hump(&scratch, self.bins())?,
+            Sought::Text => spectrum::hump(&mut scratch, self.bins())?,
         };
         window.load(history, rough, &mut scratch);
         let candidate = self.refine(&window, sought, rough, &mut scratch)?;

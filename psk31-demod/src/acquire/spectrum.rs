@@ -43,6 +43,8 @@ pub(super) fn compute(scratch: &mut Scratch, length: usize) {
     fft::transform(scratch);
 }
 
+#[cfg_attr(target_pointer_width = "32", inline(never))]
+#[cfg_attr(not(target_pointer_width = "32"), inline)]
 pub(super) fn power(spectrum: &Scratch, bin: i32) -> u32 {
     short_power(spectrum[bin as usize % spectrum.len()])
 }
@@ -64,15 +66,16 @@ pub(super) fn two_tones(spectrum: &Scratch, reach: i32) -> Option<Frequency> {
 }
 
 /// The middle of the hump that text makes, within `reach` bins. It is matched in the logarithm, where a carrier or a
-/// strong neighbour counts for little.
+/// strong neighbour counts for little. The spectrum is overwritten.
 #[inline(never)]
-pub(super) fn hump(spectrum: &Scratch, reach: i32) -> Option<Frequency> {
-    let mut cells = [0i16; crate::History::LENGTH as usize / CELL_BINS as usize];
-    for (cell, level) in (0..).zip(&mut cells) {
-        *level =
-            log2((-CELL_BINS / 2..CELL_BINS / 2).map(|bin| power(spectrum, CELL_BINS * cell + bin) + 1).sum()) as i16;
+pub(super) fn hump(spectrum: &mut Scratch, reach: i32) -> Option<Frequency> {
+    const CELLS: i32 = crate::History::LENGTH / CELL_BINS;
+    // To spare the stack, each cell's level takes the place of a bin that has been read.
+    for cell in 0..CELLS {
+        let sum = (-CELL_BINS / 2..CELL_BINS / 2).map(|bin| power(spectrum, CELL_BINS * cell + bin) + 1).sum();
+        spectrum[cell as usize].re = log2(sum) as i16;
     }
-    let level = |cell: i32| cells[cell as usize % cells.len()];
+    let level = |cell: i32| spectrum[cell as usize % CELLS as usize].re;
     let reach = reach / CELL_BINS + 1;
     let floor = level(argmax(-reach, reach, &mut |cell| level(cell).into())) - HUMP_DEPTH;
     let mut score = |centre: i32| -> i32 {

@@ -37,13 +37,16 @@ pub(super) fn lone_line(spectrum: &Scratch, length: usize) -> Option<Frequency> 
     Some(BIN * bin + BIN.times_ratio(parabolic_peak(&|away| log2(power(spectrum, bin + away))), 32))
 }
 
+#[cfg_attr(target_pointer_width = "32", inline(never))]
+fn mean_of(samples: &[Short]) -> Point {
+    samples.iter().map(|&at| to_point(at)).sum::<Point>() / samples.len().max(1) as i32
+}
+
 /// Measures the tone at `frequency`, which `scratch` has moved to zero. Morse is refused: without its mean, it would pass
 /// for BPSK.
 #[inline(never)]
 pub(super) fn measure(window: &Window, frequency: Frequency, scratch: &Scratch) -> Option<Tone> {
     let symbols = scratch.get(..window.length)?.as_chunks::<PER_SYMBOL>().0;
-    let mean_of =
-        |samples: &[Short]| samples.iter().map(|&at| to_point(at)).sum::<Point>() / samples.len().max(1) as i32;
     // What is left of the frequency shows as the turn from the first half to the second.
     let (early, late) = symbols.split_at(symbols.len() / 2);
     let turn = Phase::of(mean_of(late.as_flattened()) * mean_of(early.as_flattened()).conj());

@@ -20,6 +20,12 @@ fn main() -> ! {
             transmitter.finish();
             while transmitter.fill(black_box(&mut block[..])) > 0 {}
         }
+        #[cfg(feature = "tiny")]
+        if let Some(mut receiver) = psk31_firmware::tiny::TinyReceiver::new(black_box(1000)) {
+            while black_box(true) {
+                receiver.process(black_box(&block[..]), |byte| _ = black_box(byte));
+            }
+        }
         #[cfg(all(feature = "receiver", target_os = "none"))]
         if RECEIVER.configure(black_box(&settings)).is_ok() {
             while black_box(true) {

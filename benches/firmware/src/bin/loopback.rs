@@ -3,10 +3,13 @@
 //! In a radio, `fill` goes in the DAC's interrupt and `process` in the ADC's.
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
-use psk31_firmware::board::{self, println};
-use psk31_firmware::{Digest, Noise};
-use psk31_modem::{Event, Mode, Receiver, Settings, SettingsError, Transmitter};
+use psk31_firmware::board::println;
+use psk31_firmware::tiny::TinyReceiver;
+use psk31_firmware::{Digest, Load, Noise};
+use psk31_modem::dsp::{Nco, Phase};
+use psk31_modem::{Afc, Event, Mode, Receiver, Settings, SettingsError, Transmitter};
 
+const RATE_HZ: u32 = 8000;
 const BLOCK: usize = 256;
 const QUEUE: usize = 16;
 const TEXT: &[u8] = b"CQ CQ de N0CALL N0CALL: this is a weak signal, copied by a small processor. pse k";
@@ -17,13 +20,51 @@ const QUIET_BLOCKS: u32 = 125;
 /// With this noise, the SNR is about -10 dB.
 const AMPLITUDE: f32 = 0.034;
 
+/// What is on the air, and how it is received.
+#[derive(Clone, Copy)]
+struct Scene {
+    name: &'static str,
+    mode: Mode,
+    afc: Afc,
+    /// The sender's carrier at first, and how fast it moves. The receiver is on 1000 Hz.
+    carrier_hz: f32,
+    hz_a_second: f32,
+    amplitude: f32,
+    /// Whether there is a carrier on top of the signal.
+    birdie: bool,
+    text: &'static [u8],
+    quiet_blocks: u32,
+}
+
+const BPSK31: Scene = Scene {
+    name: "BPSK31",
+    mode: Mode::BPSK31,
+    afc: Afc::Normal,
+    carrier_hz: 1012.0,
+    hz_a_second: 0.0,
+    amplitude: AMPLITUDE,
+    birdie: false,
+    text: TEXT,
+    quiet_blocks: QUIET_BLOCKS,
+};
+
+const SCENES: [Scene; 5] = [
+    BPSK31,
+    Scene { name: "QPSK31", mode: Mode::QPSK31, ..BPSK31 },
+    Scene { name: "noise", text: b"", quiet_blocks: 8 * QUIET_BLOCKS, ..BPSK31 },
+    Scene { name: "carrier", birdie: true, amplitude: 2.0 * AMPLITUDE, ..BPSK31 },
+    Scene { name: "Doppler", afc: Afc::Doppler, hz_a_second: -10.0, amplitude: 4.0 * AMPLITUDE, ..BPSK31 },
+];
+
+const TINY: Scene = Scene { name: "tiny", carrier_hz: 1002.0, amplitude: 2.0 * AMPLITUDE, ..BPSK31 };
+
 #[cfg(target_os = "none")]
 #[cortex_m_rt::entry]
 fn main() -> ! {
     // A static, so that the receiver is never on the stack. `entry` turns it into a safe `&mut`.
     static mut RECEIVER: Receiver = Receiver::unconfigured();
-    board::start();
-    board::stop(run(RECEIVER).map_err(drop))
+    psk31_firmware::board::start();
+    psk31_firmware::board::stop(run(RECEIVER).map_err(drop))
 }
 
 #[cfg(not(target_os = "none"))]
@@ -33,53 +74,107 @@ fn main() -> Result<(), SettingsError> {
 
 fn run(receiver: &mut Receiver) -> Result<(), SettingsError> {
     println!("receiver_bytes {}", size_of::<Receiver>());
+    println!("tiny_bytes {}", size_of::<TinyReceiver>());
     println!("transmitter_bytes {}", size_of::<Transmitter<QUEUE>>() - QUEUE);
-    [Mode::BPSK31, Mode::QPSK31].into_iter().try_for_each(|mode| over(mode, receiver))
+    SCENES.iter().try_for_each(|scene| copy(scene, receiver))?;
+    copy_with_tiny()
 }
 
-fn over(mode: Mode, receiver: &mut Receiver) -> Result<(), SettingsError> {
-    let mut transmitter = Transmitter::<QUEUE>::with_queue(&Settings::audio(mode, 8000, 1012.0).amplitude(AMPLITUDE))?;
-    let mut configured = Ok(());
-    let (_, mut stack) = board::measure(|| configured = receiver.configure(&Settings::audio(mode, 8000, 1000.0)));
-    configured?;
-
-    let (mut block, mut noise, mut unsent) = ([0i16; BLOCK], Noise::new(31), TEXT);
-    let (mut samples, mut positions, mut copied, mut count) = (Digest(0), Digest(0), [0; 2 * TEXT.len()], 0);
-    let (mut blocks, mut quiet, mut ticks, mut worst_block, mut worst_second) = (0, 0, 0, 0, 0);
-    while quiet < 2 * QUIET_BLOCKS {
-        if quiet == QUIET_BLOCKS && !unsent.is_empty() {
+/// Hands over the audio of a scene, a block at a time. Returns a digest of what the transmitter made.
+fn play(scene: &Scene, listen: &mut dyn FnMut(&[i16])) -> Result<Digest, SettingsError> {
+    let settings = Settings::audio(scene.mode, RATE_HZ, scene.carrier_hz).amplitude(scene.amplitude);
+    let mut transmitter = Transmitter::<QUEUE>::with_queue(&settings)?;
+    let (mut block, mut noise, mut birdie) =
+        ([0i16; BLOCK], Noise::new(31), Nco::new(Phase::from_ratio(1005, RATE_HZ)));
+    let (mut unsent, mut samples, mut quiet, mut carrier_hz) = (scene.text, Digest(0), 0, scene.carrier_hz);
+    while quiet < 2 * scene.quiet_blocks {
+        if quiet == scene.quiet_blocks && !unsent.is_empty() {
             unsent = &unsent[transmitter.queue(unsent)..];
             if unsent.is_empty() {
                 transmitter.finish();
             }
         }
-        quiet += u32::from(transmitter.fill(&mut block) == 0);
+        if transmitter.fill(&mut block) == 0 {
+            quiet += 1;
+        } else {
+            carrier_hz += scene.hz_a_second * BLOCK as f32 / RATE_HZ as f32;
+            transmitter.retune(carrier_hz)?;
+        }
         block.iter().for_each(|&sample| samples.push(sample as u32));
+        if scene.birdie {
+            block.iter_mut().zip(&mut birdie).for_each(|(sample, phasor)| *sample += phasor.re / 8);
+        }
         noise.add_to(&mut block);
-
-        let cost = board::measure(|| {
-            receiver.process(&block, |event| {
-                if let (Event::Byte { byte, sample, .. }, Some(slot)) = (event, copied.get_mut(count)) {
-                    (*slot, count) = (byte, count + 1);
-                    positions.push(sample as u32);
-                }
-            });
-        });
-
-        // 32 blocks are 1.024 s.
-        (blocks, ticks) = (blocks + 1, if blocks % 32 == 0 { cost.0 } else { ticks + cost.0 });
-        (worst_block, worst_second, stack) = (worst_block.max(cost.0), worst_second.max(ticks), stack.max(cost.1));
+        listen(&block);
     }
-    println!(
-        "result {} samples {:08x} positions {:08x} {}",
-        mode,
-        samples.0,
-        positions.0,
-        copied[..count].escape_ascii()
-    );
-    println!("{}_wrong {}", mode, u8::from(&copied[..count] != TEXT));
-    println!("{}_second_ticks {}", mode, worst_second * 125 / 128);
-    println!("{}_block_ticks {}", mode, worst_block);
-    println!("{}_stack_bytes {}", mode, stack);
+    Ok(samples)
+}
+
+/// The bytes that a receiver gave, and a digest of their places.
+struct Copied {
+    bytes: [u8; 2 * TEXT.len()],
+    count: usize,
+    positions: Digest,
+}
+
+impl Copied {
+    const EMPTY: Self = Self { bytes: [0; 2 * TEXT.len()], count: 0, positions: Digest(0) };
+
+    fn push(&mut self, byte: u8, sample: u64) {
+        if let Some(slot) = self.bytes.get_mut(self.count) {
+            *slot = byte;
+            self.count += 1;
+            self.positions.push(sample as u32);
+        }
+    }
+
+    fn note(&mut self, event: Event) {
+        if let Event::Byte { byte, sample, .. } = event {
+            self.push(byte, sample);
+        }
+    }
+
+    fn text(&self) -> &[u8] {
+        &self.bytes[..self.count]
+    }
+
+    fn report(&self, scene: &Scene, samples: &Digest, is_right: bool) {
+        let (name, positions, text) = (scene.name, self.positions.0, self.text().escape_ascii());
+        println!("result {} samples {:08x} positions {:08x} {}", name, samples.0, positions, text);
+        println!("{}_wrong {}", name, u8::from(!is_right));
+    }
+}
+
+fn copy(scene: &Scene, receiver: &mut Receiver) -> Result<(), SettingsError> {
+    let settings = Settings::audio(scene.mode, RATE_HZ, 1000.0).afc(scene.afc);
+    let (mut load, mut copy, mut configured) = (Load::default(), Copied::EMPTY, Ok(()));
+    load.measure(|| configured = receiver.configure(&settings));
+    configured?;
+    let samples = play(scene, &mut |block| load.measure(|| receiver.process(block, |event| copy.note(event))))?;
+    copy.report(scene, &samples, copy.text() == scene.text);
+    load.report(scene.name);
+
+    if scene.name == "QPSK31" {
+        // A flush in mid-text, in the mode that holds most back.
+        let (mut load, mut blocks) = (Load::default(), 0);
+        play(scene, &mut |block| {
+            blocks += 1;
+            receiver.process(block, drop);
+            if blocks == 2 * QUIET_BLOCKS {
+                load.measure(|| receiver.flush(drop));
+            }
+        })?;
+        load.report("flush");
+    }
+    Ok(())
+}
+
+fn copy_with_tiny() -> Result<(), SettingsError> {
+    let mut receiver = TinyReceiver::new(1000).ok_or(SettingsError::Baud)?;
+    let (mut load, mut copy) = (Load::default(), Copied::EMPTY);
+    let samples = play(&TINY, &mut |block| load.measure(|| receiver.process(block, |byte| copy.push(byte, 0))))?;
+    // Its squelch may cut the first word.
+    copy.report(&TINY, &samples, copy.text().windows(TEXT.len() - 3).any(|part| part == &TEXT[3..]));
+    load.report(TINY.name);
     Ok(())
 }

@@ -184,7 +184,10 @@ impl<D: Detector> Follower<D> {
     #[inline]
     pub(super) fn next_tuning(&mut self, delay: u8) -> Option<Offset> {
         if self.state == State::Following && self.squelch.is_proven() {
-            return self.squelch.is_confirmed().then(|| self.tuning.follow(self.offset(), delay))?;
+            return self
+                .squelch
+                .is_confirmed()
+                .then(|| self.tuning.follow(self.offset(), self.search.afc == Afc::Doppler, delay))?;
         }
         self.tuning.rest_at(self.search.home(self.tuning.centre(), self.framer.is_open()), delay)
     }

@@ -62,7 +62,7 @@ pub(super) enum State {
 pub(super) struct Search {
     acquirer: Acquirer,
     keying: Keying,
-    afc: Afc,
+    pub(super) afc: Afc,
     /// Symbols until the acquirer may look again.
     wait: u8,
     /// Whether the history has been put right since the demodulator went over it.
@@ -186,10 +186,12 @@ impl<D: Detector> Follower<D> {
 
     #[inline(never)]
     fn look(&mut self, floor: &dyn Fn() -> u32) {
-        self.search.wait = self.search.acquirer.interval();
+        // A candidate on trial takes work too, and the history leaves time for a slower search.
+        let is_on_trial = self.state == State::Following && !self.framer.is_open();
+        self.search.wait = self.search.acquirer.interval() * if is_on_trial { 2 } else { 1 };
         if self.state == State::Following && self.squelch.sixteenths() >= 8 && !self.search.is_stale {
             // The signal is being copied, so only a tone is of interest, and that over all of the history.
-            self.search.wait *= 4;
+            self.search.wait = 4 * self.search.acquirer.interval();
             if let Some(tone) = Acquirer::look_for_tone(&self.history, History::LENGTH) {
                 self.canceller.cancel(&tone, &mut self.history);
                 self.search.history_changed();
@@ -246,6 +248,10 @@ impl<D: Detector> Follower<D> {
         self.restart(candidate, self.framer.is_open() && !(is_elsewhere && is_new));
         self.state = State::Following;
         self.search.tried_at = self.now();
+        self.tuning.wait();
+        if candidate.convincing && !self.framer.is_open() {
+            self.search.wait = 3 * self.search.acquirer.interval();
+        }
     }
 
     /// With the squelch off, demodulates whatever is at the carrier. It starts again if its loops have wandered.

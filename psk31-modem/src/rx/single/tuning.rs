@@ -1,13 +1,16 @@
 //! Where the front end is tuned. It follows a signal in steps, so that its filters stay even on both sides, and goes back
 //! to the carrier when there is none. The demodulator's own loop takes out what is left.
 
-use psk31_demod::Offset;
+use psk31_demod::{Offset, symbols};
 
 /// The step in which a signal is followed: 4 Hz at 31 Bd.
 const STEP: Offset = Offset::from_bauds(1, 8);
 
 /// How far a signal must be from the centre to be worth a step.
 const WORTH_A_STEP: Offset = Offset::from_bauds(3, 32);
+
+/// Samples from one step to the next, unless it is a satellite. A step is much work, and this keeps up with 4 Hz a second.
+const REST: u8 = symbols(30) as u8;
 
 /// The step in which it goes back. The history wraps at twice the baud rate.
 const STRIDE: Offset = Offset::from_bauds(1, 1);
@@ -22,10 +25,12 @@ pub(super) struct Tuning {
     /// A change that is on its way through the front end, and the samples until it arrives. That is zero if there is none.
     change: Offset,
     samples_left: u8,
+    /// Samples until a signal may be followed by another step.
+    rest: u8,
 }
 
 impl Tuning {
-    pub(super) const ON_CARRIER: Self = Self { centre: Offset::ZERO, change: Offset::ZERO, samples_left: 0 };
+    pub(super) const ON_CARRIER: Self = Self { centre: Offset::ZERO, change: Offset::ZERO, samples_left: 0, rest: 0 };
 
     pub(super) fn centre(&self) -> Offset {
         self.centre
@@ -42,9 +47,15 @@ impl Tuning {
     }
 
     /// Starts a step towards a `signal`, if one is due. It arrives after `delay` samples.
-    pub(super) fn follow(&mut self, signal: Offset, delay: u8) -> Option<Offset> {
+    pub(super) fn follow(&mut self, signal: Offset, is_satellite: bool, delay: u8) -> Option<Offset> {
         let away = signal - self.centre;
-        (away.abs() > WORTH_A_STEP && signal.abs() < FURTHEST).then(|| self.begin(away.limited_to(STEP), delay))?
+        let is_due = away.abs() > WORTH_A_STEP && signal.abs() < FURTHEST && (is_satellite || self.rest == 0);
+        is_due.then(|| self.begin(away.limited_to(STEP), delay))?
+    }
+
+    /// Puts off the next step, since there is other work to do.
+    pub(super) fn wait(&mut self) {
+        self.rest = REST;
     }
 
     /// Starts a step towards `home`, unless it is there.
@@ -58,12 +69,14 @@ impl Tuning {
         }
         self.change = change;
         self.samples_left = delay;
+        self.wait();
         Some(self.target())
     }
 
     /// Counts one sample. Returns a change if the next sample is the first on the new frequency.
     #[inline]
     pub(super) fn arrival(&mut self) -> Option<Offset> {
+        self.rest = self.rest.saturating_sub(1);
         self.samples_left = self.samples_left.checked_sub(1)?;
         (self.samples_left == 0).then(|| {
             self.centre = self.target();
