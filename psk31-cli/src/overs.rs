@@ -14,6 +14,8 @@ pub(crate) struct Over {
     pub(crate) start_s: f64,
     pub(crate) end_s: f64,
     pub(crate) snr_db: f32,
+    /// How well its mode explains it.
+    pub(crate) quality_percent: u8,
     pub(crate) bytes: Vec<u8>,
 }
 
@@ -70,12 +72,21 @@ impl Gatherer {
         let &News::Over(number, tuning, event) = news else { return None };
         let now = event.sample() as f64 / self.rate_hz;
         if let Event::Found { .. } = event {
-            self.open.insert(number, Over { tuning, start_s: now, end_s: now, snr_db: 0.0, bytes: Vec::new() });
+            self.open.insert(
+                number,
+                Over { tuning, start_s: now, end_s: now, snr_db: 0.0, quality_percent: 0, bytes: Vec::new() },
+            );
         }
         self.open.get_mut(&number)?.bytes.extend(event.byte());
         let Event::Lost { meters, .. } = event else { return None };
         let tuning = Tuning { carrier_hz: meters.frequency_hz(), ..tuning };
-        Some(Over { tuning, end_s: now, snr_db: meters.snr_db(), ..self.open.remove(&number)? })
-            .filter(|over| !over.bytes.is_empty())
+        Some(Over {
+            tuning,
+            end_s: now,
+            snr_db: meters.snr_db(),
+            quality_percent: meters.quality_percent(),
+            ..self.open.remove(&number)?
+        })
+        .filter(|over| !over.bytes.is_empty())
     }
 }

@@ -36,7 +36,7 @@ pub(crate) fn strongest(input: Input, origin: &Origin, wanted: Wanted, deep: boo
         powers = Powers::default();
         overs = gather(Input::open(origin)?, false, &mut powers, || band(format, deep, true))?;
     }
-    let clear: Vec<Tuning> = overs.iter().filter(|over| quality_db(over) > CLEAR_DB).map(|over| over.tuning).collect();
+    let clear: Vec<Tuning> = overs.iter().filter(|over| is_clear(over)).map(|over| over.tuning).collect();
     overs.retain(|over| wanted.takes(&over.tuning));
 
     // The skimmer knows only some modes. Others are tried where there is most power in their width.
@@ -55,17 +55,17 @@ pub(crate) fn strongest(input: Input, origin: &Origin, wanted: Wanted, deep: boo
             }
         }
         // A wrong mode can open the squelch, but it explains little. One that was asked for is believed.
-        overs.extend(trials.into_iter().filter(|over| wanted.mode.is_some() || quality_db(over) > CLEAR_DB));
+        overs.extend(trials.into_iter().filter(|over| wanted.mode.is_some() || is_clear(over)));
     }
 
-    let Some(best) = overs.iter().max_by(|a, b| a.snr_db.total_cmp(&b.snr_db)).map(|over| over.tuning) else {
+    let Some(best) = overs.iter().max_by(|a, b| fit_db(a).total_cmp(&fit_db(b))).map(|over| over.tuning) else {
         return Ok(overs);
     };
     overs.retain(|over| {
         (over.tuning.carrier_hz - best.carrier_hz).abs() < best.mode.baud().min(over.tuning.mode.baud())
     });
     // Where two modes were tried on one signal, the better stands.
-    overs.sort_by(|a, b| b.snr_db.total_cmp(&a.snr_db));
+    overs.sort_by(|a, b| fit_db(b).total_cmp(&fit_db(a)));
     let mut kept: Vec<Over> = Vec::new();
     for over in overs {
         if !kept.iter().any(|other| over.start_s.max(other.start_s) + 0.2 < over.end_s.min(other.end_s)) {
@@ -76,11 +76,20 @@ pub(crate) fn strongest(input: Input, origin: &Origin, wanted: Wanted, deep: boo
     Ok(kept)
 }
 
-/// A symbol's SNR that only the right mode gives.
-const CLEAR_DB: f32 = 8.0;
+/// Whether the over fits as well as only its own mode can.
+fn is_clear(over: &Over) -> bool {
+    over.quality_percent > 68
+}
 
-fn quality_db(over: &Over) -> f32 {
-    over.snr_db + 10.0 * (2500.0 / over.tuning.mode.baud() / over.tuning.mode.carriers() as f32).log10()
+/// The SNR, unless the mode leaves more unexplained than noise would. That is so when it is the wrong one.
+fn fit_db(over: &Over) -> f32 {
+    let (quality, mode) = (f32::from(over.quality_percent) / 100.0, over.tuning.mode);
+    if quality > 0.95 {
+        return over.snr_db;
+    }
+    // The SNR of a symbol that has this quality, taken to 2500 Hz.
+    let symbol_snr = (1.0 + 3.0 * quality) / (1.5 * (1.0 - quality));
+    over.snr_db.min(10.0 * (symbol_snr * mode.baud() * mode.carriers() as f32 / 2500.0).log10())
 }
 
 fn gather(

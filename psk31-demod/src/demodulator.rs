@@ -226,7 +226,7 @@ impl<D: Detector> Demodulator<D> {
         let detection = self.detector.push(&branches);
         self.size = magnitude(clip(detection.best.channel.prediction(), LIMIT));
         self.steer_carrier(&detection, self.pace(is_strong, age));
-        self.steer_clock(&detection, is_strong || self.is_quiet());
+        self.steer_clock(&detection, is_strong);
 
         let delay = self.detector.tentative_delay();
         Demodulated {

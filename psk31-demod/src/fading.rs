@@ -125,6 +125,12 @@ impl AlphaBeta {
     #[inline]
     #[must_use]
     pub fn updated(self, error: Point, gains: Gains) -> Self {
+        if gains.is_differential() {
+            return Self::new(Point::new(
+                self.prediction.re.wrapping_add(error.re),
+                self.prediction.im.wrapping_add(error.im),
+            ));
+        }
         let part = |prediction: i32, slope: i32, error: i32| {
             let times = |value: i32, gain: i32| value.wrapping_mul(gain).wrapping_add(1 << 10) >> 11;
             let slope =

@@ -88,6 +88,9 @@ const ESTABLISHED: u8 = 24;
 /// The same for a signal that is too wide, which few mishaps make it.
 const WELL_ESTABLISHED: u8 = 100;
 
+/// Symbols that the long mean of the errors takes to follow a jump of the AGC.
+const UNSETTLED_SYMBOLS: u8 = 64;
+
 /// The recent means are over 2 to this power symbols.
 const RECENT_BITS: u32 = 3;
 
@@ -156,6 +159,8 @@ pub struct Presence {
     sample: Point,
     /// Shifts of none in a row.
     ones: u8,
+    /// Symbols for which the long mean of the errors is still out of date, after a jump of the AGC.
+    unsettled: u8,
     is_centred: bool,
     count: u8,
 }
@@ -174,6 +179,7 @@ impl Presence {
             off_tune: 0,
             sample: ZERO,
             ones: 0,
+            unsettled: 0,
             is_centred: false,
             count: 0,
         }
@@ -216,8 +222,9 @@ impl Presence {
 
     #[inline]
     fn llr(&self, fit: &SymbolFit) -> i32 {
+        let share = if self.unsettled > 0 { 19 } else { 13 };
         // The long mean is the better estimate, unless the recent one is far from it.
-        let usual = fit.means.centre.min(2 * self.recent_error).max(self.recent_error / 16 * 13);
+        let usual = fit.means.centre.min(2 * self.recent_error).max(self.recent_error / 16 * share);
         let noise = usual.max(fit.error / 16 * 5).max(16);
         ((power(fit.sample) - fit.error) / (noise >> 4)).saturating_sub(TOLL)
     }
@@ -235,7 +242,9 @@ impl Presence {
         smooth(&mut self.recent_off_tune, fit.off_tune, RECENT_BITS);
         smooth_point(&mut self.sample, fit.sample, bits);
         smooth(&mut self.recent_error, fit.error.min(4 * NOMINAL_POWER), RECENT_BITS);
+        self.unsettled = self.unsettled.saturating_sub(1);
         if fit.level_jumped {
+            self.unsettled = UNSETTLED_SYMBOLS;
             // The noise at the new level is not known yet, so it is taken to be most of what is heard.
             self.recent_error = self.recent_error.max(self.recent_power / 8 * 5);
         }

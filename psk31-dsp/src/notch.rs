@@ -53,6 +53,8 @@ pub struct Notch {
     /// The mean error of phase, and the mean power of what is left. The tone's is [`ONE`].
     bias: i32,
     rest: i32,
+    /// How much more of that is along the tone than across it. Keying puts it there.
+    keying: i32,
     /// The evidence that the tone has gone, and the samples over which that has built up.
     absence: i32,
     doubtful: u16,
@@ -73,6 +75,7 @@ impl Notch {
             sum: ZERO,
             bias: 0,
             rest: i32::from(rest_percent) * ONE / 100,
+            keying: 0,
             absence: 0,
             doubtful: 0,
             // A tone that is well clear of the rest can be pulled in fast.
@@ -91,9 +94,10 @@ impl Notch {
         self.phase.rotate(Point::new(self.amplitude, 0))
     }
 
-    /// Whether the input has stopped holding the tone. The weaker that was against the rest, the longer this takes.
+    /// Whether the input has stopped holding the tone, or that has turned out to be keyed. The weaker it was against the
+    /// rest, the longer this takes.
     pub const fn is_gone(&self) -> bool {
-        self.absence > ONE * 7 / 8 + 10 * self.rest
+        self.absence > ONE * 7 / 8 + 10 * self.rest || self.keying > ONE / 4 + self.rest / 8
     }
 
     /// For how many samples the tone has seemed to be missing. If it [is gone](Self::is_gone), it was subtracted wrongly
@@ -146,6 +150,8 @@ impl Notch {
         let power = (2 * error.im.pow(2) + 2 * error.re.max(0).pow(2)) / ONE;
         let bits = if power > 4 * self.rest { 2 } else { 5 };
         smooth(&mut self.rest, power, bits);
+
+        smooth(&mut self.keying, (error.re.pow(2) - error.im.pow(2)) / ONE, 7);
 
         smooth(&mut self.bias, error.im, 4);
         // The bias is over half of the root-mean-square error, which noise alone seldom makes it.

@@ -173,6 +173,12 @@ impl Acquirer {
         self.looks -= self.looks % 4;
     }
 
+    /// Makes the next look one for idle.
+    pub const fn expect_idle(&mut self) {
+        self.expect_text();
+        self.looks += 1;
+    }
+
     /// Makes the next look count, for a caller that has just lost a signal. Otherwise one look in four is skipped.
     pub const fn hurry(&mut self) {
         if self.looks % 4 == 2 && !self.doppler {

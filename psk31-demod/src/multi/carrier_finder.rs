@@ -1,16 +1,17 @@
 //! Finding the frequency with no decisions and no clock.
 //!
-//! The square of BPSK, or of the reversals that open 8PSK, has a line at twice the carrier's frequency. The spectra of the
-//! squares are summed over the carriers, and their peak is that line (D. C. Rife and R. R. Boorstyn, 1974).
+//! The square of BPSK has a line at twice the carrier's frequency. The spectra of the
+//! squares are summed over the carriers, and their peak is that line (D. C. Rife and R. R. Boorstyn, 1974). 8PSK is found by the reversals of
+//! its preamble.
 
 use crate::acquire::matched_filter;
 use crate::history::to_14_bits;
-use crate::{BAUD, History, Position, symbols};
+use crate::{Acquirer, BAUD, History, Keying, Offset, Position, Sighting, symbols};
 use psk31_dsp::fixed::{Short, argmax, log2, parabolic_peak, short_power, sqrt, to_point, to_short};
 use psk31_dsp::{Drift, Frequency, fft};
 
 /// Samples in a look. More finds a weaker signal, and is slower to see that the dial has moved.
-pub(super) const WINDOW: i32 = symbols(48);
+const WINDOW: i32 = symbols(48);
 
 /// Points in the transform, which has two for each symbol.
 const POINTS: usize = 256;
@@ -20,21 +21,53 @@ const BIN: Frequency = BAUD.times_ratio(1, POINTS as u16);
 
 /// Bins that are searched on each side. Half the baud rate away, the shifts look the same but mean the opposite.
 const REACH: i32 = POINTS as i32 / 4;
-pub(super) const RANGE: Frequency = BIN.times_ratio(REACH, 1);
+const RANGE: Frequency = BIN.times_ratio(REACH, 1);
 
 /// The most carriers that are looked at.
 const MOST_CARRIERS: usize = 4;
 
+/// The [strength](FoundCarrier::strength) from which a line is believed.
+const BELIEVED: u32 = 16 * 13;
+
+/// The frequency of BPSK within a quarter of the baud rate of `near`, around the sample that is demodulated `next`.
+pub(super) fn of_bpsk<'a>(
+    histories: impl Iterator<Item = &'a History> + Clone,
+    next: Position,
+    near: Frequency,
+) -> Option<Frequency> {
+    let start = next - WINDOW / 3;
+    let mut found = find(histories.clone(), start, near);
+    // Half the baud rate from a signal there is a weaker line, to which the loop may have strayed.
+    if found.frequency.abs() > RANGE {
+        found = core::cmp::max_by_key(find(histories, start, Frequency::ZERO), found, |found| found.strength);
+    }
+    (found.strength >= BELIEVED).then_some(found.frequency)
+}
+
+/// The frequency of reversals in the newest samples, within a quarter of the baud rate of zero.
+///
+/// A tone makes a line too, and text can make two peaks, so it takes both.
+pub(super) fn of_preamble(history: &History) -> Option<Frequency> {
+    let line = find([history].into_iter(), history.end() - WINDOW, Frequency::ZERO);
+    if line.strength < BELIEVED {
+        return None;
+    }
+    let mut acquirer = Acquirer::new(Keying::Bpsk, Offset::of(RANGE));
+    acquirer.expect_idle();
+    let Sighting::Signal(idle) = acquirer.look(history, history.start())? else { return None };
+    ((idle.frequency - line.frequency).abs() < BIN * 4).then_some(line.frequency)
+}
+
 /// The strongest line near a frequency.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct FoundCarrier {
-    pub(super) frequency: Frequency,
+struct FoundCarrier {
+    frequency: Frequency,
     /// Its power over the mean of the spectrum, in 16ths. One carrier's noise seldom reaches 12, and a clean signal has 48.
-    pub(super) strength: u32,
+    strength: u32,
 }
 
 /// Looks within a quarter of the baud rate of `near`, in the samples from `start` on.
-pub(super) fn find<'a>(histories: impl Iterator<Item = &'a History>, start: Position, near: Frequency) -> FoundCarrier {
+fn find<'a>(histories: impl Iterator<Item = &'a History>, start: Position, near: Frequency) -> FoundCarrier {
     let (mut powers, mut count) = ([0u32; POINTS], 0);
     for history in histories.take(MOST_CARRIERS) {
         let spectrum = spectrum_of_squares(history, start, near);

@@ -192,12 +192,12 @@ impl MultiDemodulator {
         next: Position,
         is_under_way: bool,
     ) {
-        let find = |near: Frequency| carrier_finder::find(histories.clone(), next - carrier_finder::WINDOW / 3, near);
-        let mut found = find(if is_under_way { self.sync.carrier.frequency() } else { Frequency::ZERO });
-        // Half the baud rate from a signal there is a weaker line, to which the loop may have strayed.
-        if found.frequency.abs() > carrier_finder::RANGE {
-            found = core::cmp::max_by_key(find(Frequency::ZERO), found, |found| found.strength);
-        }
+        let found = if self.constellation == Constellation::Bpsk {
+            let near = if is_under_way { self.sync.carrier.frequency() } else { Frequency::ZERO };
+            carrier_finder::of_bpsk(histories, next, near)
+        } else {
+            histories.take(1).find_map(carrier_finder::of_preamble)
+        };
         self.sync.consider(found, is_under_way);
     }
 

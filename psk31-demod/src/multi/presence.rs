@@ -11,6 +11,9 @@ const MOST: i16 = 32;
 /// The most that a symbol of a tone counts for, or one that is far smaller than usual.
 const DOUBTFUL: i16 = -2;
 
+/// The longest that a coded mode goes without a clock after its preamble.
+const OPENING_SYMBOLS: u16 = 2048;
+
 /// Weighs each [`Reading`] as [`Evidence`]: the logarithm of its signal over its error, less that of the weakest signal
 /// that is of use. It also tells whether the shifts are all alike.
 ///
@@ -33,6 +36,8 @@ pub struct Presence {
     /// Whether the signal has been proven, and has not since been a bare carrier.
     was_text: bool,
     is_tone: bool,
+    /// Symbols for which the last preamble still counts.
+    opening: u16,
 }
 
 impl Presence {
@@ -47,6 +52,7 @@ impl Presence {
             size: 0,
             was_text: false,
             is_tone: false,
+            opening: 0,
         }
     }
 
@@ -67,8 +73,15 @@ impl Presence {
 
         let llr = ((log2(reading.signal as u32) - log2((self.error >> 4) as u32 + 4) - self.toll + 8) >> 4) as i16;
         // When a signal goes, its reference lingers and fits the noise, but the symbols are far under the mean.
-        let most = if self.is_tone || size < UNIT / 6 { DOUBTFUL } else { MOST };
+        let most = if self.is_hopping(reading) || self.is_tone || size < UNIT / 6 { DOUBTFUL } else { MOST };
         Evidence(llr.clamp(if self.carriers == 1 { -MOST } else { -2 * MOST }, most))
+    }
+
+    /// Tones that hop, as those of RSID do, fit 8PSK well. But they have no clock, and no preamble before them.
+    fn is_hopping(&mut self, reading: &Reading) -> bool {
+        let is_preamble = self.is_reversing() && reading.is_clocked;
+        self.opening = if is_preamble { OPENING_SYMBOLS } else { self.opening.saturating_sub(1) };
+        self.constellation != Constellation::Bpsk && !(self.was_text || reading.is_clocked || self.opening > 0)
     }
 
     /// Whether the symbols are as well explained by a steady or a keyed tone, which would spell nonsense.

@@ -3,7 +3,6 @@
 //! Each has a finder, which needs no decisions and sets it outright, and a loop, which is quieter. The finders lead until
 //! there is a signal, and again whenever a loop has clearly lost it.
 
-use super::carrier_finder::FoundCarrier;
 use super::clock_finder::ClockFinder;
 use super::reference::product;
 use super::{Constellation, UNIT};
@@ -30,15 +29,12 @@ const LOST: i32 = 20;
 /// Symbols for which the finder still leads after a weak signal has been found.
 const SETTLING: u32 = 128;
 
-/// How far over the mean a line must be to be believed: in BPSK, and in the preamble of 8PSK.
-const BPSK_LINE: u32 = 13;
-const PREAMBLE_LINE: u32 = 18;
-
 /// An error of frequency that is left to the loop.
 const NEGLIGIBLE: Frequency = BAUD.times_ratio(1, 128);
 
-/// The time constant at which decisions pull the frequency in while there is no signal.
+/// The time constant at which decisions pull the frequency in while there is no signal, and at which they hold weak 8PSK.
 const PULL_IN_SYMBOLS: i32 = 20;
+const WEAK_SYMBOLS: i32 = 128;
 
 /// The frequency is not let to go further than this.
 const FURTHEST: Frequency = BAUD.times_ratio(3, 4);
@@ -64,6 +60,8 @@ pub(super) struct Synchroniser {
     carriers: u32,
     /// Where the signal last was. Noise is not let to take the frequency far from it.
     anchor: Frequency,
+    /// Whether the frequency has been found since the signal was.
+    is_anchored: bool,
 }
 
 impl Synchroniser {
@@ -78,6 +76,7 @@ impl Synchroniser {
             constellation,
             carriers,
             anchor: Frequency::ZERO,
+            is_anchored: false,
         }
     }
 
@@ -91,17 +90,18 @@ impl Synchroniser {
         self.finder.strength() >= CLOCKED
     }
 
-    /// Takes the line that was found, while a signal `is_under_way` or not.
-    pub(super) fn consider(&mut self, found: FoundCarrier, is_under_way: bool) {
-        let frequency = found.frequency.limited_to(FURTHEST);
+    /// Takes what a look has `found` without decisions, while a signal `is_under_way` or not.
+    pub(super) fn consider(&mut self, found: Option<Frequency>, is_under_way: bool) {
+        self.is_anchored &= is_under_way;
+        let Some(frequency) = found else { return };
+        let frequency = frequency.limited_to(FURTHEST);
         let change = (frequency - self.carrier.frequency()).abs();
-        let is_opening = !is_under_way || (1..SETTLING).contains(&self.age);
-        let is_believed = match self.constellation {
-            Constellation::Bpsk => found.strength >= 16 * BPSK_LINE,
-            // Its text can have lines of its own, an eighth of the baud rate apart.
-            _ => found.strength >= 16 * PREAMBLE_LINE && (is_opening || change < BAUD.times_ratio(1, 20)),
-        };
-        if self.follows && is_believed && (self.age == 0 || change > NEGLIGIBLE) {
+        // Text in 8PSK can look like a preamble that is an eighth of the baud rate away.
+        if self.is_anchored && self.constellation != Constellation::Bpsk && change > BAUD.times_ratio(1, 20) {
+            return;
+        }
+        self.is_anchored = true;
+        if self.follows && (self.age == 0 || change > NEGLIGIBLE) {
             self.carrier.jump_to(frequency);
             self.anchor = frequency;
         }
@@ -135,11 +135,13 @@ impl Synchroniser {
 
     fn steer_carrier(&mut self, turned: Phase, locked: bool, strong: bool) {
         let frequency = self.carrier.frequency();
-        if locked {
+        if locked && (strong || self.constellation == Constellation::Bpsk) {
             self.carrier.push(turned, Tracking::Normal, if strong { Bandwidth::step(4) } else { Bandwidth::NARROWEST });
         } else {
-            let pull = (self.anchor - frequency).times_ratio(1, 256 >> self.constellation.bits());
-            let step = Frequency::from_bits(turned.to_signed() / (SAMPLES_PER_SYMBOL * PULL_IN_SYMBOLS));
+            // These decisions are too poor to learn a drift from, so the loop is of the first order.
+            let symbols = if locked { WEAK_SYMBOLS } else { PULL_IN_SYMBOLS };
+            let step = Frequency::from_bits(turned.to_signed() / (SAMPLES_PER_SYMBOL * symbols));
+            let pull = (self.anchor - frequency).times_ratio((!locked).into(), 256 >> self.constellation.bits());
             self.carrier.jump_to((frequency + pull + step).limited_to(FURTHEST));
         }
         self.anchor +=

@@ -25,6 +25,10 @@ const TAIL_LINGERS: u8 = 8;
 /// What comes before a preamble is kept only if it has earned this much for each symbol, which only a clear signal does.
 const CLEAR: i32 = Evidence::nats(3).0 as i32 / 2;
 
+/// See [`Squelch::credit`].
+const CREDIT: Evidence = Evidence(Evidence::nats(1).0 / 2);
+const CREDITED_SYMBOLS: u8 = 24;
+
 /// A signal that has been proven is doubtful once its sum has been under so many 16ths.
 const STEADY: u8 = 11;
 
@@ -77,6 +81,8 @@ pub(crate) struct Squelch {
     undecided: u8,
     lowest: u8,
     has_stepped: bool,
+    /// Symbols that still get a [`CREDIT`].
+    credited: u8,
 }
 
 impl Squelch {
@@ -94,7 +100,14 @@ impl Squelch {
             undecided: 0,
             lowest: 0,
             has_stepped: false,
+            credited: 0,
         }
+    }
+
+    /// Adds what an acquirer has seen of the signal, a little for each of the next symbols. A weak signal can then have a
+    /// poor start, while noise before a strong one still empties the sum.
+    pub(crate) const fn credit(&mut self) {
+        self.credited = CREDITED_SYMBOLS;
     }
 
     /// How full the sum is, from 0 to 16.
@@ -121,7 +134,8 @@ impl Squelch {
     pub(crate) fn push(&mut self, evidence: Evidence, look: Look) -> Ruling {
         self.run = if core::mem::replace(&mut self.look, look) == look { self.run.saturating_add(1) } else { 1 };
         self.tail = if self.reversals() >= TAIL { TAIL_LINGERS } else { self.tail.saturating_sub(1) };
-        self.sum.push(evidence);
+        self.sum.push(Evidence(evidence.0 + if self.credited > 0 { CREDIT.0 } else { 0 }));
+        self.credited = self.credited.saturating_sub(1);
         if self.sum.is_full() && !self.may_be_newcomer() {
             self.on_full()
         } else if self.sum.is_empty() {

@@ -1,7 +1,7 @@
 //! From soft bits to characters: pairing, interleaver, code and alphabet.
 
 use crate::error::SettingsError;
-use crate::mode::{Coding, LONGEST_DELAY, Mode};
+use crate::mode::{Coding, Family, LONGEST_DELAY, Mode};
 use crate::rx::reader::{AnyAlphabet, Character, Read, Reader};
 use psk31_demod::SoftBit;
 use psk31_dsp::fixed::{log2, smooth};
@@ -90,7 +90,11 @@ impl Text {
         let (byte, is_plain) = (character.map(|character| character.byte), mode.coding == Coding::None);
         let is_confident = character.is_some_and(|character| character.confidence >= JUNK_PERCENT);
         self.ending = match (self.ending, read) {
-            (_, Some(Read::Postamble)) if !mode.has_mfsk_alphabet() => Ending::Postamble(DYING_SYMBOLS * mode.carriers),
+            (_, Some(Read::Postamble)) if mode.family != Family::Eight => {
+                Ending::Postamble(DYING_SYMBOLS * mode.carriers)
+            }
+            // A preamble can be read as ones too, but it ends with a NUL.
+            (Ending::Postamble(_), _) if byte == Some(0) && mode.has_mfsk_alphabet() => Ending::Nuls(1),
             (Ending::Postamble(left @ 2..), _) => Ending::Postamble(left - 1),
             (Ending::Postamble(_), _) => Ending::No,
             (ending, None | Some(Read::Postamble)) => ending,

@@ -24,12 +24,8 @@ use psk31_demod::{
     Acquirer, Candidate, Cusum, Evidence, History, Keying, Offset, Position, Presence, Sighting, SymbolRate, symbols,
 };
 
-/// The evidence that proves a signal.
-const FULL: Evidence = Evidence::nats(40);
-
-/// The squelch's sum for a new candidate. It starts with what the acquirer has seen, so the first symbols can be poor.
-const CONVINCING_SUM: Cusum = Cusum::new(FULL, Evidence::nats(12));
-const DOUBTFUL_SUM: Cusum = Cusum::new(FULL, Evidence::nats(4));
+/// The squelch's sum for a new candidate. It is given something at first, so that its first symbols can be poor.
+const FIRST_SUM: Cusum = Cusum::new(Evidence::nats(40), Evidence::nats(4));
 
 /// How long a fade may last before the over is taken to have ended: the longer of these.
 const HANG_SYMBOLS: u32 = 160;
@@ -290,7 +286,10 @@ impl<D: Detector> Follower<D> {
         self.search.is_stranger = !is_same_over;
         self.search.is_stale = false;
         self.search.is_suspicious = false;
-        self.squelch = Squelch::new(if candidate.convincing { CONVINCING_SUM } else { DOUBTFUL_SUM });
+        self.squelch = Squelch::new(FIRST_SUM);
+        if candidate.convincing {
+            self.squelch.credit();
+        }
         // Only an acquirer that looks half the baud rate away can say that the signal is not there.
         let has_moved = is_same_over && self.is_elsewhere(candidate);
         let is_centred = candidate.convincing && !candidate.idle && !has_moved && self.search.sees_half_a_baud();
