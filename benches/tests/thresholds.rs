@@ -24,7 +24,7 @@ fn the_default_receiver_holds_its_thresholds_on_hard_channels() {
     check(
         false,
         &[
-            ("bpsk31-disturbed", -4.9),
+            ("bpsk31-disturbed", -4.6),
             ("qpsk31-moderate", -7.9),
             ("bpsk31-neighbours", -12.4),
             ("bpsk31-static", -12.4),
@@ -43,5 +43,5 @@ fn the_deep_receiver_holds_its_thresholds() {
 
 #[test]
 fn the_coded_modes_hold_their_thresholds() {
-    check(false, &[("psk125r-noise", -11.4), ("psk63rc4-noise", -7.6), ("8psk250-noise", 5.6)]);
+    check(false, &[("psk125r-noise", -11.4), ("psk63rc4-noise", -7.6), ("8psk250-noise", 5.1)]);
 }

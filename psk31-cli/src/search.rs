@@ -10,6 +10,9 @@ use psk31_modem::Mode;
 /// The basic modes that are too fast for the skimmer.
 const FAST_MODES: [Mode; 3] = [Mode::BPSK500, Mode::QPSK500, Mode::BPSK1000];
 
+/// What is this far under a station, and within three baud rates of it, is taken for that station's skirt.
+const SPLATTER_DB: f32 = 20.0;
+
 /// What is known of the signal.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Wanted {
@@ -36,7 +39,13 @@ pub(crate) fn strongest(input: Input, origin: &Origin, wanted: Wanted, deep: boo
         powers = Powers::default();
         overs = gather(Input::open(origin)?, false, &mut powers, || band(format, deep, true))?;
     }
-    let clear: Vec<Tuning> = overs.iter().filter(|over| is_clear(over)).map(|over| over.tuning).collect();
+    let clear: Vec<(Tuning, f32)> =
+        overs.iter().filter(|over| is_clear(over)).map(|over| (over.tuning, over.snr_db)).collect();
+    let is_splatter = |over: &Over| {
+        let is_near =
+            |other: &Tuning| (other.carrier_hz - over.tuning.carrier_hz).abs() < 3.0 * over.tuning.mode.baud();
+        clear.iter().any(|(other, snr_db)| is_near(other) && *snr_db > over.snr_db + SPLATTER_DB)
+    };
     overs.retain(|over| wanted.takes(&over.tuning));
 
     // The skimmer knows only some modes. Others are tried where there is most power in their width.
@@ -49,13 +58,13 @@ pub(crate) fn strongest(input: Input, origin: &Origin, wanted: Wanted, deep: boo
             let tuning = Tuning { mode, reverse, carrier_hz };
             let make = || fixed(tuning, &tuning.settings(format.rate_hz, format.iq), deep);
             // A mode that is not basic may have passed for one that is.
-            let explained = mode.is_basic() && clear.iter().any(|other| other.overlaps(&tuning));
+            let explained = mode.is_basic() && clear.iter().any(|(other, _)| other.overlaps(&tuning));
             if !explained && make().is_ok() {
                 trials.extend(gather(Input::open(origin)?, false, &mut Powers::default(), make)?);
             }
         }
         // A wrong mode can open the squelch, but it explains little. One that was asked for is believed.
-        overs.extend(trials.into_iter().filter(|over| wanted.mode.is_some() || is_clear(over)));
+        overs.extend(trials.into_iter().filter(|over| wanted.mode.is_some() || (is_clear(over) && !is_splatter(over))));
     }
 
     let Some(best) = overs.iter().max_by(|a, b| fit_db(a).total_cmp(&fit_db(b))).map(|over| over.tuning) else {

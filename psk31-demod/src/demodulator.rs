@@ -27,6 +27,9 @@ const STRONG: u8 = 10;
 /// The same when that error is not noise, and so comes from a path that no other tracker follows well either.
 const STRONG_IF_QUIET: u8 = 4;
 
+/// The same for the fastest carrier loop in QPSK, which a few wrong decisions can send a quarter of the baud rate away.
+const SURE_OF_QPSK: u8 = 16;
+
 /// A signal is weak if its power is under so many times the noise. A wide tracker then seems best by following the noise.
 const WEAK: i32 = 4;
 const WIDEST_IF_WEAK: Bandwidth = Bandwidth::step(3);
@@ -389,7 +392,8 @@ impl<D: Detector> Demodulator<D> {
     fn pace(&self, is_strong: bool, age: u32) -> Bandwidth {
         let is_young = age < PULLED_IN;
         let is_fading = self.means.swing > self.means.signal / 16 * FADING_SIXTEENTHS;
-        if is_strong && (is_young || !is_fading) {
+        let is_sure = self.keying == Keying::Bpsk || self.bank.is_widest_error_under(self.signal(), SURE_OF_QPSK);
+        if is_strong && is_sure && (is_young || !is_fading) {
             Bandwidth::WIDEST
         } else if (is_young || is_fading) && self.tracking != Tracking::Doppler {
             Bandwidth::step(self.bank.best().index().saturating_sub(FADING_STEPS))

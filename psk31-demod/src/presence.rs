@@ -112,6 +112,10 @@ struct Limits {
 const UNPROVEN: Limits = Limits { off_tune: 6, tone: 4, across: 4, edge: 5 };
 const PROVEN: Limits = Limits { off_tune: 9, tone: 10, across: 5, edge: 5 };
 
+/// Errors of this share leave nothing to copy. The limit for the edges is then lower.
+const HOPELESS: i32 = 8;
+const HOPELESS_EDGE: i32 = 2;
+
 /// The limit for the recent mean of [`SymbolFit::off_tune`], beyond the noise.
 const RECENT_OFF_TUNE: i32 = 8;
 
@@ -271,22 +275,29 @@ impl Presence {
             && mul_conj(self.sample, rotate_quarters(fit.channel, fit.phase)).re > 0
     }
 
-    /// Faster BPSK on our carrier reaches far beside it, and there too it keeps to the channel's line. Noise does not.
+    /// Faster BPSK on our carrier reaches far beside it, and there too it keeps to the channel's line. Noise does not. A
+    /// signal's own image can, but that leaves the symbols clean.
     #[inline]
     fn is_wider(&self, fit: &SymbolFit) -> bool {
-        fit.means.beside - 3 * fit.means.beside_across > self.power / 32 * WIDER
+        fit.means.beside - 3 * fit.means.beside_across > self.power / 32 * WIDER && fit.means.centre > self.power / 32
     }
 
     /// A weak signal fits poorly because of noise, which is as strong beside it, and across the channel as along it.
     ///
     /// A mode with other phases leaves errors across the channel that are far over the noise beside it. Faster BPSK leaves
-    /// none there, but its reversals are not at our edges.
+    /// none there, but its reversals are not at our edges. Errors that are too large for any copy need less proof.
     #[inline]
     fn is_another_mode(&self, fit: &SymbolFit, limits: Limits) -> bool {
-        let means = &fit.means;
-        let has_other_phases = means.across.min(self.recent_error).min(self.jitter) > self.power / 32 * limits.across
-            && means.across / 2 > means.beside;
-        let has_other_edges = means.edge > self.power / 32 * limits.edge && means.edge / 8 * 5 > means.across;
+        let (means, share) = (&fit.means, self.power / 32);
+        let has_other_phases = if means.across > share * HOPELESS {
+            means.across > means.beside
+        } else {
+            means.across.min(self.recent_error).min(self.jitter) > share * limits.across
+                && means.across / 2 > means.beside
+        };
+        let is_hopeless = means.centre > share * HOPELESS && means.centre / 3 > means.beside;
+        let has_other_edges = means.edge > share * if is_hopeless { HOPELESS_EDGE } else { limits.edge }
+            && means.edge / 8 * 5 > means.across;
         has_other_phases || has_other_edges
     }
 }

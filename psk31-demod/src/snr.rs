@@ -17,6 +17,9 @@ const ENVELOPE: [i32; 4] = [64, 48, 32, 48];
 /// Shifts in a row that a bend depends on: those that three whitened samples hold.
 const SPAN: u8 = 6;
 
+/// In a weaker signal the largest bends are taken for shifts, so the rest understate the noise.
+const LEAST_SNR_FOR_BENDS: i32 = 10;
+
 /// The mean of the bends that follow some run of shifts.
 #[derive(Clone, Debug, Default)]
 struct Bends {
@@ -122,7 +125,9 @@ impl SnrMeter {
     pub fn powers(&self) -> Powers {
         // The filters leave an error of their own, 48 dB down.
         let unexplained = (self.error - (self.signal >> 16)).max(self.error / 2);
-        Powers { signal: self.signal, noise: self.steady.or(self.in_line.or(unexplained)), unexplained }
+        let noise = self.steady.or(self.in_line.or(unexplained));
+        let noise = if noise > self.signal / LEAST_SNR_FOR_BENDS { unexplained } else { noise };
+        Powers { signal: self.signal, noise, unexplained }
     }
 
     /// Takes the next symbol.

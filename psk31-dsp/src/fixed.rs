@@ -76,7 +76,7 @@ pub const fn rotate_quarters(point: Point, quarters: u8) -> Point {
     if quarters & 2 == 0 { point } else { Complex::new(point.re.wrapping_neg(), point.im.wrapping_neg()) }
 }
 
-/// The base-2 logarithm in Q8, within 0.015. Zero gives zero. Of a power, a step of 85 is 1 dB.
+/// The base-2 logarithm in Q8, within 0.02. Zero gives zero. Of a power, a step of 85 is 1 dB.
 #[cfg_attr(target_pointer_width = "32", inline(never))]
 #[cfg_attr(not(target_pointer_width = "32"), inline)]
 pub const fn log2(value: u32) -> i32 {

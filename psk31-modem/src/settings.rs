@@ -245,9 +245,11 @@ impl Settings {
     /// Checks the sample rate, and gives the carriers that it allows.
     pub(crate) fn band(&self) -> Result<Band, SettingsError> {
         let (baud, rate) = (self.mode.baud, self.sample_rate_hz);
-        // Half the width that holds all but 0.1% of the power.
         let spread = u32::from(self.mode.carriers - 1) * self.mode.spacing_decihertz() / 20;
-        let margin = spread + (if spread == 0 { 3 } else { 2 } * baud.symbols()).div_ceil(4 * baud.seconds());
+        // In 32nds of the baud rate. One carrier keeps all but 0.1% of its power inside the band. With several, the outer
+        // tone of idle has to stay clear of its own image.
+        let beyond = if spread == 0 { 24 } else { 17 };
+        let margin = spread + (beyond * baud.symbols()).div_ceil(32 * baud.seconds());
         let samples = if self.mode.is_basic() { FEWEST_SAMPLES_PER_SYMBOL } else { FEWEST_SAMPLES_PER_SYMBOL / 2 };
         let needed = (samples * baud.symbols()).div_ceil(baud.seconds()).max(2 * margin);
         let min_hz = if self.iq { needed } else { needed.max(LOWEST_AUDIO_RATE_HZ) };

@@ -100,6 +100,28 @@ fn typed_text_comes_out_between_idles_less_what_was_rubbed_out() {
 }
 
 #[test]
+fn rubbing_out_a_whole_over_takes_back_its_finish_too() {
+    let mut transmitter = Transmitter::new(&BPSK31).unwrap();
+    assert_eq!(transmitter.queue(b"a"), 1);
+    transmitter.finish();
+    assert_eq!((transmitter.rub_out(), transmitter.queue(b"b")), (Some(b'a'), 1));
+    assert_eq!(take(&mut transmitter, 80_000).len(), 80_000);
+}
+
+#[test]
+fn a_morse_dot_lasts_64_ms_at_any_baud_rate() {
+    for baud in [3.0, 10.0, 31.0, 31.25, 77.7, 500.0] {
+        let length = |id: &[u8]| {
+            let mut transmitter = Transmitter::new(&BPSK31.with_mode(Mode::bpsk(baud).unwrap())).unwrap();
+            transmitter.finish_with_morse(id).unwrap();
+            take(&mut transmitter, 100_000).len()
+        };
+        // Each `e` is a dot and a gap of three.
+        assert!((length(b"eeeeee") - length(b"e")).abs_diff(5 * 4 * 512) <= 1, "{baud} Bd");
+    }
+}
+
+#[test]
 fn morse_has_the_standard_timing() {
     let mut keyer = Keyer::<8>::new(Mode::BPSK31, false).unwrap();
     assert_eq!(keyer.finish_with_morse(b"a?"), Err(MorseError::NoCode(b'?')));

@@ -11,6 +11,9 @@ const MOST: i16 = 32;
 /// The most that a symbol of a tone counts for, or one that is far smaller than usual.
 const DOUBTFUL: i16 = -2;
 
+/// Symbols of bare carrier that still count as signal. The decoder needs them for the last character of coded BPSK.
+const POSTAMBLE_SYMBOLS: u8 = 64;
+
 /// The longest that a coded mode goes without a clock after its preamble.
 const OPENING_SYMBOLS: u16 = 2048;
 
@@ -35,6 +38,8 @@ pub struct Presence {
     size: i32,
     /// Whether the signal has been proven, and has not since been a bare carrier.
     was_text: bool,
+    /// Symbols for which it has been a bare carrier.
+    bare: u8,
     is_tone: bool,
     /// Symbols for which the last preamble still counts.
     opening: u16,
@@ -51,6 +56,7 @@ impl Presence {
             mean: ZERO,
             size: 0,
             was_text: false,
+            bare: 0,
             is_tone: false,
             opening: 0,
         }
@@ -64,7 +70,9 @@ impl Presence {
         smooth_point(&mut self.mean, reading.point, bits);
         smooth(&mut self.size, size, bits);
         let is_bare = self.carriers == 1 && 10 * self.mean.re >= 9 * self.size;
-        self.was_text = proven && !is_bare;
+        self.bare = if is_bare { self.bare.saturating_add(1) } else { 0 };
+        self.was_text =
+            proven && self.bare <= if self.constellation == Constellation::Bpsk { POSTAMBLE_SYMBOLS } else { 0 };
         let is_steady = 8 * magnitude(self.mean) as i32 > 5 * self.size;
         self.is_tone = match self.constellation {
             Constellation::Bpsk => !self.was_text && if self.carriers == 1 { is_steady } else { !reading.is_clocked },

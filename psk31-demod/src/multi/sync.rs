@@ -96,8 +96,9 @@ impl Synchroniser {
         let Some(frequency) = found else { return };
         let frequency = frequency.limited_to(FURTHEST);
         let change = (frequency - self.carrier.frequency()).abs();
-        // Text in 8PSK can look like a preamble that is an eighth of the baud rate away.
-        if self.is_anchored && self.constellation != Constellation::Bpsk && change > BAUD.times_ratio(1, 20) {
+        // Text in 8PSK, or its postamble, can look like a preamble on another frequency.
+        let is_implausible = change > BAUD.times_ratio(1, 20) || self.age > 2 * SETTLING;
+        if self.is_anchored && self.constellation != Constellation::Bpsk && is_implausible {
             return;
         }
         self.is_anchored = true;

@@ -8,6 +8,14 @@ use psk31_demod::mlse::Trellis;
 
 /// A receiver of single-carrier BPSK and QPSK that a [`Slot`](crate::Slot) or an [`AnyReceiver`](crate::AnyReceiver) can
 /// hold: [`Receiver`] or [`DeepReceiver`](crate::DeepReceiver).
+///
+/// A bound on it gives other crates nothing to call:
+///
+/// ```compile_fail,E0624
+/// fn meddle(receiver: &mut impl psk31_modem::SlotReceiver) {
+///     receiver.engine_mut().count_from(0);
+/// }
+/// ```
 pub trait SlotReceiver: sealed::Sealed {}
 
 pub(super) mod sealed {

@@ -23,7 +23,7 @@ const TAIL: u8 = 20;
 const TAIL_LINGERS: u8 = 8;
 
 /// What comes before a preamble is kept only if it has earned this much for each symbol, which only a clear signal does.
-const CLEAR: i32 = Evidence::nats(3).0 as i32 / 2;
+const CLEAR: i32 = Evidence::nats(2).0 as i32;
 
 /// See [`Squelch::credit`].
 const CREDIT: Evidence = Evidence(Evidence::nats(1).0 / 2);
