@@ -43,7 +43,9 @@ fn whole_path(criterion: &mut Criterion) {
         group.bench_function("transmitter", |run| run.iter(|| transmitter.fill(&mut block)));
         group.bench_function("receiver", |run| run.iter(|| Receiver::new(&settings).unwrap().process(&audio, keep)));
         group.bench_function("deep", |run| run.iter(|| DeepReceiver::new(&settings).unwrap().process(&audio, keep)));
-        group.bench_function("orion-sdr", |run| run.iter(|| peer(mode, &complex)));
+        if mode == Mode::BPSK31 {
+            group.bench_function("orion-sdr", |run| run.iter(|| peer(&complex)));
+        }
     }
 }
 

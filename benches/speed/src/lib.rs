@@ -22,9 +22,8 @@ pub fn for_peer(audio: &[i16]) -> Vec<Complex<f32>> {
     audio.iter().map(|&sample| Complex::from(f32::from(sample) / 32_768.0)).collect()
 }
 
-/// The characters that orion-sdr copies from 8 kHz audio.
-pub fn peer(mode: Mode, samples: &[Complex<f32>]) -> usize {
-    let mut stream =
-        (if mode == Mode::BPSK31 { Psk31Stream::new_bpsk } else { Psk31Stream::new_qpsk })(8000.0, CARRIER_HZ, 1.0);
+/// The characters that orion-sdr copies from BPSK31 at 8 kHz. It does not copy standard QPSK.
+pub fn peer(samples: &[Complex<f32>]) -> usize {
+    let mut stream = Psk31Stream::new_bpsk(8000.0, CARRIER_HZ, 1.0);
     samples.chunks(4096).map(|block| stream.feed(block).len()).sum()
 }

@@ -51,7 +51,7 @@ fn main() -> Result<()> {
         command.args(options.replace("HZ", &CARRIER_HZ.to_string()).split(' ')).arg(file(input));
         (name, seconds, Box::new(move || Ok(command.output()?.stdout.len())))
     };
-    let (for_bpsk, for_qpsk, text) = (for_peer(&bpsk), for_peer(&qpsk), text::excerpt(20_000, &mut seeded(1)));
+    let (for_bpsk, text) = (for_peer(&bpsk), text::excerpt(20_000, &mut seeded(1)));
     let send = || {
         let (mut transmitter, mut block, mut sent) =
             (Transmitter::new(&Settings::audio(Mode::BPSK31, 8000, CARRIER_HZ))?, [0i16; 4000], 0);
@@ -62,9 +62,8 @@ fn main() -> Result<()> {
         Ok(sent)
     };
     let mut jobs: Vec<Job<'_>> = vec![
-        ("orion-sdr BPSK31", HOUR, Box::new(|| Ok(peer(Mode::BPSK31, &for_bpsk)))),
+        ("orion-sdr BPSK31", HOUR, Box::new(|| Ok(peer(&for_bpsk)))),
         process("decode BPSK31", HOUR, "bpsk", "decode --mode bpsk31 --freq HZ"),
-        ("orion-sdr QPSK31", HOUR, Box::new(|| Ok(peer(Mode::QPSK31, &for_qpsk)))),
         process("decode QPSK31", HOUR, "qpsk", "decode --mode qpsk31 --freq HZ"),
         process("decode BPSK31, 48 kHz", HOUR, "48k", "decode --mode bpsk31 --freq HZ"),
         process("decode BPSK31, ten hours", 10 * HOUR, "ten", "decode --mode bpsk31 --freq HZ"),
@@ -78,12 +77,12 @@ fn main() -> Result<()> {
     for _ in 0..ROUNDS {
         for ((name, seconds, work), speed) in jobs.iter_mut().zip(&mut speeds) {
             let start = Instant::now();
-            ensure!(work()? > *seconds || name.starts_with("orion"), "{name} copied next to nothing");
+            ensure!(work()? > *seconds, "{name} copied next to nothing");
             *speed = speed.max(*seconds as f64 / start.elapsed().as_secs_f64());
         }
     }
     jobs.iter().zip(&speeds).for_each(|((name, ..), speed)| println!("{name:32}{speed:8.0} times real time"));
-    println!("against orion-sdr: BPSK31 {:.2}, QPSK31 {:.2}", speeds[1] / speeds[0], speeds[3] / speeds[2]);
-    println!("cost of a second: at 48 kHz {:.2}, in ten hours {:.2}", speeds[1] / speeds[4], speeds[1] / speeds[5]);
+    println!("against orion-sdr: {:.2}", speeds[1] / speeds[0]);
+    println!("cost of a second: at 48 kHz {:.2}, in ten hours {:.2}", speeds[1] / speeds[3], speeds[1] / speeds[4]);
     Ok(())
 }
