@@ -7,6 +7,7 @@ pub mod cases;
 pub mod channel;
 pub mod duel;
 pub mod mishap;
+pub mod plot;
 pub mod receivers;
 pub mod score;
 pub mod signal;

@@ -1,4 +1,4 @@
-//! Stages from baseband to soft bits.
+#![doc = include_str!("../README.md")]
 #![no_std]
 
 mod acquire;

@@ -3,13 +3,14 @@
 //! It prints a table. With no case it takes them all, and rewrites `docs/thresholds.md` and `docs/errors.svg`.
 
 use anyhow::{Context, Result, anyhow};
+use plotters::coord::Shift;
 use plotters::prelude::*;
 use psk31_bench::cases::{CASES, Case, Path, Scene};
+use psk31_bench::plot::{self, DOCS};
 use psk31_bench::receivers::{self, Fldigi};
 use psk31_bench::score;
 
 const SEEDS: [u64; 5] = [1, 2, 3, 4, 5];
-const DOCS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs");
 
 const HEAD: &str = "\
 # Thresholds
@@ -57,36 +58,39 @@ fn row(case: &Case, fldigi: &mut Fldigi) -> Result<String> {
     Ok(format!("| {} | {:.0}% | {} |\n", case.name, 100.0 * case.limit, cells.join(" | ")))
 }
 
-fn plot(fldigi: &mut Fldigi) -> Result<()> {
-    let path = format!("{DOCS}/errors.svg");
-    let picture = SVGBackend::new(&path, (960, 400)).into_drawing_area();
-    picture.fill(&WHITE)?;
-    for (panel, case) in picture.split_evenly((1, 2)).iter().zip(CASES) {
-        let mut chart = ChartBuilder::on(panel)
-            .caption(format!("{} in white noise", case.mode), ("sans-serif", 20))
-            .margin(14)
-            .x_label_area_size(44)
-            .y_label_area_size(56)
-            .build_cartesian_2d(-20f64..-6.0, (0.1f64..100.0).log_scale())?;
-        let mut mesh = chart.configure_mesh();
-        mesh.x_desc("SNR in 2500 Hz, dB").y_desc("Bytes wrong, %").label_style(("sans-serif", 16)).max_light_lines(0);
-        mesh.x_label_formatter(&|db| format!("{db}")).y_label_formatter(&|percent| format!("{percent}")).draw()?;
-        let colours = [RGBColor(110, 110, 110), RGBColor(0, 114, 178), RGBColor(213, 94, 0)];
-        for (who, colour) in [Contestant::Fldigi, Contestant::Default, Contestant::Deep].into_iter().zip(colours) {
-            let scenes = SEEDS.map(|seed| case.scene(seed));
-            let point = |snr_db: f64| Ok((snr_db, 100.0 * error_rate(who, fldigi, &scenes, snr_db)?));
-            let points = (-20..=-6).map(f64::from).map(point).collect::<Result<Vec<_>>>()?;
-            let line = LineSeries::new(points.into_iter().take_while(|point| point.1 >= 0.1), colour.stroke_width(2));
-            let sample = move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
-            chart.draw_series(line)?.label(format!("{who:?}").to_lowercase()).legend(sample);
+/// One panel: errors against SNR.
+fn panel(
+    area: &DrawingArea<SVGBackend<'_>, Shift>,
+    caption: &str,
+    case: &Case,
+    snrs_db: &[f64],
+    fldigi: &mut Fldigi,
+) -> Result<()> {
+    let (scenes, span) = (SEEDS.map(|seed| case.scene(seed)), snrs_db[0]..snrs_db[snrs_db.len() - 1]);
+    let mut chart =
+        plot::chart(area, caption, ("SNR in 2500 Hz, dB", span), ("Bytes wrong, %", (0.1f64..100.0).log_scale()))?;
+    let lines = [(Contestant::Fldigi, plot::GREY), (Contestant::Default, plot::BLUE), (Contestant::Deep, plot::ORANGE)];
+    for (who, colour) in lines.into_iter().filter(|line| line.0 != Contestant::Deep || case.mode.is_basic()) {
+        let mut points = Vec::new();
+        for &snr_db in snrs_db {
+            let percent = 100.0 * error_rate(who, fldigi, &scenes, snr_db)?;
+            points.push((snr_db, percent.max(0.1)));
+            if percent < 0.1 {
+                break;
+            }
         }
-        chart
-            .configure_series_labels()
-            .position(SeriesLabelPosition::LowerLeft)
-            .label_font(("sans-serif", 16))
-            .draw()?;
+        plot::line(&mut chart, &format!("{who:?}").to_lowercase(), colour, points)?;
     }
-    Ok(picture.present()?)
+    plot::legend(&mut chart, SeriesLabelPosition::LowerLeft)
+}
+
+fn plot_noise(fldigi: &mut Fldigi) -> Result<()> {
+    let snrs_db: Vec<f64> = (-20..=-6).map(f64::from).collect();
+    plot::picture("errors.svg", (960, 400), |area| {
+        let mut panels = area.split_evenly((1, 2)).into_iter().zip(CASES);
+        panels
+            .try_for_each(|(area, case)| panel(&area, &format!("{} in white noise", case.mode), case, &snrs_db, fldigi))
+    })
 }
 
 fn main() -> Result<()> {
@@ -101,7 +105,7 @@ fn main() -> Result<()> {
     }
     if chosen.is_empty() {
         std::fs::write(format!("{DOCS}/thresholds.md"), page)?;
-        plot(&mut fldigi)?;
+        plot_noise(&mut fldigi)?;
     }
     Ok(())
 }
