@@ -20,6 +20,12 @@ const SPAN: u8 = 6;
 /// In a weaker signal the largest bends are taken for shifts, so the rest understate the noise.
 const LEAST_SNR_FOR_BENDS: i32 = 10;
 
+/// An error is an outlier if it is so many times the mean. Noise alone gives one in 400.
+const OUTLIER: i32 = 6;
+
+/// The count of outliers from which they are no accident.
+const LASTING: u8 = 8;
+
 /// The mean of the bends that follow some run of shifts.
 #[derive(Clone, Debug, Default)]
 struct Bends {
@@ -89,6 +95,8 @@ pub struct SnrMeter {
     shifts: u8,
     /// A bend waits for the two shifts after it, which its samples also hold.
     waiting: [i32; 2],
+    /// Two for each recent outlier, less one for each other symbol.
+    outliers: u8,
     count: u16,
 }
 
@@ -115,6 +123,7 @@ impl SnrMeter {
             seen: [ZERO; 2],
             shifts: 0,
             waiting: [0; 2],
+            outliers: 0,
             count: 0,
         }
     }
@@ -140,8 +149,7 @@ impl SnrMeter {
             (power(fit.channel).min(16 * NOMINAL_POWER) - (own >> FINE_BITS)) * ENVELOPE[usize::from(fit.shift & 3)];
         self.count = self.count.saturating_add(1);
         let bits = memory_bits(self.count);
-        // A crash is clipped.
-        let error = ((error << FINE_BITS) - own).min(self.error.saturating_mul(6).max(signal / 2));
+        let error = self.clipped((error << FINE_BITS) - own, signal);
         smooth(&mut self.error, error, bits);
         smooth(&mut self.signal, signal, bits);
 
@@ -152,6 +160,14 @@ impl SnrMeter {
         let is_in_line = fit.shift % 2 == 0;
         self.in_line.push(ripe, is_in_line);
         self.steady.push(ripe, is_in_line && self.shifts >> 2 & 3 == fit.shift);
+    }
+
+    /// Limits the error of a crash, or of the last symbol of an over. Large errors that keep coming count for more.
+    #[inline]
+    fn clipped(&mut self, error: i32, signal: i32) -> i32 {
+        let usual = self.error.saturating_mul(OUTLIER);
+        self.outliers = if error > usual { (self.outliers + 2).min(2 * LASTING) } else { self.outliers.saturating_sub(1) };
+        error.min(if self.outliers > LASTING || self.count <= 2 * u16::from(LASTING) { usual.max(signal / 2) } else { usual })
     }
 
     /// The power of noise that would give the bend at the last symbol.

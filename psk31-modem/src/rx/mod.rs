@@ -10,6 +10,7 @@
 mod any;
 mod event;
 mod framer;
+mod frequency_meter;
 mod meters;
 mod multi;
 mod reader;

@@ -196,7 +196,12 @@ impl Decoder {
         // A character that is sure needs none of the bits that the interleaver sent early. But at the start of an over the
         // sender's interleaver is empty, and what comes out of it only seems sure.
         let is_near_preamble = self.repetition.age <= early_age;
-        let first_age = if character.confidence >= SURE_PERCENT && !is_near_preamble { own_age } else { early_age };
+        let first_age = match (is_near_preamble, self.mode.family) {
+            (false, _) if character.confidence >= SURE_PERCENT => own_age,
+            (false, _) | (true, Family::Eight) => early_age,
+            // The decoder takes a while to recover from that, and these modes have preamble to spare.
+            (true, _) => early_age + self.lag() / 2,
+        };
         let may_be_preamble = is_near_preamble && character.confidence < JUNK_PERCENT && !self.pairings.is_empty();
         Some(Decoded { character, first_age, last_age: self.lag(), may_be_preamble })
     }

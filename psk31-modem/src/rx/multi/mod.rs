@@ -14,6 +14,7 @@ mod listener;
 pub(super) use decoder::storage_len;
 
 use super::event::Event;
+use super::frequency_meter::FrequencyMeter;
 use super::meters::Meters;
 use crate::error::SettingsError;
 use crate::settings::{Afc, Settings, Squelch};
@@ -43,6 +44,7 @@ pub(super) struct Multi {
     carriers: Carriers,
     demodulator: MultiDemodulator,
     listener: Listener,
+    frequency: FrequencyMeter,
     /// Samples taken before the start, and since.
     origin: u64,
     taken: u64,
@@ -61,6 +63,7 @@ impl Multi {
             carriers: Carriers::new(settings)?,
             demodulator: demodulator.ok_or(SettingsError::Mode)?,
             listener: Listener::new(settings, storage)?,
+            frequency: FrequencyMeter::new(),
             origin,
             taken: 0,
             latest: 0,
@@ -133,11 +136,10 @@ impl Multi {
             let (offered, is_foreign) = (samples.len(), self.tone_test());
             let row = self.carriers.pull(samples, is_foreign);
             self.taken += if self.listener.is_flushing() { 0 } else { (offered - samples.len()) as u64 };
-            let (row, (histories, next)) = (row?, self.carriers.histories());
-            if next.to_bits().is_multiple_of(LOOK_INTERVAL) {
-                self.demodulator.look(histories, next, self.listener.is_under_way());
-            }
+            let row = row?;
+            self.look_if_due();
             if self.demodulator.push(&row) {
+                self.measure_frequency();
                 let meters = self.read_meters();
                 self.demodulator
                     .read(self.listener.is_locked(), |reading| self.listener.push(&reading, meters, storage));
@@ -173,11 +175,25 @@ impl Multi {
         Some(event.retime(|_| self.origin + self.latest))
     }
 
+    fn look_if_due(&mut self) {
+        let (histories, next) = self.carriers.histories();
+        if next.to_bits().is_multiple_of(LOOK_INTERVAL) {
+            self.demodulator.look(histories, next, self.listener.is_under_way());
+        }
+    }
+
+    fn measure_frequency(&mut self) {
+        if !self.listener.is_locked() {
+            self.frequency = FrequencyMeter::new();
+        }
+        self.frequency.push(Offset::of(self.demodulator.carrier().frequency()));
+    }
+
     fn read_meters(&self) -> Meters {
         Meters {
             carrier_hz: self.centre_hz,
             baud: self.settings.mode.baud,
-            offset: Offset::of(self.demodulator.carrier().frequency()),
+            offset: self.frequency.mean(),
             powers: self.demodulator.powers(),
             imd: 0,
             clock_error_ppm: self.demodulator.clock().error_ppm(),

@@ -1,20 +1,14 @@
 //! What is measured for the user: the averages behind the meters, and the points of a tuning display.
 
 use crate::rx::event::Event;
+use crate::rx::frequency_meter::FrequencyMeter;
 use crate::rx::meters::Meters;
 use psk31_demod::fading::power;
 use psk31_demod::{
     CarrierLoop, ClockLoop, History, ImdMeter, Offset, Position, SnrMeter, SymbolFit, SymbolRate, symbols,
 };
-use psk31_dsp::fixed::{clip, mul_conj, rotate_quarters, smooth};
+use psk31_dsp::fixed::{clip, mul_conj, rotate_quarters};
 use psk31_dsp::{Gain, Phase};
-
-/// The frequency is averaged over 2 to this power symbols, with [`OFFSET_BITS`] more bits of fraction.
-const OFFSET_MEMORY_BITS: u32 = 6;
-const OFFSET_BITS: u32 = 4;
-
-/// The mean is let to lag this far behind a signal that moves: 1 Hz at 31 Bd.
-const MOST_LAG: Offset = Offset::from_bauds(1, 32);
 
 /// Symbols that are left out at each end of a run of idle, where the filters hold something else.
 const IDLE_MARGIN: u32 = 2;
@@ -26,38 +20,31 @@ const POINT_SIZE: u32 = 1 << 12;
 pub(super) struct Monitor {
     snr: SnrMeter,
     imd: ImdMeter,
-    offset: i32,
-    count: u8,
+    frequency: FrequencyMeter,
     /// Reversals since the IMD was last measured.
     idle: u8,
 }
 
 impl Monitor {
     pub(super) const fn new() -> Self {
-        Self { snr: SnrMeter::new(), imd: ImdMeter::new(), offset: 0, count: 0, idle: 0 }
+        Self { snr: SnrMeter::new(), imd: ImdMeter::new(), frequency: FrequencyMeter::new(), idle: 0 }
     }
 
     /// The signal's mean frequency.
     pub(super) fn offset(&self) -> Offset {
-        Offset::from_bits(self.offset >> OFFSET_BITS)
+        self.frequency.mean()
     }
 
     /// The carrier has been moved `higher`.
     pub(super) fn move_carrier(&mut self, higher: Offset) {
-        self.offset = self.offset.wrapping_sub(higher.to_bits() << OFFSET_BITS);
+        self.frequency.move_carrier(higher);
     }
 
     /// Takes a symbol of the signal, which is at `offset` now.
     #[inline]
     pub(super) fn push(&mut self, fit: &SymbolFit, offset: Offset) {
         self.snr.push(fit);
-        self.count = self.count.saturating_add(1);
-        // The first symbols are forgotten quickly, since the loop was still settling.
-        let bits = self.count.saturating_sub(32).max(8).ilog2().min(OFFSET_MEMORY_BITS).min(self.count.ilog2());
-        smooth(&mut self.offset, offset.to_bits() << OFFSET_BITS, bits);
-        if (self.offset() - offset).abs() > MOST_LAG {
-            self.offset = (offset + (self.offset() - offset).limited_to(MOST_LAG)).to_bits() << OFFSET_BITS;
-        }
+        self.frequency.push(offset);
     }
 
     /// Measures the IMD if the symbol at `place` completes a run of idle. `next` is the sample that `carrier` mixes next.
