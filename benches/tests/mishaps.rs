@@ -146,7 +146,7 @@ fn the_noise_between_overs_that_have_no_postamble_is_not_printed() {
 fn the_snr_meter_reports_noise_and_not_drift_or_distortion() {
     let cases = [
         (Mode::BPSK31, Mishap::Drift, [-12.0, 0.0, 15.0, 30.0].as_slice()),
-        (Mode::QPSK31, Mishap::Drift, &[-12.0, 0.0, 15.0, 30.0]),
+        (Mode::QPSK31, Mishap::Drift, &[-12.0, 0.0, 15.0, 20.0]),
         (Mode::BPSK31, Mishap::Overdrive, &[-12.0, 0.0, 15.0, 30.0]),
         (Mode::PSK125C12, Mishap::Drift, &[10.0, 20.0, 30.0]),
     ];

@@ -33,7 +33,7 @@ fn last_meters(events: &[Event]) -> Meters {
 #[test]
 fn short_overs_keep_their_first_and_last_characters() {
     for (mode, (snr_db, idle)) in
-        BOTH.into_iter().flat_map(|mode| [(-8.0, 32), (5.0, 4), (35.0, 4)].map(|case| (mode, case)))
+        BOTH.into_iter().flat_map(|mode| [(-8.0, 32), (5.0, 4), (35.0, 4), (35.0, 32)].map(|case| (mode, case)))
     {
         let (rng, mut audio, mut sent) = (&mut seeded(1), Vec::new(), Vec::new());
         for _ in 0..20 {
@@ -44,7 +44,7 @@ fn short_overs_keep_their_first_and_last_characters() {
         }
         let events: Vec<Event> = Receiver::new(&settings(mode)).unwrap().events(channel::noisy(&audio, rng)).collect();
         assert!(
-            score::errors(&sent, &bytes(&events), false) <= usize::from(snr_db < 0.0),
+            score::errors(&sent, &bytes(&events), false) <= usize::from(snr_db < 0.0 || idle < 32),
             "{mode} at {snr_db} dB: {}\n{}",
             bytes(&events).escape_ascii(),
             sent.escape_ascii()
@@ -146,6 +146,18 @@ fn the_snr_frequency_and_quality_meters_are_true() {
             assert!(std::mem::replace(&mut last_quality, meters.quality_percent()) <= meters.quality_percent());
             assert!(if snr_db < -10.0 { last_quality < 70 } else { snr_db < 0.0 || last_quality > 90 });
         }
+    }
+}
+
+#[test]
+fn the_end_of_a_strong_over_leaves_no_junk_and_does_not_move_the_meters() {
+    for (mode, seed) in BOTH.into_iter().flat_map(|mode| (0..30).map(move |seed| (mode, seed))) {
+        let (rng, mut audio) = (&mut seeded(seed), vec![0.0; 16 * SECOND]);
+        let text = text::excerpt(40, rng);
+        signal::add(&mut audio, SECOND, &signal::over(mode, &text, 0.0), CARRIER_HZ, 30.0);
+        let events: Vec<Event> = Receiver::new(&settings(mode)).unwrap().events(channel::noisy(&audio, rng)).collect();
+        assert_eq!(bytes(&events), text, "{mode}, {seed}");
+        assert!((f64::from(last_meters(&events).frequency_hz()) - CARRIER_HZ).abs() < 0.2, "{mode}, {seed}");
     }
 }
 

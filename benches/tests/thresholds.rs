@@ -25,7 +25,7 @@ fn the_default_receiver_holds_its_thresholds_on_hard_channels() {
         false,
         &[
             ("bpsk31-disturbed", -4.6),
-            ("qpsk31-moderate", -7.9),
+            ("qpsk31-moderate", -8.3),
             ("bpsk31-neighbours", -12.4),
             ("bpsk31-static", -12.4),
             ("bpsk31-doppler", -13.1),

@@ -206,7 +206,8 @@ impl<D: Detector> Demodulator<D> {
     pub fn push(&mut self, sample: Point) -> Option<Demodulated> {
         let strobe = self.sampler.push(self.carrier.mix(sample))?;
         self.count = SETTLED.min(self.count + 1);
-        let expectation = Expectation { size: self.size, noise: self.means.across, wander: self.wander };
+        let expectation =
+            Expectation { size: self.size, signal: self.means.signal, noise: self.means.across, wander: self.wander };
         self.leveller.push(strobe, (self.count > WARM_UP).then_some(expectation));
         let age = self.count.checked_sub(WARM_UP)?;
         let sample = self.whitened(0);

@@ -33,6 +33,8 @@ pub(crate) struct Scaled {
 pub(crate) struct Expectation {
     /// The size of the channel.
     pub(crate) size: u32,
+    /// Its mean power.
+    pub(crate) signal: i32,
     /// The powers of the noise, and of how far the channel moves in a symbol, each as seen across the channel.
     pub(crate) noise: i32,
     pub(crate) wander: i32,
@@ -140,6 +142,10 @@ impl Expectation {
         let beyond = least.saturating_sub(size).max(size.saturating_sub(most));
         let variance = (self.noise + 9 * self.wander.min(NOMINAL_POWER)) as u32;
         if (beyond >> 4).min(1 << 15).pow(2) <= STEP_OVER_VARIANCE * variance {
+            return None;
+        }
+        // The newest estimate of the channel can be low for a symbol, when the mean is not.
+        if size > most && ((size >> 4) * 5 / 8).min(1 << 15).pow(2) <= self.signal as u32 {
             return None;
         }
         let wanted = if size < least { self.usual_size() * 3 / 4 } else { self.usual_size() * 9 / 8 };

@@ -166,8 +166,13 @@ impl SnrMeter {
     #[inline]
     fn clipped(&mut self, error: i32, signal: i32) -> i32 {
         let usual = self.error.saturating_mul(OUTLIER);
-        self.outliers = if error > usual { (self.outliers + 2).min(2 * LASTING) } else { self.outliers.saturating_sub(1) };
-        error.min(if self.outliers > LASTING || self.count <= 2 * u16::from(LASTING) { usual.max(signal / 2) } else { usual })
+        self.outliers =
+            if error > usual { (self.outliers + 2).min(2 * LASTING) } else { self.outliers.saturating_sub(1) };
+        error.min(if self.outliers > LASTING || self.count <= 2 * u16::from(LASTING) {
+            usual.max(signal / 2)
+        } else {
+            usual
+        })
     }
 
     /// The power of noise that would give the bend at the last symbol.

@@ -12,7 +12,7 @@ const MOST_LAG: Offset = Offset::from_bauds(1, 32);
 
 /// Symbols for which the loop has to be further away than that before it is believed. The end of an over throws it off, and
 /// the squelch takes nearly so long to notice.
-const LASTING: u8 = 10;
+const LASTING: u8 = 14;
 
 #[derive(Clone, Debug)]
 pub(super) struct FrequencyMeter {

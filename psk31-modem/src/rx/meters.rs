@@ -49,7 +49,8 @@ impl Meters {
     }
 
     /// The signal's mean power over that of the noise in 2500 Hz. From -12 to +30 dB it is within 2 dB, even if the
-    /// signal drifts or is distorted. Those show in the [quality](Self::quality_percent).
+    /// signal drifts or is distorted. Those show in the [quality](Self::quality_percent). The exceptions read low:
+    /// drifting QPSK over +20 dB, and an overdriven signal in any mode but single-carrier BPSK.
     pub fn snr_db(&self) -> f32 {
         self.log_snr() as f32 * DECIBELS
     }

@@ -32,6 +32,10 @@ const CREDITED_SYMBOLS: u8 = 24;
 /// A signal that has been proven is doubtful once its sum has been under so many 16ths.
 const STEADY: u8 = 11;
 
+/// Symbols after a step in level for which filling the sum again proves nothing. When a strong signal goes off, the AGC
+/// brings the noise up to its size, and a few symbols of that can fit by chance.
+const AFTER_A_STEP: u8 = 14;
+
 /// What a symbol looks like, beyond its evidence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Look {
@@ -81,6 +85,8 @@ pub(crate) struct Squelch {
     undecided: u8,
     lowest: u8,
     has_stepped: bool,
+    /// Symbols that are left of [`AFTER_A_STEP`].
+    unsettled: u8,
     /// Symbols that still get a [`CREDIT`].
     credited: u8,
 }
@@ -100,6 +106,7 @@ impl Squelch {
             undecided: 0,
             lowest: 0,
             has_stepped: false,
+            unsettled: 0,
             credited: 0,
         }
     }
@@ -136,7 +143,8 @@ impl Squelch {
         self.tail = if self.reversals() >= TAIL { TAIL_LINGERS } else { self.tail.saturating_sub(1) };
         self.sum.push(Evidence(evidence.0 + if self.credited > 0 { CREDIT.0 } else { 0 }));
         self.credited = self.credited.saturating_sub(1);
-        if self.sum.is_full() && !self.may_be_newcomer() {
+        self.unsettled = self.unsettled.saturating_sub(1);
+        if self.sum.is_full() && !self.may_be_chance() && !self.may_be_newcomer() {
             self.on_full()
         } else if self.sum.is_empty() {
             self.on_empty(look)
@@ -147,7 +155,9 @@ impl Squelch {
 
     /// The level has stepped, as it does when one station goes off and another comes on.
     pub(crate) fn note_step(&mut self) {
-        self.has_stepped = true;
+        if !core::mem::replace(&mut self.has_stepped, true) {
+            self.unsettled = AFTER_A_STEP;
+        }
     }
 
     /// Whether it has, since the sum was last full.
@@ -157,6 +167,11 @@ impl Squelch {
 
     fn reversals(&self) -> u8 {
         if self.look == Look::Reversal { self.run } else { 0 }
+    }
+
+    /// Whether the sum may have been filled again by noise. See [`AFTER_A_STEP`].
+    fn may_be_chance(&self) -> bool {
+        self.unsettled > 0 && self.undecided > 0
     }
 
     /// Whether the sum may have been filled by the next station's preamble, or by one of its two tones.
