@@ -273,6 +273,7 @@ impl<D: Detector> Follower<D> {
                 self.framer.hear(place, place, self.monitor.read(self.carrier_hz, self.baud, self.demodulator.clock()));
                 self.search.heard_on = self.monitor.offset();
                 self.search.has_ended = false;
+                self.search.after_postamble = false;
             }
             Ruling::Nothing { spared } => self.framer.dismiss(place - symbols(spared.into())),
             Ruling::Ended => {
@@ -298,6 +299,7 @@ impl<D: Detector> Follower<D> {
                     self.framer.close();
                 } else {
                     self.framer.close_at(place);
+                    self.search.after_postamble = true;
                 }
                 self.state = State::Searching;
             }

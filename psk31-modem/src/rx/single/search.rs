@@ -40,6 +40,9 @@ const SAME_STATION: Offset = Offset::from_bauds(1, 16);
 /// A signal that comes back within this time has had a mishap, and has not gone off.
 const NO_GAP: i32 = symbols(4);
 
+/// A postamble goes on for at least this long after it has been recognised, and is not worth a search.
+const REST_OF_POSTAMBLE: i32 = symbols(12);
+
 /// With the squelch off, the level of the noise is judged over this time.
 const FREE_RUN_WINDOW: i32 = symbols(8);
 
@@ -69,6 +72,8 @@ pub(super) struct Search {
     pub(super) is_stranger: bool,
     /// Whether the over ends when the bits reach the place where it was last heard.
     pub(super) has_ended: bool,
+    /// Whether the last that was heard was a postamble.
+    pub(super) after_postamble: bool,
     pub(super) pull_in: Offset,
     /// The frequency on which a signal was last heard.
     pub(super) heard_on: Offset,
@@ -89,6 +94,7 @@ impl Search {
         is_suspicious: false,
         is_stranger: false,
         has_ended: false,
+        after_postamble: false,
         pull_in: Offset::ZERO,
         heard_on: Offset::ZERO,
         hang: 0,
@@ -197,8 +203,8 @@ impl<D: Detector> Follower<D> {
         if self.framer.is_open() && self.silence() < History::LENGTH {
             self.search.acquirer.hurry();
         }
-        let sighting = self.search.acquirer.look(&self.history, self.framer.heard_at());
-        match sighting {
+        let earliest = self.framer.heard_at() + if self.search.after_postamble { REST_OF_POSTAMBLE } else { 0 };
+        match self.search.acquirer.look(&self.history, earliest) {
             Some(Sighting::Tone(tone)) if psk31_dsp::fixed::magnitude(tone.phasor) > floor() => {
                 if self.canceller.cancel(&tone, &mut self.history) {
                     self.search.history_changed();
