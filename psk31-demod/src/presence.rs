@@ -63,7 +63,8 @@ impl Cusum {
     }
 
     /// How full it is, from 0 to 16, rounded down.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "32"), inline)]
     pub fn sixteenths(&self) -> u8 {
         (i32::from(self.sum) * 16 / i32::from(self.full.max(1))).clamp(0, 16) as u8
     }

@@ -208,7 +208,8 @@ impl<const HELD: usize> Framer<HELD> {
     }
 
     /// Passes the characters that ended by `place`. `now` is at or a little after the end of every one.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "32", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "32"), inline)]
     pub(crate) fn pass_until(&mut self, place: Position, now: Position) {
         while let Some(end) = self.held.get(self.passed).map(|held| held.end(now)).filter(|end| !end.is_after(place)) {
             self.passed += 1;
