@@ -157,7 +157,7 @@ impl SnrMeter {
         let [newer, ripe] = self.waiting;
         self.waiting = [self.noise_by_bend(fit), newer];
         self.seen = [fit.seen, self.seen[0]];
-        let is_in_line = fit.shift % 2 == 0;
+        let is_in_line = fit.shift.is_multiple_of(2);
         self.in_line.push(ripe, is_in_line);
         self.steady.push(ripe, is_in_line && self.shifts >> 2 & 3 == fit.shift);
     }

@@ -20,6 +20,10 @@ const TONE_OVER_FLOOR: u32 = 7;
 /// The most that both tones may add up to, over the weaker.
 const TONE_IMBALANCE: u32 = 12;
 
+/// How far the tones must stand over the next pair outwards. Even a square wave has 9, and the preamble of a faster mode,
+/// which is a comb of lines, has less.
+const OVER_OUTER_TONES: u32 = 7;
+
 /// Bins that are summed into one cell when text is sought.
 const CELL_BINS: i32 = 4;
 
@@ -59,6 +63,10 @@ pub(super) fn two_tones(spectrum: &Scratch, reach: i32) -> Option<Frequency> {
     let floor_sum: u32 = FLOOR_BINS.map(|away| both(bin - away) + both(bin + away) + 1).sum();
     let floor = log2(floor_sum) - log2(4 * FLOOR_BINS.len() as u32);
     if log2(weaker(bin)) < floor + log2(TONE_OVER_FLOOR) || both(bin) / TONE_IMBALANCE > weaker(bin) {
+        return None;
+    }
+    let outer = power(spectrum, bin - 3 * BINS_PER_BAUD / 2).min(power(spectrum, bin + 3 * BINS_PER_BAUD / 2));
+    if outer > weaker(bin) / OVER_OUTER_TONES {
         return None;
     }
     let bin = argmax(bin - 1, bin + 1, &mut |bin| both(bin) as i32);

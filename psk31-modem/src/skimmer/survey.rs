@@ -27,6 +27,9 @@ const DYNAMIC_RANGE: i32 = 60 * DECIBEL;
 /// A hump this far under a near one may be its splatter.
 const SPLATTER: i32 = 36 * DECIBEL;
 
+/// Bins from the peak of a tone to where the window's main lobe has surely ended.
+const LOBE: usize = 3;
+
 /// Half of the Hann window.
 pub(super) static FADE: [i16; FRAME] = {
     let (mut fade, mut index) = ([0; FRAME], 0);
@@ -100,7 +103,7 @@ impl<'a> Humps<'a> {
 
     /// Whether text or idle seems to be centred here.
     pub(super) fn is_at(&self, bin: i32) -> bool {
-        let top = self.text_at(bin).or_else(|| self.idle_at(bin));
+        let top = self.text_at(bin).or_else(|| self.idle_at(bin)).or_else(|| self.under_a_tone(bin));
         top.is_some_and(|top| top + SPLATTER > self.highest(bin, -300, 300))
     }
 
@@ -126,6 +129,19 @@ impl<'a> Humps<'a> {
         };
         let (low, high) = (tone(-56, -44, [-88, -34])?, tone(44, 56, [72, 18])?);
         ((low - high).abs() < 2 * RIPPLE).then_some(low.min(high))
+    }
+
+    /// The level of a hump that has a steady tone on it. A tone only adds power, so the hump shows in the lowest level.
+    fn under_a_tone(&self, bin: i32) -> Option<i32> {
+        let lowest = i32::from(*self.levels(bin, -45, 45).iter().min()?);
+        if lowest < self.mean(bin, 85, 110).min(self.mean(bin, -110, -85)) + CONTRAST {
+            return None;
+        }
+        let near = self.levels(bin, -80, 80);
+        let (place, &peak) = near.iter().enumerate().max_by_key(|&(_, level)| level)?;
+        let place = (bin + self.span(-80)).max(0) as usize + place;
+        let is_clear_at = |place: usize| self.means.get(place).is_some_and(|&level| i32::from(peak - level) > TONES);
+        (is_clear_at(place.wrapping_sub(LOBE)) && is_clear_at(place + LOBE)).then_some(lowest)
     }
 
     /// The level of the hump that text makes.

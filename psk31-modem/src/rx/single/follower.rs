@@ -293,10 +293,9 @@ impl<D: Detector> Follower<D> {
                 self.framer.push(character, Span { from: place - symbols(bits - 1) - 1, to: place });
             }
             Some(Read::Postamble) if self.is_own(place) => {
-                // After a step in level, it may be one tone of another station's preamble, with noise before it.
+                // After a step in level, it may be somebody tuning up, or one tone of another station's preamble.
                 if self.squelch.has_stepped() {
                     self.framer.dismiss(place);
-                    self.framer.close();
                 } else {
                     self.framer.close_at(place);
                     self.search.after_postamble = true;
