@@ -59,6 +59,33 @@ fn text_is_copied_through_a_carrier_and_after_a_jump_of_half_the_baud_rate() {
     }
 }
 
+/// An over of BPSK31 at +6 dB, and a tone 15 dB stronger that comes on after `start` samples and stays.
+fn under_a_tone(start: usize, offset_hz: f64, seed: u64) -> (Vec<u8>, Vec<i16>) {
+    let (rng, mut audio) = (&mut seeded(seed), Vec::new());
+    let sent = text::excerpt(120, rng);
+    signal::add(&mut audio, 2 * SECOND, &signal::over(Mode::BPSK31, &sent, 0.0), CARRIER_HZ, 6.0);
+    let tone = vec![Complex::from(1.0); audio.len() + 2 * SECOND - start];
+    signal::add(&mut audio, start, &tone, CARRIER_HZ + offset_hz, 21.0);
+    (sent, channel::noisy(&audio, rng))
+}
+
+#[test]
+fn a_tone_that_comes_on_is_not_taken_for_the_postamble() {
+    for (seed, offset_hz) in (0..).zip([0.7, -1.5, 3.0, -9.0]) {
+        let events = events(Mode::BPSK31, under_a_tone(12 * SECOND, offset_hz, seed).1);
+        assert_eq!(events.iter().filter(|event| event.byte().is_none()).count(), 2, "{offset_hz} Hz");
+    }
+}
+
+#[test]
+fn the_skimmer_finds_a_station_beneath_a_tone() {
+    for (seed, offset_hz) in (0..).zip([4.0, -9.0, 20.0]) {
+        let (sent, audio) = under_a_tone(0, offset_hz, seed);
+        let overs = band::skim(&ScanSettings::audio(RATE_HZ), vec![Slot::new(); 4], &audio);
+        assert!(overs.len() == 1 && score::errors(&sent, &overs[0].text, false) <= 6, "{offset_hz} Hz: {overs:?}");
+    }
+}
+
 #[test]
 fn forty_rounds_of_the_duel_have_few_errors_and_deep_has_fewer() {
     let (mut default, mut deep, mut count) = (0, 0, 0);
