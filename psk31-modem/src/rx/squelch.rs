@@ -32,6 +32,9 @@ const CREDITED_SYMBOLS: u8 = 24;
 /// A signal that has been proven is doubtful once its sum has been under so many 16ths.
 const STEADY: u8 = 11;
 
+/// A sum that has been under so many 16ths would have emptied, if the next over's preamble had come later.
+const NEARLY_EMPTY: u8 = 4;
+
 /// Symbols after a step in level for which filling the sum again proves nothing. When a strong signal goes off, the AGC
 /// brings the noise up to its size, and a few symbols of that can fit by chance.
 const AFTER_A_STEP: u8 = 14;
@@ -220,10 +223,12 @@ impl Squelch {
         } else {
             i32::from(self.sum.sum().0) < i32::from(self.undecided.min(64)) * CLEAR
         };
-        if self.reversals() == PREAMBLE && was_doubtful {
-            Ruling::Nothing { spared: PREAMBLE - 2 }
-        } else {
+        if self.reversals() != PREAMBLE || !was_doubtful {
             Ruling::Undecided
+        } else if self.lowest < NEARLY_EMPTY && core::mem::take(&mut self.ended_on_tail) {
+            Ruling::Ended
+        } else {
+            Ruling::Nothing { spared: PREAMBLE - 2 }
         }
     }
 }

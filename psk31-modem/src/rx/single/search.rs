@@ -206,7 +206,8 @@ impl<D: Detector> Follower<D> {
         let earliest = self.framer.heard_at() + if self.search.after_postamble { REST_OF_POSTAMBLE } else { 0 };
         match self.search.acquirer.look(&self.history, earliest) {
             Some(Sighting::Tone(tone)) if psk31_dsp::fixed::magnitude(tone.phasor) > floor() => {
-                if self.canceller.cancel(&tone, &mut self.history) {
+                let is_cancelled = self.canceller.cancel(&tone, &mut self.history);
+                if is_cancelled {
                     self.search.history_changed();
                 }
             }
