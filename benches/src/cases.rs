@@ -91,6 +91,11 @@ pub struct Scene {
 }
 
 impl Case {
+    /// A mode on two fading paths. See [`Path::Fading`].
+    pub const fn fading(mode: Mode, delay_ms: f64, spread_hz: f64) -> Self {
+        case("fading", mode, Path::Fading(delay_ms, spread_hz), 0.02)
+    }
+
     /// The case that has this name.
     pub fn named(name: &str) -> Option<Self> {
         CASES.iter().find(|case| case.name == name).copied()

@@ -54,6 +54,16 @@ pub fn fade(signal: &[Complex<f32>], delay_ms: f64, spread_hz: f64, rng: &mut Rn
     faded
 }
 
+/// Adds steady echoes, each with a delay in milliseconds and a gain.
+pub fn echo(signal: &[Complex<f32>], echoes: &[(f64, Complex<f32>)]) -> Baseband {
+    let mut sum = signal.to_vec();
+    for &(delay_ms, gain) in echoes {
+        let delayed = sum.iter_mut().skip((delay_ms * RATE / 1000.0).round() as usize);
+        delayed.zip(signal).for_each(|(sum, sample)| *sum += sample * gain);
+    }
+    with_unit_power(sum)
+}
+
 /// A frequency that starts at zero and runs to and fro between plus and minus `span_hz`.
 pub fn sweep(hz_per_second: f64, span_hz: f64) -> impl Fn(f64) -> f64 {
     move |time| span_hz - ((hz_per_second * time + span_hz) % (4.0 * span_hz) - 2.0 * span_hz).abs()

@@ -5,6 +5,7 @@
 pub mod band;
 pub mod cases;
 pub mod channel;
+pub mod curves;
 pub mod duel;
 pub mod mishap;
 pub mod plot;

@@ -96,11 +96,17 @@ pub struct Over {
 impl Over {
     /// What the sound card hears, with a few seconds of noise before and after.
     pub fn audio(&self, rng: &mut Rng) -> Vec<i16> {
+        self.audio_through(|sent| sent, rng)
+    }
+
+    /// The same, on a `path` that comes after the mishaps of the transmitter.
+    pub fn audio_through(&self, path: impl FnOnce(Baseband) -> Baseband, rng: &mut Rng) -> Vec<i16> {
         let fast_ppm = if self.mishaps.contains(&Mishap::BaudError) { signed(6000.0..20_000.0, rng) } else { 0.0 };
         let mut sent = signal::over(self.mode, &self.text, fast_ppm);
         for &mishap in &self.mishaps {
             sent = self.on_the_way(mishap, sent, rng);
         }
+        let sent = path(sent);
         let start = rng.random_range(2 * RATE_HZ..3 * RATE_HZ) as usize;
         let noise_gain = 10f32.powf(-self.snr_db as f32 / 20.0);
         let mut audio = channel::noise(start + sent.len() + 3 * RATE_HZ as usize, RATE_HZ, rng);

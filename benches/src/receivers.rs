@@ -2,7 +2,7 @@
 
 use crate::signal::RATE_HZ;
 use anyhow::{Context, Result};
-use psk31_modem::{AnyReceiver, DeepReceiver, Mode, Settings};
+use psk31_modem::{AnyReceiver, Mode, Settings};
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{BufRead, BufReader, Write};
@@ -17,12 +17,12 @@ pub fn default(settings: &Settings, audio: &[i16]) -> Result<Vec<u8>> {
     Ok(AnyReceiver::new(settings, vec![0; Mode::MAX_STORAGE_LEN])?.decode(audio.iter().copied()).collect())
 }
 
-/// The bytes that the deep receiver copies.
+/// The bytes that the deep receiver copies, in a basic mode.
 ///
 /// # Errors
 /// If a setting is out of range.
 pub fn deep(settings: &Settings, audio: &[i16]) -> Result<Vec<u8>> {
-    Ok(DeepReceiver::new(settings)?.decode(audio.iter().copied()).collect())
+    Ok(AnyReceiver::deep(settings, [])?.decode(audio.iter().copied()).collect())
 }
 
 /// Where fldigi's copies are kept, since it takes far longer than we do. Remove the folder to have it copy afresh.

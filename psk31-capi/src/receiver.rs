@@ -3,7 +3,7 @@
 use crate::options::settings;
 use crate::status::{Outcome, create, given, guard, slice, store};
 use crate::{PSK31_DEEP, PSK31_IQ, Psk31Callback, Psk31Event, Psk31Meters, Psk31Status};
-use psk31_modem::{AnyReceiver, Complex, DeepReceiver, Event, Sample};
+use psk31_modem::{AnyDeepReceiver, AnyReceiver, Complex, DeepReceiver, Event, Sample};
 use std::ffi::{c_char, c_void};
 
 /// Something that takes samples and gives events.
@@ -40,7 +40,7 @@ where
 
 enum Kind {
     Any(Box<AnyReceiver<Vec<i16>>>),
-    Deep(Box<DeepReceiver>),
+    Deep(Box<AnyDeepReceiver<Vec<i16>>>),
 }
 
 /// Samples in, events out, in any mode.
@@ -80,7 +80,11 @@ pub unsafe extern "C" fn psk31_receiver_new(
             let (mode, settings) = settings(mode, rate_hz, carrier_hz, flags)?;
             let kind = match flags & PSK31_DEEP {
                 0 => Kind::Any(Box::new(AnyReceiver::new(&settings, vec![0; mode.storage_len()])?)),
-                _ => Kind::Deep(Box::new(DeepReceiver::new(&settings)?)),
+                _ => {
+                    // This refuses a mode that has no deep receiver.
+                    DeepReceiver::new(&settings)?;
+                    Kind::Deep(Box::new(AnyReceiver::deep(&settings, Vec::new())?))
+                }
             };
             Ok(Psk31Receiver { kind, iq: flags & PSK31_IQ != 0 })
         })

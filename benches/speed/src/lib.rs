@@ -1,8 +1,10 @@
 //! What the speed measurements share.
 
+use anyhow::Result;
 use orion_sdr::codec::psk31::Psk31Stream;
 use psk31_bench::{channel, seeded, signal, text};
 use psk31_modem::{AnyTransmitter, Complex, Mode, Settings};
+use std::path::Path;
 
 pub const CARRIER_HZ: f32 = 1437.0;
 
@@ -15,6 +17,15 @@ pub fn audio(mode: Mode, rate_hz: u32, seconds: usize) -> Vec<i16> {
     signal::quantise(
         &transmitter.modulate::<f32>(&text).zip(noise).map(|(sample, noise)| 6.3 * sample + noise).collect::<Vec<_>>(),
     )
+}
+
+/// Writes a WAV file.
+pub fn save(path: &Path, rate_hz: u32, channels: u16, samples: impl IntoIterator<Item = i16>) -> Result<()> {
+    let spec =
+        hound::WavSpec { channels, sample_rate: rate_hz, bits_per_sample: 16, sample_format: hound::SampleFormat::Int };
+    let mut wav = hound::WavWriter::create(path, spec)?;
+    samples.into_iter().try_for_each(|sample| wav.write_sample(sample))?;
+    Ok(wav.finalize()?)
 }
 
 /// The audio as orion-sdr takes it. This is not counted against it.

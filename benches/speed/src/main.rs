@@ -2,10 +2,12 @@
 //!
 //! The jobs take turns, and each one's best time counts, since a shared machine only ever slows them down.
 
+mod every_mode;
+
 use anyhow::{Context, Result, ensure};
 use psk31_bench::{band, seeded, text};
 use psk31_modem::{Mode, Settings, Transmitter};
-use psk31_speed::{CARRIER_HZ, audio, for_peer, peer};
+use psk31_speed::{CARRIER_HZ, audio, for_peer, peer, save};
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
@@ -15,14 +17,6 @@ const HOUR: usize = 3600;
 
 /// A name, the seconds of audio, and the work, which returns the bytes that it copied.
 type Job<'a> = (&'static str, usize, Box<dyn FnMut() -> Result<usize> + 'a>);
-
-fn save(path: &Path, rate_hz: u32, channels: u16, samples: impl IntoIterator<Item = i16>) -> Result<()> {
-    let spec =
-        hound::WavSpec { channels, sample_rate: rate_hz, bits_per_sample: 16, sample_format: hound::SampleFormat::Int };
-    let mut wav = hound::WavWriter::create(path, spec)?;
-    samples.into_iter().try_for_each(|sample| wav.write_sample(sample))?;
-    Ok(wav.finalize()?)
-}
 
 fn main() -> Result<()> {
     let (binary, folder) = (std::env::args_os().nth(1).context("name the psk31 binary")?, tempfile::tempdir()?);
@@ -84,5 +78,5 @@ fn main() -> Result<()> {
     jobs.iter().zip(&speeds).for_each(|((name, ..), speed)| println!("{name:32}{speed:8.0} times real time"));
     println!("against orion-sdr: {:.2}", speeds[1] / speeds[0]);
     println!("cost of a second: at 48 kHz {:.2}, in ten hours {:.2}", speeds[1] / speeds[3], speeds[1] / speeds[4]);
-    Ok(())
+    every_mode::run(Path::new(&binary), &file("mode"))
 }

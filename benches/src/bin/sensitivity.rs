@@ -3,14 +3,11 @@
 //! It prints a table. With no case it takes them all, and rewrites `docs/thresholds.md` and `docs/errors.svg`.
 
 use anyhow::{Context, Result, anyhow};
-use plotters::coord::Shift;
-use plotters::prelude::*;
-use psk31_bench::cases::{CASES, Case, Path, Scene};
+use psk31_bench::cases::{CASES, Case, Path};
+use psk31_bench::curves::{Contestant, SEEDS, error_rate, panel};
 use psk31_bench::plot::{self, DOCS};
-use psk31_bench::receivers::{self, Fldigi};
+use psk31_bench::receivers::Fldigi;
 use psk31_bench::score;
-
-const SEEDS: [u64; 5] = [1, 2, 3, 4, 5];
 
 const HEAD: &str = "\
 # Thresholds
@@ -21,26 +18,6 @@ Each figure is the SNR in dB at which so many bytes are wrong, as a mean over fi
 | Case | Errors | fldigi | Default | Lead | Deep | Lead |
 |---|--:|--:|--:|--:|--:|--:|
 ";
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Contestant {
-    Fldigi,
-    Default,
-    Deep,
-}
-
-fn error_rate(who: Contestant, fldigi: &mut Fldigi, scenes: &[Scene], snr_db: f64) -> Result<f64> {
-    let mut sum = 0.0;
-    for scene in scenes {
-        let audio = scene.audio(snr_db);
-        sum += scene.error_rate(&match who {
-            Contestant::Fldigi => fldigi.copy(scene.mode, scene.carrier_hz, &audio)?,
-            Contestant::Default => receivers::default(&scene.settings, &audio)?,
-            Contestant::Deep => receivers::deep(&scene.settings, &audio)?,
-        });
-    }
-    Ok(sum / scenes.len() as f64)
-}
 
 fn row(case: &Case, fldigi: &mut Fldigi) -> Result<String> {
     let scenes = SEEDS.map(|seed| case.scene(seed));
@@ -56,32 +33,6 @@ fn row(case: &Case, fldigi: &mut Fldigi) -> Result<String> {
     let cells =
         [theirs, ours, lead(ours), deep, lead(deep)].map(|cell| cell.map_or("-".into(), |db| format!("{db:.1}")));
     Ok(format!("| {} | {:.0}% | {} |\n", case.name, 100.0 * case.limit, cells.join(" | ")))
-}
-
-/// One panel: errors against SNR.
-fn panel(
-    area: &DrawingArea<SVGBackend<'_>, Shift>,
-    caption: &str,
-    case: &Case,
-    snrs_db: &[f64],
-    fldigi: &mut Fldigi,
-) -> Result<()> {
-    let (scenes, span) = (SEEDS.map(|seed| case.scene(seed)), snrs_db[0]..snrs_db[snrs_db.len() - 1]);
-    let mut chart =
-        plot::chart(area, caption, ("SNR in 2500 Hz, dB", span), ("Bytes wrong, %", (0.1f64..100.0).log_scale()))?;
-    let lines = [(Contestant::Fldigi, plot::GREY), (Contestant::Default, plot::BLUE), (Contestant::Deep, plot::ORANGE)];
-    for (who, colour) in lines.into_iter().filter(|line| line.0 != Contestant::Deep || case.mode.is_basic()) {
-        let mut points = Vec::new();
-        for &snr_db in snrs_db {
-            let percent = 100.0 * error_rate(who, fldigi, &scenes, snr_db)?;
-            points.push((snr_db, percent.max(0.1)));
-            if percent < 0.1 {
-                break;
-            }
-        }
-        plot::line(&mut chart, &format!("{who:?}").to_lowercase(), colour, points)?;
-    }
-    plot::legend(&mut chart, SeriesLabelPosition::LowerLeft)
 }
 
 fn plot_noise(fldigi: &mut Fldigi) -> Result<()> {

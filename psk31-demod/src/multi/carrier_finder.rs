@@ -2,12 +2,12 @@
 //!
 //! The square of BPSK has a line at twice the carrier's frequency. The spectra of the
 //! squares are summed over the carriers, and their peak is that line (D. C. Rife and R. R. Boorstyn, 1974). 8PSK is found by the reversals of
-//! its preamble.
+//! its preamble, or roughly by the edges of its spectrum.
 
 use crate::acquire::matched_filter;
 use crate::history::to_14_bits;
 use crate::{Acquirer, BAUD, History, Keying, Offset, Position, Sighting, symbols};
-use psk31_dsp::fixed::{Short, argmax, log2, parabolic_peak, short_power, sqrt, to_point, to_short};
+use psk31_dsp::fixed::{Point, Short, argmax, log2, magnitude, parabolic_peak, short_power, sqrt, to_point, to_short};
 use psk31_dsp::{Drift, Frequency, fft};
 
 /// Samples in a look. More finds a weaker signal, and is slower to see that the dial has moved.
@@ -29,6 +29,12 @@ const MOST_CARRIERS: usize = 4;
 /// The [strength](FoundCarrier::strength) from which a line is believed.
 const BELIEVED: u32 = 16 * 13;
 
+/// Samples over which the power at an edge of the spectrum is taken. Fewer let the data tilt it.
+const EDGE_BLOCK: i32 = symbols(12);
+
+/// The frequency, over the difference between the powers at the edges as a share of their sum. It follows from the pulse.
+const EDGE_SLOPE: Frequency = BAUD.times_ratio(3, 16);
+
 /// The frequency of BPSK within a quarter of the baud rate of `near`, around the sample that is demodulated `next`.
 pub(super) fn of_bpsk<'a>(
     histories: impl Iterator<Item = &'a History> + Clone,
@@ -44,6 +50,25 @@ pub(super) fn of_bpsk<'a>(
     (found.strength >= BELIEVED).then_some(found.frequency)
 }
 
+/// The frequency of BPSK that has echoes, within a quarter of the baud rate of `near`, in the newest samples.
+///
+/// The lines for half the baud rate to either side can then be the stronger, and they tell as much.
+pub(crate) fn of_echoed_bpsk<'a>(
+    histories: impl Iterator<Item = &'a History> + Clone,
+    near: Frequency,
+) -> Option<Frequency> {
+    let start = histories.clone().next()?.end() - WINDOW;
+    let lines = [-1, 0, 1].map(|halves| BAUD.times_ratio(halves, 2)).map(|aside| {
+        let line = find(histories.clone(), start, near + aside);
+        FoundCarrier { frequency: line.frequency - aside, ..line }
+    });
+    lines
+        .into_iter()
+        .max_by_key(|line| line.strength)
+        .filter(|line| line.strength >= BELIEVED)
+        .map(|line| line.frequency)
+}
+
 /// The frequency of reversals in the newest samples, within a quarter of the baud rate of zero.
 ///
 /// A tone makes a line too, and text can make two peaks, so it takes both.
@@ -56,6 +81,26 @@ pub(super) fn of_preamble(history: &History) -> Option<Frequency> {
     acquirer.expect_idle();
     let Sighting::Signal(idle) = acquirer.look(history, history.start())? else { return None };
     ((idle.frequency - line.frequency).abs() < BIN * 4).then_some(line.frequency)
+}
+
+/// Roughly the frequency of any PSK in the newest samples, within an eighth of the baud rate of zero.
+///
+/// Two parts of the spectrum that are a baud rate apart carry the same data. So at half the baud rate to each side the powers
+/// are equal if the signal is on tune, whatever it spells (the band-edge filters of F. J. Harris).
+pub(super) fn of_text(history: &History) -> Frequency {
+    let start = history.end() - WINDOW;
+    let bits = history.bits(start);
+    let [below, above] = [-1, 1].map(|side| {
+        let mut samples = history.mixed(start, BAUD.times_ratio(side, 2), Drift::ZERO);
+        let block = |_| {
+            let weighted = |(index, sample): (i32, Point)| {
+                to_14_bits(sample, bits) * (index + 1).min(EDGE_BLOCK - index) / EDGE_BLOCK
+            };
+            i64::from(magnitude((0..EDGE_BLOCK).zip(&mut samples).map(weighted).sum())).pow(2)
+        };
+        (0..WINDOW / EDGE_BLOCK).map(block).sum::<i64>()
+    });
+    EDGE_SLOPE.times_ratio(((above - below) * 256 / (above + below + 1)) as i32, 256)
 }
 
 /// The strongest line near a frequency.

@@ -9,7 +9,7 @@
 //! shared:              └────────────┴──────────────── synchroniser ◄──────────────┘
 //! ```
 
-mod carrier_finder;
+pub(crate) mod carrier_finder;
 mod clock_finder;
 mod constellation;
 mod presence;
@@ -163,6 +163,11 @@ impl MultiDemodulator {
         self.sync.follows = follows;
     }
 
+    /// Takes the frequency from a stage before it that is sure of it.
+    pub fn set_frequency(&mut self, frequency: Frequency) {
+        self.sync.set_frequency(frequency);
+    }
+
     /// The carrier loop, for its frequency.
     pub const fn carrier(&self) -> &CarrierLoop {
         &self.sync.carrier
@@ -201,6 +206,14 @@ impl MultiDemodulator {
         self.sync.consider(found, is_under_way);
     }
 
+    /// Looks for the frequency of 8PSK whose preamble was missed, within a tenth of the baud rate. Call it after each
+    /// [`look`](Self::look), with the first history. An echo can mislead it.
+    pub fn look_at_text(&mut self, history: &History) {
+        if self.constellation != Constellation::Bpsk {
+            self.sync.consider_text(carrier_finder::of_text(history));
+        }
+    }
+
     /// Takes one sample of each carrier's baseband. Returns `true` when there is a row to [`read`](Self::read).
     pub fn push(&mut self, samples: &[Point]) -> bool {
         let (phase, mut is_complete) = (-self.sync.carrier.advance(), false);
@@ -236,6 +249,7 @@ impl MultiDemodulator {
             // no use in noise.
             turned += match self.constellation {
                 Constellation::Bpsk => detected.turned,
+                _ if locked && self.is_strong() => detected.slipped,
                 _ if locked && self.is_clear(MAYBE_DIFFERENTIAL) => (detected.turned + detected.slipped) / 2,
                 _ if locked => 2 * detected.turned,
                 _ => 2 * detected.slipped,
@@ -243,12 +257,16 @@ impl MultiDemodulator {
             output(self.reading(&detected, chosen));
             self.measure(&detected);
         }
-        // The noise beside the signal shows that it is strong even while the clock is slipping.
         let skirt = scaled(self.carriers[0].sampler.beside(), self.gain);
         smooth(&mut self.skirt, product(skirt, skirt).re, 3);
-        let is_strong = self.is_clear(FAST_LOOPS) || self.skirt < self.margins().skirt;
+        let is_strong = self.is_strong();
         let delay = self.sync.push(timing / self.count as i32, turned / self.count as i32, locked, is_strong);
         self.carriers[..self.count].iter_mut().for_each(|carrier| carrier.sampler.delay(delay));
+    }
+
+    /// The noise beside the signal shows that it is strong even while the clock is slipping.
+    fn is_strong(&self) -> bool {
+        self.is_clear(FAST_LOOPS) || self.skirt < self.margins().skirt
     }
 
     fn margins(&self) -> Margins {

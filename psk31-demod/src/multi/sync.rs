@@ -36,6 +36,13 @@ const NEGLIGIBLE: Frequency = BAUD.times_ratio(1, 128);
 const PULL_IN_SYMBOLS: i32 = 20;
 const WEAK_SYMBOLS: i32 = 128;
 
+/// So far off tune, every shift of 8PSK looks like the next.
+const ALIAS: Frequency = BAUD.times_ratio(1, 8);
+
+/// How far out 8PSK is sought if it had no preamble. An echo tilts the spectrum too, so a signal that is on tune must not
+/// be taken for its alias.
+const WITHOUT_PREAMBLE: Frequency = BAUD.times_ratio(1, 9);
+
 /// The frequency is not let to go further than this.
 const FURTHEST: Frequency = BAUD.times_ratio(3, 4);
 
@@ -62,6 +69,8 @@ pub(super) struct Synchroniser {
     anchor: Frequency,
     /// Whether the frequency has been found since the signal was.
     is_anchored: bool,
+    /// The recent mean of the middle of the spectrum.
+    middle: Frequency,
 }
 
 impl Synchroniser {
@@ -77,6 +86,7 @@ impl Synchroniser {
             carriers,
             anchor: Frequency::ZERO,
             is_anchored: false,
+            middle: Frequency::ZERO,
         }
     }
 
@@ -103,6 +113,28 @@ impl Synchroniser {
         }
         self.is_anchored = true;
         if self.follows && (self.age == 0 || change > NEGLIGIBLE) {
+            self.carrier.jump_to(frequency);
+            self.anchor = frequency;
+        }
+    }
+
+    /// Takes the rough `middle` of the spectrum. For 8PSK that had no preamble, it tells the frequency from its aliases.
+    pub(super) fn consider_text(&mut self, middle: Frequency) {
+        self.middle += (middle - self.middle).times_ratio(1, if self.age < SETTLING { 4 } else { 16 });
+        if self.is_anchored || !self.follows {
+            return;
+        }
+        let (frequency, away) = (self.carrier.frequency(), self.middle - self.carrier.frequency());
+        let alias = if away > Frequency::ZERO { frequency + ALIAS } else { frequency - ALIAS };
+        if self.age == 0 && self.hears_a_clock() && away.abs() > ALIAS.times_ratio(1, 4) {
+            self.set_frequency(self.middle.limited_to(WITHOUT_PREAMBLE));
+        } else if self.age > 0 && away.abs() > ALIAS.times_ratio(5, 8) && alias.abs() < WITHOUT_PREAMBLE {
+            self.set_frequency(alias);
+        }
+    }
+
+    pub(super) fn set_frequency(&mut self, frequency: Frequency) {
+        if self.follows {
             self.carrier.jump_to(frequency);
             self.anchor = frequency;
         }
@@ -137,13 +169,23 @@ impl Synchroniser {
     fn steer_carrier(&mut self, turned: Phase, locked: bool, strong: bool) {
         let frequency = self.carrier.frequency();
         if locked && (strong || self.constellation == Constellation::Bpsk) {
-            self.carrier.push(turned, Tracking::Normal, if strong { Bandwidth::step(4) } else { Bandwidth::NARROWEST });
+            let bandwidth = match (strong, self.constellation) {
+                (true, Constellation::Bpsk) => Bandwidth::step(4),
+                (true, _) => Bandwidth::step(2),
+                (false, _) => Bandwidth::NARROWEST,
+            };
+            self.carrier.push(turned, Tracking::Normal, bandwidth);
         } else {
             // These decisions are too poor to learn a drift from, so the loop is of the first order.
             let symbols = if locked { WEAK_SYMBOLS } else { PULL_IN_SYMBOLS };
             let step = Frequency::from_bits(turned.to_signed() / (SAMPLES_PER_SYMBOL * symbols));
             let pull = (self.anchor - frequency).times_ratio((!locked).into(), 256 >> self.constellation.bits());
             self.carrier.jump_to((frequency + pull + step).limited_to(FURTHEST));
+        }
+        // A fade can throw 8PSK onto the next frequency at which its shifts fit.
+        let strayed = self.carrier.frequency() - self.anchor;
+        if self.constellation != Constellation::Bpsk && self.is_anchored && strayed.abs() > ALIAS.times_ratio(1, 2) {
+            self.carrier = CarrierLoop::new(self.anchor, Drift::ZERO);
         }
         self.anchor +=
             if locked { (frequency - self.anchor).times_ratio(1, 256) } else { -self.anchor.times_ratio(1, 2048) };

@@ -66,7 +66,8 @@ impl<M: TextModel> Sealed for DeepReceiver<M> {
     }
 }
 
-/// An [`AnyReceiver`] that is deep where the mode allows: in single-carrier BPSK and QPSK.
+/// An [`AnyReceiver`] that is deep where the mode allows: in single-carrier BPSK and QPSK. Unlike a
+/// [`DeepReceiver`] alone, it has the equaliser.
 ///
 /// ```
 /// use psk31_modem::{AnyDeepReceiver, Mode, Settings};

@@ -1,5 +1,6 @@
 //! The receiver for every mode.
 
+use super::equalise::{self, AnyEqualiser};
 use super::event::Event;
 use super::meters::Meters;
 use super::multi::{self, Multi};
@@ -8,6 +9,7 @@ use super::receiver::{Receiver, SlotReceiver};
 use crate::error::SettingsError;
 use crate::mode::Mode;
 use crate::settings::{Afc, Settings, Squelch};
+use psk31_demod::DelayProfile;
 use psk31_dsp::Sample;
 
 impl Mode {
@@ -22,12 +24,13 @@ impl Mode {
 
 /// A [`Receiver`] for any [`Mode`], with the same calls and events.
 ///
-/// It is under 100 KiB, and is lent [`Mode::storage_len`] elements more, as an array, a slice or a vector. In a
+/// It is under 200 KiB, and is lent [`Mode::storage_len`] elements more, as an array, a slice or a vector. In a
 /// [basic](Mode::is_basic) mode it is a `Basic`: the default receiver, or with [`deep`](AnyReceiver::deep), the deep one.
-/// In the other modes:
+/// From 125 Bd up it has an [`Equaliser`](psk31_demod::Equaliser), which takes out echoes and makes each event 56 symbols
+/// later. In the modes that are not basic:
 ///
 /// - it pulls in from nearly a quarter of the baud rate, whatever the settings say, and does not follow a satellite;
-/// - 8PSK that is joined after its preamble must be tuned to a thirtieth of the baud rate;
+/// - 8PSK that is joined after its preamble must be tuned to a tenth of the baud rate;
 /// - an over is found at its first byte, and a byte's `sample` is when the last of its coded bits was on the air;
 /// - [`Event::Symbol`] is for one carrier, and there is no [`Event::Bit`] and no IMD.
 ///
@@ -51,6 +54,8 @@ struct Either<Storage, Basic> {
     basic: Basic,
     /// It is used if it is there.
     multi: Option<Multi>,
+    /// It is lent to whichever is used, as the storage is.
+    equaliser: AnyEqualiser,
     storage: Storage,
     /// The end of an over that a change of settings cut short.
     lost: Option<Event>,
@@ -76,8 +81,16 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> AnyReceiver<Storage, Basic> {
     /// If a setting is out of range, or the storage is too short.
     pub fn with_basic(settings: &Settings, storage: Storage, mut basic: Basic) -> Result<Self, SettingsError> {
         basic.engine_mut().count_from(0);
-        let mut engine = Either { basic, multi: None, storage, lost: None, taken: 0 };
-        engine.configure(settings).map(|()| Self { engine })
+        let equaliser = const { AnyEqualiser::off() };
+        let mut receiver = Self { engine: Either { basic, multi: None, equaliser, storage, lost: None, taken: 0 } };
+        receiver.engine.configure(settings)?;
+        Ok(receiver)
+    }
+
+    /// The echoes of the path, as the equaliser has measured them. It is `None` in a mode that is too slow to have an
+    /// equaliser, and while there is no signal that is clear enough.
+    pub fn delay_profile(&self) -> Option<DelayProfile> {
+        self.engine.equaliser.delay_profile()
     }
 }
 
@@ -94,6 +107,7 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> Either<Storage, Basic> {
             let storage = SettingsError::check_storage(self.storage.as_mut(), settings.mode.storage_len())?;
             self.multi = Some(Multi::new(settings, storage, self.taken)?);
         }
+        equalise::configure(&mut self.equaliser, settings.mode);
         self.basic.engine_mut().count_from(self.taken);
         self.lost = cut_short.map(|meters| Event::new_lost(self.taken, meters)).or(self.lost);
         Ok(())
@@ -123,8 +137,8 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> Either<Storage, Basic> {
     fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Event> {
         let offered = samples.len();
         let event = self.lost.take().or_else(|| match &mut self.multi {
-            Some(multi) => multi.pull(samples, self.storage.as_mut()),
-            None => self.basic.engine_mut().pull(samples),
+            Some(multi) => multi.pull(samples, self.storage.as_mut(), &mut self.equaliser),
+            None => self.basic.engine_mut().pull_through(samples, &mut self.equaliser),
         });
         self.taken += (offered - samples.len()) as u64;
         event
@@ -132,8 +146,8 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> Either<Storage, Basic> {
 
     fn pull_last(&mut self) -> Option<Event> {
         self.lost.take().or_else(|| match &mut self.multi {
-            Some(multi) => multi.pull_last(self.storage.as_mut()),
-            None => self.basic.engine_mut().pull_last(),
+            Some(multi) => multi.pull_last(self.storage.as_mut(), &mut self.equaliser),
+            None => self.basic.engine_mut().pull_last_through(&mut self.equaliser),
         })
     }
 

@@ -8,6 +8,7 @@
 //! `single` is for single-carrier BPSK and QPSK. `multi` is for the modes that have an outer code, 8PSK or several carriers.
 
 mod any;
+pub(crate) mod equalise;
 mod event;
 mod framer;
 mod frequency_meter;

@@ -3,8 +3,11 @@
 use super::Station;
 use super::settings::{FRAME, Layout};
 use crate::{DeepReceiver, Meters, Mode, Receiver, Settings, SlotReceiver, TextModel};
-use psk31_demod::{FrontEndSettings, Offset};
+use psk31_demod::{Equaliser, FrontEndSettings, Offset};
 use psk31_dsp::Phase;
+
+/// Half as many as a tuned receiver has, since there are many slots.
+const SURVIVORS: usize = 8;
 
 /// How far a receiver looks. A hump's middle is rough, and an answer may be a little off, but a neighbour is twice as far.
 const PULL_IN: Offset = Offset::from_bauds(3, 5);
@@ -49,6 +52,7 @@ pub(super) fn tune(receiver: &mut impl SlotReceiver, layout: &Layout, tuning: &T
 #[derive(Clone, Debug)]
 pub struct Slot<R = Receiver> {
     pub(super) receiver: R,
+    pub(super) equaliser: Equaliser<1, SURVIVORS>,
     pub(super) tenant: Option<Tenant>,
 }
 
@@ -69,7 +73,7 @@ pub(super) struct Tenant {
 impl Slot {
     /// A slot with the default receiver.
     pub const fn new() -> Self {
-        Self { receiver: Receiver::unconfigured(), tenant: None }
+        Self { receiver: Receiver::unconfigured(), equaliser: Equaliser::off(), tenant: None }
     }
 }
 
@@ -82,6 +86,6 @@ impl Default for Slot {
 impl<M: TextModel> Slot<DeepReceiver<M>> {
     /// A slot with the deep receiver: `Slot::deep(English)`.
     pub const fn deep(model: M) -> Self {
-        Self { receiver: DeepReceiver::unconfigured(model), tenant: None }
+        Self { receiver: DeepReceiver::unconfigured(model), equaliser: Equaliser::off(), tenant: None }
     }
 }

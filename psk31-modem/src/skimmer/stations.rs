@@ -35,6 +35,7 @@ impl Engine {
         }
         let next = self.earliest(parts, tuning.bin);
         tune(&mut slot.receiver, &layout, &first, Role::Tenant, next);
+        crate::rx::equalise::configure(&mut slot.equaliser, first.mode);
         let station = Station { id: 0, mode: tuning.mode, reverse: tuning.reverse, carrier_hz };
         slot.tenant = Some(Tenant { station, first, tuning, strength, next, since: self.store.end(), open: false });
         self.copy(slot, parts, false, output);
@@ -48,7 +49,7 @@ impl Engine {
         leave: bool,
         output: &mut Output<'_>,
     ) {
-        let Slot { receiver, tenant: Some(tenant) } = slot else { return };
+        let Slot { receiver, equaliser, tenant: Some(tenant) } = slot else { return };
         let (now, start, band) = (self.store.end(), tenant.next, tenant.first.bin as usize / FRAME);
         let (mut overs, mut ended_at) = (self.overs, None);
         let mut report = |event: Event| {
@@ -66,9 +67,9 @@ impl Engine {
             output(Report::Heard { station: tenant.station, event: event.retime(|sample| self.input_at(sample)) });
         };
         self.store.read(parts.rings, band, start..now, |mut block| {
-            core::iter::from_fn(|| receiver.engine_mut().pull(&mut block)).for_each(&mut report);
+            core::iter::from_fn(|| receiver.engine_mut().pull_through(&mut block, equaliser)).for_each(&mut report);
         });
-        core::iter::from_fn(|| leave.then(|| receiver.engine_mut().pull_last())?).for_each(report);
+        core::iter::from_fn(|| leave.then(|| receiver.engine_mut().pull_last_through(equaliser))?).for_each(report);
         tenant.next = now;
         if let Some(meters) = receiver.engine().meters().filter(|_| ended_at.is_none()) {
             tenant.tuning = tenant.first.moved(&self.store.layout, &meters);

@@ -1,6 +1,7 @@
 //! From the input's samples to baseband for each of a mode's carriers.
 
 use crate::error::SettingsError;
+use crate::rx::equalise::AnyEqualiser;
 use crate::settings::Settings;
 use heapless::Vec;
 use psk31_demod::multi::MOST_CARRIERS;
@@ -74,8 +75,20 @@ impl Carriers {
     }
 
     /// Takes samples off the front of a slice until there is a row. A tone is cancelled if it `is_foreign`.
-    pub(super) fn pull<S: Sample>(&mut self, samples: &mut &[S], is_foreign: impl Fn(&Tone) -> bool) -> Option<Row> {
-        let row = if self.stuffing == 1 { self.convert(samples) } else { self.convert_stuffed(samples) }?;
+    pub(super) fn pull<S: Sample>(
+        &mut self,
+        samples: &mut &[S],
+        equaliser: &mut AnyEqualiser,
+        is_foreign: impl Fn(&Tone) -> bool,
+    ) -> Option<Row> {
+        let mut row = Row::new();
+        while row.is_empty() || !equaliser.push(&mut row) {
+            row = if self.stuffing == 1 { self.convert(samples) } else { self.convert_stuffed(samples) }?;
+        }
+        for (Carrier { canceller, history, .. }, sample) in self.all.iter_mut().zip(&mut row) {
+            canceller.push(*sample, history);
+            *sample = history.get(history.end() - 1 - DELAY);
+        }
         self.count += 1;
         if self.count.is_multiple_of(LOOK_INTERVAL) {
             for carrier in &mut self.all {
@@ -100,12 +113,9 @@ impl Carriers {
     fn convert<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Row> {
         // The front ends keep in step, so each takes the same samples.
         let (offered, mut row) = (*samples, Row::new());
-        for Carrier { front_end, canceller, history } in &mut self.all {
+        for carrier in &mut self.all {
             *samples = offered;
-            if let Some(sample) = front_end.pull(samples) {
-                canceller.push(sample, history);
-                row.extend([history.get(history.end() - 1 - DELAY)]);
-            }
+            row.extend(carrier.front_end.pull(samples));
         }
         (!row.is_empty()).then_some(row)
     }

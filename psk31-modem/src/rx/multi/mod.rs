@@ -13,6 +13,7 @@ mod listener;
 
 pub(super) use decoder::storage_len;
 
+use super::equalise::{AnyEqualiser, Equalise};
 use super::event::Event;
 use super::frequency_meter::FrequencyMeter;
 use super::meters::Meters;
@@ -100,20 +101,26 @@ impl Multi {
         self.listener.meters()
     }
 
-    pub(super) fn pull<S: Sample>(&mut self, samples: &mut &[S], storage: &mut [i16]) -> Option<Event> {
+    pub(super) fn pull<S: Sample>(
+        &mut self,
+        samples: &mut &[S],
+        storage: &mut [i16],
+        equaliser: &mut AnyEqualiser,
+    ) -> Option<Event> {
         if self.listener.is_flushing()
-            && let Some(event) = self.pull_last(storage)
+            && let Some(event) = self.pull_last(storage, equaliser)
         {
             return Some(event);
         }
-        self.run(samples, storage)
+        self.run(samples, storage, equaliser)
     }
 
     /// The next event of a flush. When there is none, it has started afresh.
-    pub(super) fn pull_last(&mut self, storage: &mut [i16]) -> Option<Event> {
-        self.listener.end_after(((self.carriers.lag() + MultiDemodulator::LAG) / SAMPLES_PER_SYMBOL) as u32);
+    pub(super) fn pull_last(&mut self, storage: &mut [i16], equaliser: &mut AnyEqualiser) -> Option<Event> {
+        let lag = self.carriers.lag() + i32::from(equaliser.delay()) + MultiDemodulator::LAG;
+        self.listener.end_after((lag / SAMPLES_PER_SYMBOL) as u32);
         while !self.listener.is_drained() {
-            if let Some(event) = self.run(&mut &[0i16; 4][..], storage) {
+            if let Some(event) = self.run(&mut &[0i16; 4][..], storage, equaliser) {
                 return Some(event);
             }
         }
@@ -123,21 +130,32 @@ impl Multi {
             // These settings have been accepted before.
             let storage = storage.get_mut(..storage_len(self.settings.mode))?;
             *self = Self::new(&self.settings, storage, self.origin + self.taken).ok()?;
+            equaliser.reset();
         }
         event
     }
 
-    fn run<S: Sample>(&mut self, samples: &mut &[S], storage: &mut [i16]) -> Option<Event> {
+    fn run<S: Sample>(
+        &mut self,
+        samples: &mut &[S],
+        storage: &mut [i16],
+        equaliser: &mut AnyEqualiser,
+    ) -> Option<Event> {
         let storage = storage.get_mut(..storage_len(self.settings.mode))?;
         loop {
             if let Some(event) = self.pop() {
                 return Some(event);
             }
             let (offered, is_foreign) = (samples.len(), self.tone_test());
-            let row = self.carriers.pull(samples, is_foreign);
+            let row = self.carriers.pull(samples, equaliser, is_foreign);
             self.taken += if self.listener.is_flushing() { 0 } else { (offered - samples.len()) as u64 };
             let row = row?;
-            self.look_if_due();
+            self.look_if_due(equaliser);
+            // An equaliser that is at work knows the frequency best, and otherwise the demodulator does.
+            match equaliser.frequency() {
+                Some(frequency) => self.demodulator.set_frequency(frequency),
+                None => equaliser.suggest(self.demodulator.carrier().frequency()),
+            }
             if self.demodulator.push(&row) {
                 self.measure_frequency();
                 let meters = self.read_meters();
@@ -175,10 +193,13 @@ impl Multi {
         Some(event.retime(|_| self.origin + self.latest))
     }
 
-    fn look_if_due(&mut self) {
+    fn look_if_due(&mut self, equaliser: &AnyEqualiser) {
         let (histories, next) = self.carriers.histories();
         if next.to_bits().is_multiple_of(LOOK_INTERVAL) {
-            self.demodulator.look(histories, next, self.listener.is_under_way());
+            self.demodulator.look(histories.clone(), next, self.listener.is_under_way());
+            if !equaliser.has_heard_idle() {
+                histories.take(1).for_each(|history| self.demodulator.look_at_text(history));
+            }
         }
     }
 

@@ -21,6 +21,7 @@ use psk31_demod::{
     Canceller, Demodulated, Demodulator, History, Offset, Position, Presence, SAMPLES_PER_SYMBOL, SoftBit, SymbolFit,
     SymbolRate, symbols,
 };
+use psk31_dsp::Frequency;
 use psk31_dsp::fixed::Point;
 use varicode::psk31;
 
@@ -150,6 +151,12 @@ impl<D: Detector> Follower<D> {
     #[inline]
     pub(super) fn offset(&self) -> Offset {
         self.tuning.centre() + Offset::of(self.demodulator.carrier().frequency())
+    }
+
+    /// The frequency of a signal in the baseband, unless that is in doubt.
+    pub(super) fn sure_frequency(&self) -> Option<Frequency> {
+        (self.state == State::Following && self.squelch.sixteenths() >= 4)
+            .then(|| self.demodulator.carrier().frequency())
     }
 
     /// Takes one sample. When it returns `true`, call [`plan`](Self::plan) and then [`poll`](Self::poll).

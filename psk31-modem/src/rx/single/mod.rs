@@ -6,6 +6,7 @@ mod monitor;
 mod search;
 mod tuning;
 
+use super::equalise::{Equalise, Unequalised};
 use super::event::Event;
 use super::meters::Meters;
 use crate::error::SettingsError;
@@ -108,13 +109,27 @@ impl<D: Detector> Single<D> {
     }
 
     pub(crate) fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Event> {
+        self.pull_through(samples, &mut Unequalised)
+    }
+
+    /// The next event of a flush. When there is none, the receiver has started afresh.
+    pub(crate) fn pull_last(&mut self) -> Option<Event> {
+        self.pull_last_through(&mut Unequalised)
+    }
+
+    /// Like [`pull`](Self::pull), with the baseband passed through an `equaliser` that is the same in each call.
+    pub(crate) fn pull_through<S: Sample>(
+        &mut self,
+        samples: &mut &[S],
+        equaliser: &mut impl Equalise,
+    ) -> Option<Event> {
         if self.flush != Flush::No
-            && let Some(event) = self.pull_last()
+            && let Some(event) = self.pull_last_through(equaliser)
         {
             return Some(event);
         }
         let offered = samples.len();
-        let event = if self.front_end.is_configured() { self.run(samples) } else { None };
+        let event = if self.front_end.is_configured() { self.run(samples, equaliser) } else { None };
         if event.is_none() {
             *samples = &[];
         }
@@ -122,8 +137,8 @@ impl<D: Detector> Single<D> {
         event.map(|event| self.on_input_time(event))
     }
 
-    /// The next event of a flush. When there is none, the receiver has started afresh.
-    pub(crate) fn pull_last(&mut self) -> Option<Event> {
+    /// Like [`pull_last`](Self::pull_last), with that equaliser.
+    pub(crate) fn pull_last_through(&mut self, equaliser: &mut impl Equalise) -> Option<Event> {
         if self.flush == Flush::No && self.front_end.is_configured() {
             self.flush = Flush::Draining;
             self.follower.end_at(self.front_end.output_at(self.taken));
@@ -135,11 +150,12 @@ impl<D: Detector> Single<D> {
                 self.flow = Flow::Working;
             }
             let mut silence: &[i16] = if self.flush == Flush::Draining { &[0; 32] } else { &[] };
-            if let Some(event) = self.run(&mut silence) {
+            if let Some(event) = self.run(&mut silence, equaliser) {
                 return Some(self.on_input_time(event));
             }
             if self.flush == Flush::Closed {
                 self.reset();
+                equaliser.reset();
             }
         }
         None
@@ -150,18 +166,23 @@ impl<D: Detector> Single<D> {
         event.retime(|output| self.origin.wrapping_add(self.front_end.input_at(output).min(self.taken)))
     }
 
-    fn run<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Event> {
+    fn run<S: Sample>(&mut self, samples: &mut &[S], equaliser: &mut impl Equalise) -> Option<Event> {
         loop {
             if self.flow == Flow::Working {
                 if let Some(event) = self.follower.poll() {
                     return Some(event);
                 }
                 self.flow = Flow::Listening;
-                if let Some(offset) = self.follower.next_tuning(self.front_end.tuning_delay()) {
+                if let Some(frequency) = self.follower.sure_frequency() {
+                    equaliser.suggest(frequency);
+                }
+                let delay = self.front_end.tuning_delay();
+                if let Some(offset) = self.follower.next_tuning(delay.saturating_add(equaliser.delay())) {
                     self.front_end.tune(offset);
+                    equaliser.retune((offset - self.follower.tuning.centre()).frequency(), delay);
                 }
             }
-            if self.follower.push(self.front_end.pull(samples)?) {
+            if equaliser.equalise(self.front_end.pull(samples)?).is_some_and(|sample| self.follower.push(sample)) {
                 self.follower.plan(&|| self.front_end.alias_floor());
                 self.flow = Flow::Working;
             }

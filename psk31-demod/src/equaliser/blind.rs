@@ -1,0 +1,39 @@
+//! What the samples show without any decisions.
+
+use super::arithmetic::{Long, NOTHING, energy, follow, follow_long, product};
+use super::waveform::Pair;
+
+/// The means are over 2 to this power symbols.
+const MEMORY_BITS: u32 = 3;
+
+#[derive(Clone, Debug)]
+pub(super) struct Blind {
+    /// The energy of a symbol's two samples.
+    pub(super) power: i64,
+    /// Their correlation with those a symbol before. In idle it is negative, and turned by the error of frequency.
+    pub(super) likeness: Long,
+    /// Its angle is how late the clock is, a turn for a symbol (M. Oerder and H. Meyr, 1988).
+    pub(super) timing: Long,
+}
+
+impl Blind {
+    pub(super) const BLANK: Self = Self { power: 0, likeness: NOTHING, timing: NOTHING };
+
+    /// Takes the samples of the newest symbol, and of the one before.
+    pub(super) fn push(&mut self, new: Pair, old: Pair) {
+        follow(&mut self.power, new.energy(), MEMORY_BITS);
+        follow_long(&mut self.likeness, product(new.centre, old.centre) + product(new.edge, old.edge), MEMORY_BITS);
+        let timing = Long::new(energy(new.centre) - energy(new.edge), product(new.edge, old.centre - new.centre).re);
+        follow_long(&mut self.timing, timing, MEMORY_BITS);
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        -self.likeness.re > self.power / 4 * 3
+    }
+
+    /// Whether one symbol is much like the last, at any angle, as in idle or under a tone.
+    pub(super) fn is_narrow(&self) -> bool {
+        let (re, im) = (self.likeness.re.abs(), self.likeness.im.abs());
+        re.max(im) + re.min(im) / 8 * 3 > self.power / 4 * 3
+    }
+}
