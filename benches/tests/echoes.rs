@@ -169,6 +169,12 @@ fn eight_psk_that_is_joined_in_mid_text_pulls_in_from_a_tenth_of_the_baud_rate()
 }
 
 #[test]
+fn a_receiver_fits_the_megabyte_of_stack_that_windows_gives() {
+    let copy = || errors(Mode::PSK250R, &heard(Mode::PSK250R, 20.0, &[], 2, echo(4.0, 2)));
+    assert!(std::thread::Builder::new().stack_size(1 << 20).spawn(copy).unwrap().join().unwrap() <= 6);
+}
+
+#[test]
 fn noise_is_not_made_into_text() {
     let noise = channel::noisy(&vec![0.0; 30 * SECOND], &mut seeded(1));
     for mode in [Mode::BPSK500, Mode::QPSK250, Mode::PSK500R, Mode::PSK125RC4, Mode::EIGHT_PSK500] {

@@ -43,5 +43,8 @@ fn the_deep_receiver_holds_its_thresholds() {
 
 #[test]
 fn the_coded_modes_hold_their_thresholds() {
-    check(false, &[("psk125r-noise", -11.4), ("psk63rc4-noise", -7.6), ("8psk250-noise", 5.1)]);
+    check(
+        false,
+        &[("psk125r-noise", -11.4), ("psk63rc4-noise", -7.6), ("8psk250-noise", 5.1), ("8psk250f-noise", -1.0)],
+    );
 }

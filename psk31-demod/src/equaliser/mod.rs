@@ -75,7 +75,7 @@ struct Carrier {
 /// output is its input, [`DELAY`](Self::DELAY) samples later. From then on it is the signal as one ray would have brought it,
 /// with the energy of all rays and the noise that goes with that. So the demodulator's soft decisions still hold.
 ///
-/// The rays may be 2.5 symbols apart. There is room for so many `CARRIERS` of one sender, at 3 KiB each. They share so many
+/// The rays may be 2.5 symbols apart. It takes 7 KiB, and has room for so many `CARRIERS` of one sender, at 3 KiB each. They share so many
 /// `SURVIVORS`, at 1 KiB each, of which a carrier uses up to 16.
 ///
 /// ```

@@ -24,7 +24,7 @@ impl Mode {
 
 /// A [`Receiver`] for any [`Mode`], with the same calls and events.
 ///
-/// It is under 200 KiB, and is lent [`Mode::storage_len`] elements more, as an array, a slice or a vector. In a
+/// It is about 200 KiB, and is lent [`Mode::storage_len`] elements more, as an array, a slice or a vector. In a
 /// [basic](Mode::is_basic) mode it is a `Basic`: the default receiver, or with [`deep`](AnyReceiver::deep), the deep one.
 /// From 125 Bd up it has an [`Equaliser`](psk31_demod::Equaliser), which takes out echoes and makes each event 56 symbols
 /// later. In the modes that are not basic:
@@ -81,10 +81,26 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> AnyReceiver<Storage, Basic> {
     /// If a setting is out of range, or the storage is too short.
     pub fn with_basic(settings: &Settings, storage: Storage, mut basic: Basic) -> Result<Self, SettingsError> {
         basic.engine_mut().count_from(0);
-        let equaliser = const { AnyEqualiser::off() };
-        let mut receiver = Self { engine: Either { basic, multi: None, equaliser, storage, lost: None, taken: 0 } };
-        receiver.engine.configure(settings)?;
-        Ok(receiver)
+        let mut result = Self::blank(storage, basic);
+        if let Ok(receiver) = &mut result {
+            receiver.engine.configure(settings)?;
+        }
+        result
+    }
+
+    /// An unoptimised build keeps a copy on the stack for each move. This frees those before more are made.
+    #[expect(clippy::unnecessary_wraps, reason = "wrapping it later would be one more move")]
+    fn blank(storage: Storage, basic: Basic) -> Result<Self, SettingsError> {
+        Ok(Self {
+            engine: Either {
+                basic,
+                multi: const { None },
+                equaliser: const { AnyEqualiser::off() },
+                storage,
+                lost: None,
+                taken: 0,
+            },
+        })
     }
 
     /// The echoes of the path, as the equaliser has measured them. It is `None` in a mode that is too slow to have an
@@ -105,7 +121,7 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> Either<Storage, Basic> {
         } else {
             settings.pull_in()?;
             let storage = SettingsError::check_storage(self.storage.as_mut(), settings.mode.storage_len())?;
-            self.multi = Some(Multi::new(settings, storage, self.taken)?);
+            Multi::start(&mut self.multi, settings, storage, self.taken)?;
         }
         equalise::configure(&mut self.equaliser, settings.mode);
         self.basic.engine_mut().count_from(self.taken);

@@ -48,7 +48,7 @@ pub(super) fn tune(receiver: &mut impl SlotReceiver, layout: &Layout, tuning: &T
     }
 }
 
-/// Room for one station in a [`Skimmer`](super::Skimmer): 4 KiB, or 15 KiB if it is deep.
+/// Room for one station in a [`Skimmer`](super::Skimmer): 23 KiB, or 34 KiB if it is deep. Keep more than a few off the stack.
 #[derive(Clone, Debug)]
 pub struct Slot<R = Receiver> {
     pub(super) receiver: R,

@@ -36,18 +36,37 @@ pub(super) struct Carriers {
     count: u64,
 }
 
-impl Carriers {
+/// The front ends that some settings call for.
+pub(super) struct Plan {
+    front_ends: Vec<FrontEndSettings, MOST_CARRIERS>,
+    stuffing: u32,
+}
+
+impl Plan {
     pub(super) fn new(settings: &Settings) -> Result<Self, SettingsError> {
         let baud = settings.mode.baud;
         let stuffing = 1 + u32::from(settings.sample_rate_hz.saturating_mul(baud.seconds()) < 8 * baud.symbols());
-        let mut all = Vec::new();
-        for step in settings.carrier_steps(stuffing)? {
-            let front_end =
-                FrontEndSettings::new(settings.sample_rate_hz * stuffing, baud, step).ok_or(SettingsError::Baud)?;
-            let front_end = FrontEnd::new(front_end.blanker(false));
-            all.extend([Carrier { front_end, canceller: Canceller::new(), history: History::new() }]);
-        }
-        Ok(Self { all, stuffing, stuff_next: false, count: 0 })
+        let front_end =
+            |step| FrontEndSettings::new(settings.sample_rate_hz * stuffing, baud, step).ok_or(SettingsError::Baud);
+        Ok(Self { front_ends: settings.carrier_steps(stuffing)?.map(front_end).collect::<Result<_, _>>()?, stuffing })
+    }
+}
+
+impl Carriers {
+    /// It has to be [started](Self::start).
+    pub(super) const NONE: Self = Self { all: Vec::new(), stuffing: 1, stuff_next: false, count: 0 };
+
+    /// Starts afresh.
+    pub(super) fn start(&mut self, plan: &Plan) {
+        self.all.clear();
+        self.all.extend(plan.front_ends.iter().map(|settings| Carrier {
+            front_end: FrontEnd::new(settings.blanker(false)),
+            canceller: Canceller::new(),
+            history: History::new(),
+        }));
+        self.stuffing = plan.stuffing;
+        self.stuff_next = false;
+        self.count = 0;
     }
 
     /// Moves to the carrier in `settings`, without a jump in phase.

@@ -32,7 +32,9 @@ struct Repetition {
     /// The means of a soft bit's size, and of that times its agreement with the bit a period before. In Q8.
     size: i32,
     agreement: i32,
+    /// Bits since they seemed to repeat, which weak text can do by chance, and since they surely did.
     age: i32,
+    sure_age: i32,
 }
 
 impl Repetition {
@@ -42,6 +44,7 @@ impl Repetition {
         smooth(&mut self.size, size, 6);
         smooth(&mut self.agreement, if agrees { size } else { -size }, 6);
         self.age = if self.agreement > self.size / 8 * 3 { 0 } else { self.age.saturating_add(1) };
+        self.sure_age = if self.agreement > self.size / 8 * 5 { 0 } else { self.sure_age.saturating_add(1) };
     }
 }
 
@@ -51,8 +54,9 @@ pub(super) struct Decoded {
     pub(super) character: Character,
     pub(super) first_age: i32,
     pub(super) last_age: i32,
-    /// Whether errors in a preamble would explain it.
+    /// Whether errors in a preamble would explain it, and whether there surely was one.
     pub(super) may_be_preamble: bool,
+    pub(super) follows_preamble: bool,
 }
 
 /// How far the end of an over has got.
@@ -203,7 +207,8 @@ impl Decoder {
             (true, _) => early_age + self.lag() / 2,
         };
         let may_be_preamble = is_near_preamble && character.confidence < JUNK_PERCENT && !self.pairings.is_empty();
-        Some(Decoded { character, first_age, last_age: self.lag(), may_be_preamble })
+        let follows_preamble = self.repetition.sure_age <= early_age;
+        Some(Decoded { character, first_age, last_age: self.lag(), may_be_preamble, follows_preamble })
     }
 
     fn decode(&mut self, soft: i8, storage: &mut [i16]) -> Option<Character> {

@@ -127,7 +127,8 @@ impl Listener {
             self.now += 1;
             let Some(decoded) = self.decoder.push(soft, storage) else { continue };
             let span = Span { from: self.now - decoded.first_age, to: self.now - decoded.last_age };
-            if !decoded.may_be_preamble && self.end.is_none_or(|end| !span.to.is_after(end)) {
+            let is_junk = decoded.may_be_preamble && (decoded.follows_preamble || self.framer.meters().is_none());
+            if !is_junk && self.end.is_none_or(|end| !span.to.is_after(end)) {
                 self.framer.push(decoded.character, span);
             }
             if self.framer.is_squelch_off() {

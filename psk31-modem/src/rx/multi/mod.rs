@@ -19,7 +19,7 @@ use super::frequency_meter::FrequencyMeter;
 use super::meters::Meters;
 use crate::error::SettingsError;
 use crate::settings::{Afc, Settings, Squelch};
-use carriers::Carriers;
+use carriers::{Carriers, Plan};
 use listener::Listener;
 use psk31_demod::multi::{Constellation, MultiDemodulator};
 use psk31_demod::{Offset, SAMPLES_PER_SYMBOL, Tone, symbols};
@@ -54,24 +54,34 @@ pub(super) struct Multi {
 }
 
 impl Multi {
-    /// `origin` is the number of the first sample.
-    pub(super) fn new(settings: &Settings, storage: &mut [i16], origin: u64) -> Result<Self, SettingsError> {
-        let mode = settings.mode;
+    /// Puts a new one in a `place`, unless there is an error. `origin` is the number of the first sample.
+    ///
+    /// It is large, so it is not returned: an unoptimised build keeps a copy on the stack for each move.
+    pub(super) fn start(
+        place: &mut Option<Self>,
+        settings: &Settings,
+        storage: &mut [i16],
+        origin: u64,
+    ) -> Result<(), SettingsError> {
+        let (mode, plan) = (settings.mode, Plan::new(settings)?);
         let demodulator = MultiDemodulator::new(mode.constellation(), mode.carriers(), settings.reverse);
-        let mut multi = Self {
+        *place = Some(Self {
             settings: *settings,
             centre_hz: settings.carrier_hz,
-            carriers: Carriers::new(settings)?,
+            carriers: Carriers::NONE,
             demodulator: demodulator.ok_or(SettingsError::Mode)?,
             listener: Listener::new(settings, storage)?,
             frequency: FrequencyMeter::new(),
             origin,
             taken: 0,
             latest: 0,
-        };
-        multi.set_afc(settings.afc);
-        multi.set_squelch(settings.squelch);
-        Ok(multi)
+        });
+        if let Some(multi) = place {
+            multi.carriers.start(&plan);
+            multi.set_afc(settings.afc);
+            multi.set_squelch(settings.squelch);
+        }
+        Ok(())
     }
 
     pub(super) fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
@@ -129,7 +139,9 @@ impl Multi {
         if event.is_none() {
             // These settings have been accepted before.
             let storage = storage.get_mut(..storage_len(self.settings.mode))?;
-            *self = Self::new(&self.settings, storage, self.origin + self.taken).ok()?;
+            let mut fresh = None;
+            Self::start(&mut fresh, &self.settings, storage, self.origin + self.taken).ok()?;
+            core::mem::swap(self, fresh.as_mut()?);
             equaliser.reset();
         }
         event
