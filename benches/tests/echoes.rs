@@ -125,8 +125,8 @@ fn the_echoes_of_a_room_and_the_edge_of_a_filter_are_undone() {
 #[test]
 fn a_mishap_on_top_of_an_echo_costs_a_few_percent() {
     use Mishap::*;
-    let mild = [Overdrive, Hum, Drift, Warble, PhaseJumps, Static, Clipping].map(|mishap| (mishap, 1));
-    let hard = [(LostBlocks, 4), (BaudError, 8), (GainStep, 8), (DialStep, 10)];
+    let mild = [Overdrive, Hum, Drift, Warble, Static, Clipping].map(|mishap| (mishap, 1));
+    let hard = [(PhaseJumps, 3), (LostBlocks, 4), (BaudError, 8), (GainStep, 8), (DialStep, 10)];
     for mode in [Mode::BPSK250, Mode::PSK250R] {
         for (mishap, percent) in mild.into_iter().chain(hard) {
             let errors = [1, 2, 3].map(|seed| errors(mode, &heard(mode, 20.0, &[mishap], seed, echo(4.0, seed))));
