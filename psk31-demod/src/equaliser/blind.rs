@@ -1,6 +1,6 @@
 //! What the samples show without any decisions.
 
-use super::arithmetic::{Long, NOTHING, energy, follow, follow_long, product};
+use super::arithmetic::{Long, NOTHING, energy, follow, follow_long, product, share};
 use super::waveform::Pair;
 
 /// The means are over 2 to this power symbols.
@@ -14,10 +14,13 @@ pub(super) struct Blind {
     pub(super) likeness: Long,
     /// Its angle is how late the clock is, a turn for a symbol (M. Oerder and H. Meyr, 1988).
     pub(super) timing: Long,
+    /// The energy of a symbol's centre, and how much that changes from one to the next.
+    centre: i64,
+    change: i64,
 }
 
 impl Blind {
-    pub(super) const BLANK: Self = Self { power: 0, likeness: NOTHING, timing: NOTHING };
+    pub(super) const BLANK: Self = Self { power: 0, likeness: NOTHING, timing: NOTHING, centre: 0, change: 0 };
 
     /// Takes the samples of the newest symbol, and of the one before.
     pub(super) fn push(&mut self, new: Pair, old: Pair) {
@@ -25,6 +28,14 @@ impl Blind {
         follow_long(&mut self.likeness, product(new.centre, old.centre) + product(new.edge, old.edge), MEMORY_BITS);
         let timing = Long::new(energy(new.centre) - energy(new.edge), product(new.edge, old.centre - new.centre).re);
         follow_long(&mut self.timing, timing, MEMORY_BITS);
+        follow(&mut self.centre, energy(new.centre), MEMORY_BITS + 1);
+        follow(&mut self.change, (energy(new.centre) - energy(old.centre)).abs(), MEMORY_BITS + 1);
+    }
+
+    /// The share of the power that is noise and echoes, in Q16. One ray alone gives every centre the same size.
+    pub(super) fn ripple(&self) -> i64 {
+        // A share `r` makes the energy change by 1.6 times the root of `r`.
+        (share(self.change, self.centre) * 5 / 8).min(1 << 16).pow(2) >> 16
     }
 
     pub(super) fn is_idle(&self) -> bool {

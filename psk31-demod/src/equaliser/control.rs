@@ -119,6 +119,13 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
         if is_watching && self.parts().0.all(is_astray) {
             self.restart(is_idle && self.locked > 0);
         }
+        // A preamble that does not fit is from another station, or what came before was no PSK at all.
+        if !is_watching
+            && self.tuner.hears_idle()
+            && self.parts().0.all(|(carrier, survivors)| carrier.lane.misreads_idle(survivors))
+        {
+            self.restart(false);
+        }
         self.restart_lanes(patience);
     }
 

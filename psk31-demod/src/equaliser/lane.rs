@@ -1,7 +1,7 @@
 //! One carrier's part of the equaliser: from its samples to a clean point for each symbol.
 
 use super::Phases;
-use super::arithmetic::{energy, follow};
+use super::arithmetic::{energy, follow, share};
 use super::blind::Blind;
 use super::kalman::Covariance;
 use super::prior::Prior;
@@ -139,12 +139,17 @@ impl Lane {
         self.sounder.error / STRAINED > self.noise && self.sounder.error > self.sounder.power / 16
     }
 
+    /// Whether the samples are idle, and the search makes something else of them.
+    pub(super) fn misreads_idle(&self, survivors: &[Survivor]) -> bool {
+        let symbols = self.search.symbols(survivors);
+        let misread = (2..8).filter(|&age| symbols.shift(age) != REVERSAL).count();
+        self.age > YOUNG && self.blind.is_idle() && misread > 2
+    }
+
     /// Whether a fresh start promises more than going on does.
     pub(super) fn is_astray(&self, survivors: &[Survivor]) -> bool {
-        let symbols = self.search.symbols(survivors);
-        let misreads_idle = self.blind.is_idle() && (2..8).filter(|&age| symbols.shift(age) != REVERSAL).count() > 2;
-        let has_risen = self.unlocked > 0 && self.blind.power / RISE > self.sounder.power;
-        self.age > YOUNG && (misreads_idle || has_risen)
+        let has_risen = self.age > YOUNG && self.unlocked > 0 && self.blind.power / RISE > self.sounder.power;
+        has_risen || self.misreads_idle(survivors)
     }
 
     /// Moves on by one symbol, after two samples.
@@ -217,7 +222,10 @@ impl Lane {
         // A tone on the signal can be explained by taps all over the window.
         let within: i64 = response.0[self.search.start()..][..SPAN].iter().map(|&at| energy(at)).sum();
         let is_echo = is_clear && has_echoes && all - within < all / STRAY;
-        (ray, (!is_echo || (self.is_text() && is_centred)).then_some(is_echo))
+        // Wrong symbols of 8PSK can fit a clean signal through a wrong path, so the samples themselves must show the echoes.
+        let least_ripple = (2 * share(self.noise, self.sounder.power)).max((1 << 16) / limits.echo);
+        let is_borne_out = phases != Phases::Eight || self.blind.ripple() > least_ripple;
+        (ray, (!is_echo || (self.is_text() && is_centred && is_borne_out)).then_some(is_echo))
     }
 
     /// Keeps the search's first tap where what comes before it is lost in the noise.

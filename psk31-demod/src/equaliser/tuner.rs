@@ -82,10 +82,15 @@ impl Tuner {
         self.trust > 0
     }
 
+    /// Whether idle has lasted for longer than text can mimic it.
+    pub(super) fn hears_idle(&self) -> bool {
+        self.idle >= ENOUGH_IDLE
+    }
+
     /// Takes what one symbol was. The trust that idle gives lasts through a `lapse` of so many symbols.
     pub(super) fn note(&mut self, is_idle: bool, is_locked: bool, lapse: u32) {
         self.idle = if is_idle { self.idle.saturating_add(1) } else { 0 };
-        let is_upheld = self.idle >= ENOUGH_IDLE || (is_locked && self.is_sure());
+        let is_upheld = self.hears_idle() || (is_locked && self.is_sure());
         self.trust = if is_upheld { lapse } else { self.trust.saturating_sub(1) };
     }
 
