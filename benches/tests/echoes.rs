@@ -67,14 +67,15 @@ fn a_steady_echo_of_up_to_two_and_a_half_symbols_is_taken_out() {
         (Mode::QPSK250, 4.0, 50),
         (Mode::PSK1000R, 2.0, 10),
         (Mode::PSK250C6, 4.0, 150),
-        (Mode::EIGHT_PSK500, 1.0, 100),
+        (Mode::EIGHT_PSK500, 1.0, 200),
     ] {
         for seed in 0..4 {
             let (sent, audio) = heard(mode, 28.0, &[], seed, echo(delay_ms, seed));
             let copied = receivers::default(&settings(mode), &audio).unwrap();
             // This 8PSK has no code, and the echo can put a notch in the middle of its spectrum.
             let most = if mode == Mode::EIGHT_PSK500 { 15 } else { 0 };
-            assert!(score::errors(&sent[first_words..], &copied, true) <= most, "{mode}, {seed}");
+            let errors = score::errors(&sent[first_words..], &copied, true);
+            assert!(errors <= most, "{mode}, {seed}: {errors}");
         }
     }
 }

@@ -40,6 +40,11 @@ const NOISE_RISE_BITS: u32 = 8;
 /// A rise in power by this factor is a new signal.
 const RISE: i64 = 6;
 
+/// The [ripple](Blind::ripple) that clearly shows echoes in 8PSK: 5%. A clean signal can have over half of that for a
+/// while, so a fainter one counts only once in so many symbols.
+const CLEAR_RIPPLE: i64 = (1 << 16) / 20;
+const FAINT_INTERVAL: u32 = 12;
+
 /// A path has no more than one part in so many of its energy outside the search's taps.
 const STRAY: i64 = 32;
 
@@ -223,7 +228,8 @@ impl Lane {
         let within: i64 = response.0[self.search.start()..][..SPAN].iter().map(|&at| energy(at)).sum();
         let is_echo = is_clear && has_echoes && all - within < all / STRAY;
         // Wrong symbols of 8PSK can fit a clean signal through a wrong path, so the samples themselves must show the echoes.
-        let least_ripple = (2 * share(self.noise, self.sounder.power)).max((1 << 16) / limits.echo);
+        let least = if self.age.is_multiple_of(FAINT_INTERVAL) { (1 << 16) / limits.echo } else { CLEAR_RIPPLE };
+        let least_ripple = (2 * share(self.noise, self.sounder.power)).max(least);
         let is_borne_out = phases != Phases::Eight || self.blind.ripple() > least_ripple;
         (ray, (!is_echo || (self.is_text() && is_centred && is_borne_out)).then_some(is_echo))
     }
