@@ -1,8 +1,10 @@
 //! The command line.
 
+use crate::charset::Charset;
+use crate::input::Format;
 use anyhow::anyhow;
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use psk31_modem::{Mode, Settings, SettingsError};
+use psk31_modem::{Mode, Over, ScanSettings, Settings, SettingsError, Station, Wanted};
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -111,6 +113,38 @@ pub(crate) struct Origin {
     /// Read two channels as I and Q
     #[arg(long)]
     pub(crate) iq: bool,
+    /// Listen to one channel only: left, right, or its number from 1
+    #[arg(long, value_parser = channel, conflicts_with = "iq")]
+    pub(crate) channel: Option<usize>,
+    /// The radio frequency of 0 Hz, which is added to the output
+    #[arg(long, value_name = "HZ", value_parser = dial)]
+    pub(crate) dial: Option<f64>,
+}
+
+/// What `decode` and `scan` have in common.
+#[derive(Args)]
+pub(crate) struct Listening {
+    /// Print a line of JSON for each over
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Use knowledge of text to copy weaker BPSK and QPSK, and look beneath stronger stations
+    #[arg(long)]
+    pub(crate) deep: bool,
+    /// How to follow the frequency
+    #[arg(long, default_value = "normal")]
+    pub(crate) afc: Afc,
+    /// Search only between these frequencies, in Hz [default: audio to 4000, or all of I/Q]
+    #[arg(long, value_name = "LOW:HIGH", value_parser = passband, allow_hyphen_values = true)]
+    pub(crate) passband: Option<(i32, i32)>,
+    /// The text's character set, such as windows-1251 [default: UTF-8, or else Windows-1252]
+    #[arg(long, value_name = "LABEL", value_parser = Charset::parse)]
+    charset: Option<Charset>,
+}
+
+impl Listening {
+    pub(crate) fn charset(&self) -> Charset {
+        self.charset.unwrap_or_default()
+    }
 }
 
 #[derive(Args)]
@@ -127,17 +161,10 @@ pub(crate) struct Decode {
     #[arg(long)]
     pub(crate) reverse: bool,
     /// Print exactly the bytes that were received. They can drive a terminal
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with_all = ["json", "charset"])]
     pub(crate) bytes: bool,
-    /// Print a line of JSON for each over
-    #[arg(long)]
-    pub(crate) json: bool,
-    /// Use knowledge of text to copy weaker BPSK and QPSK
-    #[arg(long)]
-    pub(crate) deep: bool,
-    /// How to follow the frequency
-    #[arg(long, default_value = "normal")]
-    pub(crate) afc: Afc,
+    #[command(flatten)]
+    pub(crate) listening: Listening,
     /// With `off`, noise is printed too
     #[arg(long, default_value = "auto")]
     pub(crate) squelch: Squelch,
@@ -147,12 +174,8 @@ pub(crate) struct Decode {
 pub(crate) struct Scan {
     #[command(flatten)]
     pub(crate) origin: Origin,
-    /// Print a line of JSON for each over
-    #[arg(long)]
-    pub(crate) json: bool,
-    /// Use knowledge of text to copy weaker signals
-    #[arg(long)]
-    pub(crate) deep: bool,
+    #[command(flatten)]
+    pub(crate) listening: Listening,
     /// Draw the band, with each station labelled
     #[arg(long, value_name = "OUT.png")]
     pub(crate) waterfall: Option<PathBuf>,
@@ -187,6 +210,41 @@ pub(crate) enum Squelch {
     Off,
 }
 
+impl From<Afc> for psk31_modem::Afc {
+    fn from(afc: Afc) -> Self {
+        match afc {
+            Afc::Off => Self::Off,
+            Afc::Normal => Self::Normal,
+            Afc::Doppler => Self::Doppler,
+        }
+    }
+}
+
+impl From<Squelch> for psk31_modem::Squelch {
+    fn from(squelch: Squelch) -> Self {
+        if squelch == Squelch::Off { Self::Off } else { Self::Auto }
+    }
+}
+
+fn passband(text: &str) -> Result<(i32, i32), &'static str> {
+    let edge = |text: &str| text.parse::<f64>().ok().filter(|hz| hz.is_finite()).map(|hz| hz.round() as i32);
+    let edges = text.split_once(':').and_then(|(low, high)| edge(low).zip(edge(high)));
+    edges.ok_or("give two frequencies in Hz, such as 300:2700")
+}
+
+fn dial(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|hz| (0.0..=1e12).contains(hz)).ok_or("give a frequency from 0 to 1e12 Hz, such as 14070000")
+}
+
+/// Its place, from 0.
+fn channel(text: &str) -> Result<usize, &'static str> {
+    match text.to_lowercase().as_str() {
+        "left" => Ok(0),
+        "right" => Ok(1),
+        number => number.parse::<usize>().ok().and_then(|from_one| from_one.checked_sub(1)).ok_or("give left, right, or a number from 1"),
+    }
+}
+
 fn mode(name: &str) -> Result<Mode, String> {
     name.parse().map_err(|error| format!("{error}; `psk31 modes` lists them"))
 }
@@ -210,20 +268,39 @@ impl Tuning {
         (if iq { Settings::iq } else { Settings::audio })(self.mode, rate_hz, self.carrier_hz).reverse(self.reverse)
     }
 
-    /// Whether two signals would be in each other's way.
-    pub(crate) fn overlaps(&self, other: &Self) -> bool {
-        (self.carrier_hz - other.carrier_hz).abs() < (self.mode.bandwidth_hz() + other.mode.bandwidth_hz()) / 3.0
+    /// Where an over was last heard.
+    pub(crate) fn of<Bytes>(over: &Over<Bytes>) -> Self {
+        Self { carrier_hz: over.meters.frequency_hz(), ..over.station.into() }
     }
 
-    /// The mode's name as the command line and JSON have it.
-    pub(crate) fn name(&self) -> String {
-        self.mode.to_string().to_lowercase()
+    /// The nearest tuning that `decode` accepts, if there is one.
+    pub(crate) fn tunable(self, settings: &ScanSettings) -> Option<Self> {
+        Some(Self { carrier_hz: Wanted::nearest_carrier_hz(self.mode, self.carrier_hz, settings)?, ..self })
     }
 
     /// The options that select it.
     pub(crate) fn options(&self) -> String {
-        format!("--mode {} --freq {:.0}{}", self.name(), self.carrier_hz, if self.reverse { " --reverse" } else { "" })
+        let reverse = if self.reverse { " --reverse" } else { "" };
+        format!("--mode {} --freq {:.0}{reverse}", mode_name(self.mode), self.carrier_hz)
     }
+
+    /// Its options if `decode` would accept them, and its radio frequency if the dial's is known.
+    pub(crate) fn description(self, settings: &ScanSettings, format: Format) -> String {
+        let plain = || format!("{} on {:.0} Hz", mode_name(self.mode), self.carrier_hz);
+        let radio = format.dial_hz.map(|dial_hz| format!(" ({:.0} Hz on the air)", dial_hz + f64::from(self.carrier_hz)));
+        self.tunable(settings).map_or_else(plain, |tuning| tuning.options()) + &radio.unwrap_or_default()
+    }
+}
+
+impl From<Station> for Tuning {
+    fn from(station: Station) -> Self {
+        Self { mode: station.mode, reverse: station.reverse, carrier_hz: station.carrier_hz }
+    }
+}
+
+/// A mode's name as the command line and JSON have it.
+pub(crate) fn mode_name(mode: Mode) -> String {
+    mode.to_string().to_lowercase()
 }
 
 /// Adds the fix to an error.

@@ -1,139 +1,168 @@
 //! `psk31 decode`.
 
-use crate::args::{Afc, Decode, Squelch, Tuning};
+use crate::args::{Afc, Decode, Squelch, Tuning, explain};
 use crate::input::{Format, Input};
-use crate::listen::{Listener, News, band, fixed, listen};
-use crate::overs::Gatherer;
+use crate::listen::{self, News, listen};
+use crate::overs::Line;
 use crate::printer::Printer;
 use crate::say;
-use crate::search::{self, Wanted};
 use anyhow::{Result, ensure};
-use psk31_modem::{Event, Settings};
+use psk31_modem::{Event, Mode, Monitor, Over, Report, ScanSettings, SettingsError, Station, Wanted};
+use std::collections::VecDeque;
 
-/// After RSID, a stream takes no over in another mode that begins within this time.
-const AWAIT_SECONDS: u64 = 10;
+/// The seconds after which a sender is taken to have paused, so that nothing more will be rubbed out.
+const PAUSE_SECONDS: u64 = 2;
+
+struct Job<'a> {
+    arguments: &'a Decode,
+    format: Format,
+    settings: ScanSettings,
+}
 
 pub(crate) fn run(arguments: &Decode) -> Result<()> {
     let input = Input::open(&arguments.origin)?;
-    let (format, wanted) =
-        (input.format, Wanted { mode: arguments.mode, carrier_hz: arguments.freq, reverse: arguments.reverse });
-    let tuning = Tuning::new(arguments.mode.unwrap_or(psk31_modem::Mode::BPSK31), arguments.reverse, arguments.freq);
+    let (format, settings) = (input.format, listen::settings(&arguments.listening, &input));
+    let job = Job { arguments, format, settings };
+    let wanted = Wanted::ANY.mode(arguments.mode).carrier_hz(arguments.freq).reverse(arguments.reverse);
+    let (is_tuned, is_squelched) = (arguments.mode.and(arguments.freq).is_some(), arguments.squelch == Squelch::Auto);
     // Whatever was given is checked before any work is done.
-    if arguments.freq.is_some() {
-        fixed(tuning, &settings(arguments, &tuning, format), false)?;
+    if arguments.freq.is_some() && !is_tuned {
+        Monitor::following(&settings.deep(false), 1, &wanted.mode(Mode::BPSK31)).map_err(explain)?;
     }
-    let usual = arguments.afc == Afc::Normal && arguments.squelch == Squelch::Auto;
-    let copy_at = |input: Input, tuning: Tuning, warn: bool| {
-        copy(arguments, input, warn, None, || fixed(tuning, &settings(arguments, &tuning, format), arguments.deep))
-    };
+    ensure!(is_tuned || is_squelched || !format.live, "on a stream, --squelch needs --mode and --freq");
 
-    let copied = if arguments.mode.is_some() && arguments.freq.is_some() {
-        copy_at(input, tuning, true)?
-    } else if format.live {
-        ensure!(usual, "on a stream, --afc and --squelch need --mode and --freq");
-        copy(arguments, input, true, Some(wanted), || band(format, arguments.deep, false))?
+    // Only the whole of a file shows which station is strongest, or which of two that overlap is nearer.
+    let hint = input.hint.clone();
+    let copied = if format.live || (is_tuned && !(arguments.listening.deep && is_squelched)) {
+        job.copy(input, wanted, is_tuned)?
     } else {
-        let overs = search::strongest(input, &arguments.origin, wanted, arguments.deep, true)?;
-        match overs.first() {
-            Some(over) if !usual => {
-                say(format_args!("found {}", over.tuning.options()));
-                copy_at(Input::open(&arguments.origin)?, over.tuning, false)?
+        let overs = job.search(Some(input), wanted, settings)?;
+        match overs.first().and_then(|over| Tuning::of(over).tunable(&settings)) {
+            Some(found) if !is_tuned && (!is_squelched || arguments.listening.afc != Afc::Normal) => {
+                say(format_args!("found {}", found.options()));
+                let wanted = wanted.mode(found.mode).carrier_hz(found.carrier_hz).reverse(found.reverse);
+                job.copy(Input::reopen(&arguments.origin)?, wanted, true)?
             }
-            _ => print(arguments, &overs)?,
+            _ => job.print(&overs, is_tuned)?,
         }
     };
-    if copied {
-        return Ok(());
+    if !copied {
+        let is_open = format.live || crate::interrupt::has_come() || (arguments.mode, arguments.freq) == (None, None);
+        let elsewhere = if is_open { Vec::new() } else { job.search(None, Wanted::ANY, settings.deep(false)).unwrap_or_default() };
+        match elsewhere.first().and_then(|over| Tuning::of(over).tunable(&settings)) {
+            Some(found) => {
+                say(format_args!("nothing was copied, but there is a signal: try {}", found.options()));
+            }
+            None => say("no signal was found"),
+        }
     }
-    let elsewhere = if format.live || wanted == Wanted::ANY {
-        Vec::new()
-    } else {
-        search::strongest(Input::open(&arguments.origin)?, &arguments.origin, Wanted::ANY, false, false)?
-    };
-    match elsewhere.first() {
-        Some(over) => say(format_args!("nothing was copied, but there is a signal: try {}", over.tuning.options())),
-        None => say("no signal was found"),
-    }
+    hint.say();
     Ok(())
 }
 
-fn settings(arguments: &Decode, tuning: &Tuning, format: Format) -> Settings {
-    let afc = match arguments.afc {
-        Afc::Off => psk31_modem::Afc::Off,
-        Afc::Normal => psk31_modem::Afc::Normal,
-        Afc::Doppler => psk31_modem::Afc::Doppler,
-    };
-    let squelch =
-        if arguments.squelch == Squelch::Off { psk31_modem::Squelch::Off } else { psk31_modem::Squelch::Auto };
-    tuning.settings(format.rate_hz, format.iq).afc(afc).squelch(squelch)
-}
+/// An error of the input, or of the settings.
+struct Failure(anyhow::Error);
 
-/// Prints text as it comes, and returns whether there was any. Among a band's overs it takes one at a time, the first
-/// that is `wanted`.
-fn copy(
-    arguments: &Decode,
-    input: Input,
-    warn: bool,
-    wanted: Option<Wanted>,
-    make: impl Fn() -> Result<Box<dyn Listener>>,
-) -> Result<bool> {
-    let (rate_hz, progress) = (input.format.rate_hz, input.progress.clone());
-    let (mut printer, mut gatherer) =
-        (Printer::new(arguments.bytes, input.format.live, progress.clone()), Gatherer::new(rate_hz));
-    let (mut chosen, mut copied, mut typed_at, mut awaited) = (None, false, 0, None);
-    listen(input, warn, make, |news| {
-        let (number, tuning, event) = match news {
-            News::Over(number, tuning, event) => (number, tuning, event),
-            News::Announced(tuning, sample) if wanted.is_some_and(|wanted| wanted.takes(&tuning)) => {
-                awaited = Some((tuning.mode, sample + AWAIT_SECONDS * u64::from(rate_hz)));
-                return Ok(());
-            }
-            News::Time(now) => return printer.show(now > typed_at + 2 * u64::from(rate_hz)),
-            _ => return Ok(()),
-        };
-        if let Some(wanted) = wanted {
-            let is_in_turn = awaited.is_none_or(|(mode, until)| mode == tuning.mode || event.sample() > until);
-            if chosen.is_none() && is_in_turn && matches!(event, Event::Found { .. }) && wanted.takes(&tuning) {
-                say(format_args!("found {}", tuning.options()));
-                chosen = Some(number);
-            }
-            if chosen != Some(number) {
-                return Ok(());
-            }
-        }
-        copied |= event.byte().is_some();
-        if let Event::Lost { .. } = event {
-            chosen = None;
-        }
-        match event {
-            _ if arguments.json => {
-                gatherer.push(&news).map_or(Ok(()), |over| progress.suspend(|| over.write_json(&mut std::io::stdout())))
-            }
-            Event::Byte { byte, sample, .. } => {
-                printer.push(byte);
-                typed_at = sample;
-                Ok(())
-            }
-            Event::Lost { .. } => printer.finish(),
-            _ => Ok(()),
-        }
-    })?;
-    printer.finish().map(|()| copied)
-}
-
-/// Prints overs that are complete, and returns whether there were any.
-fn print(arguments: &Decode, overs: &[crate::overs::Over]) -> Result<bool> {
-    let (mut printer, mut last) = (Printer::new(arguments.bytes, false, indicatif::ProgressBar::hidden()), None);
-    for over in overs {
-        if last.replace(over.tuning.mode) != Some(over.tuning.mode) {
-            say(format_args!("found {} at {:.0} dB", over.tuning.options(), over.snr_db));
-        }
-        if arguments.json {
-            over.write_json(&mut std::io::stdout())?;
-        } else {
-            over.bytes.iter().for_each(|&byte| printer.push(byte));
-            printer.finish()?;
-        }
+impl From<SettingsError> for Failure {
+    fn from(error: SettingsError) -> Self {
+        Self(explain(error))
     }
-    Ok(!overs.is_empty())
+}
+
+impl Job<'_> {
+    /// Reads the file as often as the search needs, starting with the `opened` one. A failure is reported by [`Input`].
+    fn search(&self, mut opened: Option<Input>, wanted: Wanted, settings: ScanSettings) -> Result<Vec<Over<Vec<u8>>>> {
+        let overs = wanted.search(&settings, self.format.channels, |monitor, output| {
+            let input = opened.take().map_or_else(|| Input::reopen(&self.arguments.origin), Ok).map_err(Failure)?;
+            input.read(|block| {
+                listen::feed(monitor, Some(block), output);
+                Ok(())
+            }).map_err(Failure)
+        });
+        overs.map_err(|Failure(error)| error)
+    }
+
+    fn printer(&self, progress: indicatif::ProgressBar) -> Printer {
+        Printer::new(self.arguments.bytes, self.arguments.listening.charset(), self.format.live, progress)
+    }
+
+    fn write_json(&self, over: &Over<impl AsRef<[u8]>>) -> Result<()> {
+        Line::new(over, self.format, self.arguments.listening.charset()).write_json(&mut std::io::stdout())
+    }
+
+    /// Prints text as it comes, and returns whether there was any.
+    fn copy(&self, input: Input, wanted: Wanted, is_tuned: bool) -> Result<bool> {
+        let (json, progress) = (self.arguments.listening.json, input.progress.clone());
+        let monitor = Monitor::following(&self.settings, self.format.channels, &wanted.squelch(self.arguments.squelch.into()));
+        let (mut printer, mut turns) = (self.printer(progress.clone()), Turns::default());
+        let (mut copied, mut typed_at) = (false, 0);
+        let listened = listen(input, monitor, |news| match news {
+            News::Time(now) => printer.show(now > typed_at + PAUSE_SECONDS * u64::from(self.format.rate_hz)),
+            News::Report(Report::Over(over)) if json && !over.bytes.is_empty() => progress.suspend(|| self.write_json(&over)),
+            News::Report(Report::Heard { station, event, .. }) => {
+                copied |= event.byte().is_some();
+                turns.push(station, event, |station, event| match event {
+                    Event::Found { .. } if !is_tuned => {
+                        say(format_args!("found {}", Tuning::from(station).description(&self.settings, self.format)));
+                        Ok(())
+                    }
+                    Event::Byte { byte, sample, .. } if !json => {
+                        printer.push(byte);
+                        typed_at = sample;
+                        Ok(())
+                    }
+                    Event::Lost { .. } => printer.finish(),
+                    _ => Ok(()),
+                })
+            }
+            News::Report(_) => Ok(()),
+        });
+        printer.finish().and(listened).map(|()| copied)
+    }
+
+    /// Prints overs that are complete, and returns whether there were any.
+    fn print(&self, overs: &[Over<Vec<u8>>], is_tuned: bool) -> Result<bool> {
+        let (mut printer, mut last) = (self.printer(indicatif::ProgressBar::hidden()), None);
+        for over in overs {
+            if last.replace(over.station.mode) != Some(over.station.mode) && !is_tuned {
+                let tuning = Tuning::of(over);
+                let snr_db = over.meters.snr_db().round() as i32;
+                say(format_args!("found {} at {snr_db} dB", tuning.description(&self.settings, self.format)));
+            }
+            if self.arguments.listening.json {
+                self.write_json(over)?;
+            } else {
+                over.bytes.iter().for_each(|&byte| printer.push(byte));
+                printer.finish()?;
+            }
+        }
+        Ok(!overs.is_empty())
+    }
+}
+
+/// Puts overs that are on the air together one after another, so that their text is not mixed.
+#[derive(Default)]
+struct Turns {
+    /// The overs that have not been passed on whole, with the events of each that are waiting.
+    queue: VecDeque<(Station, Vec<Event>)>,
+}
+
+impl Turns {
+    fn push(&mut self, station: Station, event: Event, mut output: impl FnMut(Station, Event) -> Result<()>) -> Result<()> {
+        if let Event::Found { .. } = event {
+            self.queue.push_back((station, Vec::new()));
+        }
+        // With the squelch off, there are bytes between overs.
+        let Some((_, waiting)) = self.queue.iter_mut().find(|(own, _)| *own == station) else { return output(station, event) };
+        waiting.push(event);
+        while let Some((station, waiting)) = self.queue.front_mut() {
+            let has_ended = matches!(waiting.last(), Some(Event::Lost { .. }));
+            waiting.drain(..).try_for_each(|event| output(*station, event))?;
+            if !has_ended {
+                break;
+            }
+            self.queue.pop_front();
+        }
+        Ok(())
+    }
 }

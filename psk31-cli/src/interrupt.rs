@@ -15,3 +15,7 @@ pub(crate) fn watch() -> Result<fn() -> bool> {
     })?;
     Ok(|| INTERRUPTED.load(Ordering::Relaxed))
 }
+
+pub(crate) fn has_come() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}

@@ -1,6 +1,7 @@
 //! The `psk31` command. Files, pipes, sound cards and terminals live only here.
 
 mod args;
+mod charset;
 mod decode;
 mod device;
 mod input;
@@ -10,7 +11,6 @@ mod modes;
 mod overs;
 mod printer;
 mod scan;
-mod search;
 mod send;
 mod waterfall;
 

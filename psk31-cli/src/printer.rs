@@ -1,8 +1,8 @@
 //! Received bytes on standard output.
 
+use crate::charset::{Charset, Reader};
 use anyhow::Result;
 use indicatif::ProgressBar;
-use psk31_modem::varicode::text::{Decoder, Text};
 use std::io::{self, Write};
 
 /// The most of a line that is held back.
@@ -11,23 +11,14 @@ const LONGEST_LINE: usize = 4096;
 /// Characters that a stream holds back while they are still arriving, in case the sender rubs them out.
 const HELD_CHARACTERS: usize = 4;
 
-/// Applies a piece to a text. A backspace does not go back past a new line.
-pub(crate) fn edit(text: &mut String, piece: Text) {
-    match piece {
-        Text::Char(character) => text.push(character),
-        Text::NewLine => text.push('\n'),
-        Text::Backspace if !text.ends_with('\n') => _ = text.pop(),
-        _ => {}
-    }
-}
-
 /// What has been printed cannot be rubbed out without a control character, so a file's text is held until the end of its
 /// line, and a stream's last few characters until the next come or the sender pauses.
 pub(crate) struct Printer {
     exact: bool,
     live: bool,
     progress: ProgressBar,
-    decoder: Decoder,
+    charset: Charset,
+    reader: Reader,
     bytes: Vec<u8>,
     text: String,
     in_line: bool,
@@ -35,25 +26,24 @@ pub(crate) struct Printer {
 
 impl Printer {
     /// With `exact`, bytes are printed as they are.
-    pub(crate) fn new(exact: bool, live: bool, progress: ProgressBar) -> Self {
-        Self { exact, live, progress, decoder: Decoder::new(), bytes: Vec::new(), text: String::new(), in_line: false }
+    pub(crate) fn new(exact: bool, charset: Charset, live: bool, progress: ProgressBar) -> Self {
+        Self { exact, live, progress, charset, reader: charset.reader(), bytes: Vec::new(), text: String::new(), in_line: false }
     }
 
     pub(crate) fn push(&mut self, byte: u8) {
         if self.exact {
             self.bytes.push(byte);
         } else {
-            self.decoder.push(byte).for_each(|piece| edit(&mut self.text, piece));
+            self.reader.push(byte, &mut self.text);
         }
     }
 
     /// Ends the line, at the end of an over.
     pub(crate) fn finish(&mut self) -> Result<()> {
-        self.decoder.flush().for_each(|piece| edit(&mut self.text, piece));
+        std::mem::replace(&mut self.reader, self.charset.reader()).finish(&mut self.text);
         if self.text.chars().next_back().map_or(self.in_line, |last| last != '\n') {
             self.text.push('\n');
         }
-        self.decoder = Decoder::new();
         self.show(true)
     }
 

@@ -2,11 +2,12 @@
 
 use crate::args::Scan;
 use crate::input::Input;
-use crate::listen::{News, band, listen};
-use crate::overs::{Gatherer, Over};
+use crate::listen::{self, News, listen};
+use crate::overs::Line;
 use crate::send::Destination;
 use crate::waterfall::Waterfall;
 use anyhow::Result;
+use psk31_modem::{Monitor, Report};
 use std::io::{self, Write};
 
 /// Characters of text in a row of the table.
@@ -14,66 +15,63 @@ const TEXT_WIDTH: usize = 76;
 
 pub(crate) fn run(arguments: &Scan) -> Result<()> {
     let input = Input::open(&arguments.origin)?;
-    let (format, progress) = (input.format, input.progress.clone());
-    let mut picture = arguments
-        .waterfall
-        .as_deref()
-        .map(Destination::open)
-        .transpose()?
-        .map(|file| (file, Waterfall::new(format.rate_hz)));
-    let (mut gatherer, mut held, mut count, mut warned) = (Gatherer::new(format.rate_hz), Vec::new(), 0, false);
-    let mut print = |over: &Over| {
+    let (format, progress, options, hint) = (input.format, input.progress.clone(), &arguments.listening, input.hint.clone());
+    let monitor = Monitor::new(&listen::settings(options, &input), format.channels);
+    let file = arguments.waterfall.as_deref().map(Destination::open).transpose()?;
+    let mut picture = file.filter(|_| monitor.is_ok()).map(|file| (file, Waterfall::new(format, options.passband)));
+    let (mut held, mut count, mut warned) = (Vec::new(), 0, false);
+    let mut print = |line: &Line| {
         count += 1;
-        progress
-            .suspend(|| if arguments.json { over.write_json(&mut io::stdout()) } else { write_row(over, count == 1) })
+        progress.suspend(|| if options.json { line.write_json(&mut io::stdout()) } else { write_row(line, count == 1) })
     };
-    listen(
-        input,
-        true,
-        || band(format, arguments.deep, false),
-        |news| {
-            match (&news, &mut picture) {
-                (News::Spectrum(spectrum), Some((_, waterfall))) => waterfall.push(spectrum),
-                (News::Full(hz), _) if !std::mem::replace(&mut warned, true) => {
-                    crate::say(format_args!(
-                        "warning: there are too many stations, so the weakest are left out, from {hz:.0} Hz on"
-                    ));
+    let listened = listen(input, monitor, |news| {
+        match (news, &mut picture) {
+            (News::Report(Report::Spectrum(spectrum)), Some((_, waterfall))) => waterfall.push(&spectrum),
+            (News::Report(Report::Full { carrier_hz, .. }), _) if !std::mem::replace(&mut warned, true) => crate::say(
+                format_args!("warning: there are too many stations, so the weakest are left out, from {carrier_hz:.0} Hz on"),
+            ),
+            (News::Report(Report::Over(over)), picture) => {
+                let line = Line::new(&over, format, options.charset());
+                if line.text.trim().is_empty() {
+                    return Ok(());
                 }
-                _ => {}
+                picture.iter_mut().for_each(|(_, waterfall)| waterfall.label(&line));
+                // A file's table is put in order at the end.
+                if format.live || options.json {
+                    return print(&line);
+                }
+                held.push(line);
             }
-            let Some(over) = gatherer.push(&news).filter(|over| !over.text().trim().is_empty()) else { return Ok(()) };
-            if let Some((_, waterfall)) = &mut picture {
-                waterfall.label(&over);
-            }
-            // A file's table is put in order at the end.
-            if format.live || arguments.json {
-                return print(&over);
-            }
-            held.push(over);
-            Ok(())
-        },
-    )?;
+            _ => {}
+        }
+        Ok(())
+    });
+    // What was heard before an error is still given.
+    held.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+    let printed = held.iter().try_for_each(&mut print);
     if let Some((mut file, waterfall)) = picture {
         waterfall.write_png(&mut file)?;
         file.keep()?;
     }
-    held.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
-    held.iter().try_for_each(&mut print)?;
+    listened.and(printed)?;
     if count == 0 {
         crate::say("no signal was found");
     }
+    hint.say();
     Ok(())
 }
 
-fn write_row(over: &Over, first: bool) -> Result<()> {
+fn write_row(line: &Line, first: bool) -> Result<()> {
     let mut out = io::stdout().lock();
     if first {
-        writeln!(out, "{:>8} {:>9}  {:<12} {:>6}  text", "start_s", "freq_hz", "mode", "snr_db")?;
+        let radio = if line.rf_hz.is_some() { format!(" {:>12}", "rf_hz") } else { String::new() };
+        writeln!(out, "{:>8} {:>9}{radio}  {:<12} {:>6}  text", "start_s", "freq_hz", "mode", "snr_db")?;
     }
-    let mode = over.tuning.name() + if over.tuning.reverse { " rev" } else { "" };
-    let mut row = format!("{:>8.1} {:>9.1}  {mode:<12} {:>6.1} ", over.start_s, over.tuning.carrier_hz, over.snr_db);
+    let mode = line.mode.clone() + if line.reverse { " rev" } else { "" };
+    let radio = line.rf_hz.map_or(String::new(), |hz| format!(" {hz:>12.1}"));
+    let mut row = format!("{:>8.1} {:>9.1}{radio}  {mode:<12} {:>6.1} ", line.start_s, line.freq_hz, line.snr_db);
     let margin = row.len();
-    for word in over.text().split_whitespace() {
+    for word in line.text.split_whitespace() {
         if row.len() > margin && row.chars().count() + word.chars().count() > margin + TEXT_WIDTH {
             writeln!(out, "{}", std::mem::replace(&mut row, " ".repeat(margin)))?;
         }

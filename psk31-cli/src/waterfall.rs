@@ -1,6 +1,7 @@
 //! A picture of the band: frequency across, time down.
 
-use crate::overs::Over;
+use crate::input::Format;
+use crate::overs::Line;
 use anyhow::Result;
 use embedded_graphics::mono_font::{MonoTextStyle, MonoTextStyleBuilder, ascii::FONT_7X13};
 use embedded_graphics::pixelcolor::Rgb888;
@@ -31,21 +32,28 @@ pub(crate) struct Waterfall {
     /// pairs, so memory does not grow.
     rows: Vec<Vec<f32>>,
     row_s: f64,
+    /// The first of the rows that the newest spectrum stands for.
+    newest: usize,
     span_hz: (f32, f32),
     labels: Vec<Label>,
 }
 
 impl Waterfall {
-    pub(crate) fn new(rate_hz: u32) -> Self {
-        Self { rate_hz: rate_hz.into(), rows: Vec::new(), row_s: 0.05, span_hz: (0.0, 4000.0), labels: Vec::new() }
+    pub(crate) fn new(format: Format, passband_hz: Option<(i32, i32)>) -> Self {
+        let half_hz = format.rate_hz as i32 / 2;
+        let (low_hz, high_hz) = passband_hz.unwrap_or(if format.iq { (-half_hz, half_hz) } else { (0, half_hz.min(4000)) });
+        let span_hz = (low_hz as f32, high_hz as f32);
+        Self { rate_hz: format.rate_hz.into(), rows: Vec::new(), row_s: 0.05, newest: 0, span_hz, labels: Vec::new() }
     }
 
+    /// Takes a row, or a part of one.
     pub(crate) fn push(&mut self, spectrum: &Spectrum<'_>) {
         let (levels, time_s): (Vec<f32>, _) = (spectrum.decibels().collect(), spectrum.sample() as f64 / self.rate_hz);
-        self.span_hz = (spectrum.low_hz(), spectrum.low_hz() + spectrum.bin_hz() * levels.len() as f32);
-        let bin = |column: u32| column as usize * levels.len() / PLOT.width as usize;
+        let column_hz = (self.span_hz.1 - self.span_hz.0) / PLOT.width as f32;
+        let bin = |column: u32| ((self.span_hz.0 + column as f32 * column_hz - spectrum.low_hz()) / spectrum.bin_hz()).round();
         let highest = |column: u32| {
-            levels[bin(column)..bin(column + 1).max(bin(column) + 1)].iter().fold(f32::MIN, |a, &b| a.max(b))
+            let [first, end] = [bin(column), bin(column + 1).max(bin(column) + 1.0)].map(|bin| (bin as usize).min(levels.len()));
+            levels[first..end].iter().fold(f32::MIN, |a, &b| a.max(b))
         };
         let row: Vec<f32> = (0..PLOT.width).map(highest).collect();
         while time_s / self.row_s >= f64::from(2 * PLOT.height) {
@@ -53,15 +61,17 @@ impl Waterfall {
             self.row_s *= 2.0;
         }
         let place = (time_s / self.row_s) as usize;
-        match self.rows.get_mut(place) {
-            Some(old) => *old = joined(old, &row),
-            None => self.rows.resize(place + 1, row),
+        if place >= self.rows.len() {
+            self.newest = self.rows.len();
+            self.rows.resize(place + 1, vec![f32::MIN; row.len()]);
         }
+        let first = self.newest.min(place);
+        self.rows[first..=place].iter_mut().for_each(|old| *old = joined(old, &row));
     }
 
-    pub(crate) fn label(&mut self, over: &Over) {
-        let text = format!("{}\n{:.0}", over.tuning.name(), over.tuning.carrier_hz);
-        self.labels.push(Label { text, carrier_hz: over.tuning.carrier_hz, start_s: over.start_s });
+    pub(crate) fn label(&mut self, over: &Line) {
+        let text = format!("{}\n{:.0}", over.mode, over.rf_hz.unwrap_or(over.freq_hz));
+        self.labels.push(Label { text, carrier_hz: over.freq_hz as f32, start_s: over.start_s });
     }
 
     pub(crate) fn write_png(&self, out: impl Write) -> Result<()> {

@@ -47,6 +47,10 @@ pub enum SettingsError {
     },
     /// The storage that was lent is too short.
     Storage(StorageError),
+    /// The number of channels is not from 1 to 32.
+    Channels,
+    /// There is not enough memory on the heap.
+    Memory,
 }
 
 impl SettingsError {
@@ -70,6 +74,8 @@ impl fmt::Display for SettingsError {
             Self::PullIn { max_hz } => write!(f, "the pull-in range must be from 0 to {max_hz} Hz"),
             Self::Passband { min_hz, max_hz } => write!(f, "the passband must rise, within {min_hz} to {max_hz} Hz"),
             Self::Storage(error) => error.fmt(f),
+            Self::Channels => f.write_str("the channels must be from 1 to 32"),
+            Self::Memory => f.write_str("there is not enough memory"),
         }
     }
 }

@@ -1,6 +1,10 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
+extern crate std; //DEBUG
+
 // Each module uses only those in the groups above its own.
 mod error;
 mod rsid;
@@ -16,14 +20,19 @@ mod deep;
 
 mod skimmer;
 
+#[cfg(feature = "alloc")]
+mod monitor;
+
 pub use deep::{AnyDeepReceiver, Context, DeepReceiver, English, TextModel};
 pub use error::SettingsError;
 pub use mode::{Mode, Modulation, UnknownMode};
+#[cfg(feature = "alloc")]
+pub use monitor::{HeapScanner, Monitor, Task, Wanted};
 pub use psk31_demod as demod;
 pub use psk31_dsp::{self as dsp, Complex, Sample};
 pub use psk31_fec as fec;
 pub use rx::{AnyReceiver, Event, Meters, Receive, Receiver, SlotReceiver};
 pub use settings::{Afc, Settings, Squelch};
-pub use skimmer::{Report, ScanSettings, Skimmer, Slot, Spectrum, Station, Waterfall};
+pub use skimmer::{MultiSlot, Over, Report, ScanSettings, Scanner, Skimmer, Slot, Spectrum, Station, Waterfall};
 pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, Symbol, Transmitter};
 pub use varicode;

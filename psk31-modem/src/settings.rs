@@ -5,7 +5,7 @@ use crate::mode::Mode;
 use psk31_demod::{Offset, Tracking};
 use psk31_dsp::{Modulator, Phase};
 
-pub(crate) const LOWEST_AUDIO_RATE_HZ: u32 = 8000;
+pub(crate) const LOWEST_AUDIO_RATE_HZ: u32 = 4000;
 pub(crate) const HIGHEST_RATE_HZ: u32 = 384_000;
 const FEWEST_SAMPLES_PER_SYMBOL: u32 = 8;
 
@@ -97,7 +97,7 @@ const fn usual_amplitude() -> f32 {
 }
 
 impl Settings {
-    /// For real audio, at 8 to 384 kHz. The carrier of a mode that has several is their middle.
+    /// For real audio, at 4 to 384 kHz. The carrier of a mode that has several is their middle.
     pub const fn audio(mode: Mode, sample_rate_hz: u32, carrier_hz: f32) -> Self {
         Self {
             mode,

@@ -42,12 +42,12 @@ pub(crate) type Opened = (Box<dyn Source>, u32, usize);
 
 /// The samples of one channel, or of I and Q together.
 #[derive(Clone, Copy)]
-pub(crate) enum Lane<'a> {
+pub(crate) enum Block<'a> {
     Real(&'a [i16]),
     Iq(&'a [Complex<i16>]),
 }
 
-impl Lane<'_> {
+impl Block<'_> {
     pub(crate) fn len(self) -> usize {
         match self {
             Self::Real(samples) => samples.len(),
@@ -60,7 +60,8 @@ impl Lane<'_> {
 pub(crate) struct Format {
     pub(crate) rate_hz: u32,
     pub(crate) iq: bool,
-    pub(crate) lanes: usize,
+    pub(crate) channels: usize,
+    pub(crate) dial_hz: Option<f64>,
     /// Whether it is a stream, which cannot be read twice and may never end.
     pub(crate) live: bool,
 }
@@ -69,6 +70,8 @@ pub(crate) struct Input {
     pub(crate) format: Format,
     pub(crate) progress: ProgressBar,
     source: Box<dyn Source>,
+    warn: bool,
+    pub(crate) hint: Hint,
 }
 
 impl Input {
@@ -104,41 +107,29 @@ impl Input {
 
     fn new((source, rate_hz, channels): Opened, origin: &Origin, live: bool, progress: ProgressBar) -> Result<Self> {
         let iq = origin.iq || origin.raw.is_some_and(Raw::is_iq);
-        let lowest = if iq { 1 } else { 8000 };
+        let (lowest, highest) = if iq { (1, 3_200_000) } else { (4000, 384_000) };
         ensure!(
-            (lowest..=384_000).contains(&rate_hz),
-            "the sample rate is {rate_hz} Hz, and must be from {lowest} to 384000: resample it"
+            (lowest..=highest).contains(&rate_hz),
+            "the sample rate is {rate_hz} Hz, and must be from {lowest} to {highest}: resample it"
         );
         check_channels(channels)?;
         ensure!(
             !iq || channels == 2,
             "--iq needs two channels, and there are {channels}: leave it out for plain audio"
         );
-        Ok(Self { format: Format { rate_hz, iq, lanes: if iq { 1 } else { channels }, live }, progress, source })
+        Ok(Self { format: Format { rate_hz, iq, channels: if iq { 1 } else { channels }, dial_hz: origin.dial, live }, progress, source, warn: true, hint: Hint })
     }
 
-    /// Hands over all of the samples, a block of each lane in turn. With `warn`, it says if the input was damaged.
-    pub(crate) fn read(mut self, warn: bool, mut output: impl FnMut(usize, Lane<'_>) -> Result<()>) -> Result<()> {
-        let Format { rate_hz, iq, lanes, .. } = self.format;
-        let (mut level, mut real, mut complex) = (Level::new(rate_hz, lanes, iq), Vec::new(), Vec::new());
-        let mut deal = |frames: &[i16]| -> Result<()> {
-            if iq {
-                complex.clear();
-                complex.extend(frames.as_chunks::<2>().0.iter().map(|&[i, q]| Complex::new(i, q)));
-                return output(0, Lane::Iq(&complex));
-            } else if lanes == 1 {
-                return output(0, Lane::Real(frames));
-            }
-            // The blocks are short, so that the lane that hears a signal first is also the first to say so.
-            for (block, lane) in
-                frames.chunks(rate_hz as usize / 32 * lanes).flat_map(|block| (0..lanes).map(move |lane| (block, lane)))
-            {
-                real.clear();
-                real.extend(block.chunks_exact(lanes).map(|frame| frame[lane]));
-                output(lane, Lane::Real(&real))?;
-            }
-            Ok(())
-        };
+    /// Opens a file again. What is wrong with it has been said.
+    pub(crate) fn reopen(origin: &Origin) -> Result<Self> {
+        Ok(Self { warn: false, ..Self::open(origin)? })
+    }
+
+    /// Hands over all of the samples, and says if the input was damaged.
+    pub(crate) fn read(mut self, mut output: impl FnMut(Block<'_>) -> Result<()>) -> Result<()> {
+        let (Format { rate_hz, iq, channels, .. }, warn) = (self.format, self.warn);
+        let mut level = Level::new(rate_hz, channels, iq);
+        let mut deal = |frames: &[i16]| output(if iq { Block::Iq(bytemuck::cast_slice(frames)) } else { Block::Real(frames) });
         while let Some(chunk) = self.source.read()? {
             deal(match chunk {
                 Chunk::Exact(frames) => frames,
@@ -184,3 +175,6 @@ fn identify(mut reader: Reader, origin: &Origin, live: bool) -> Result<Opened> {
         _ => compressed::open(reader),
     }
 }
+#[derive(Clone)]
+pub(crate) struct Hint;
+impl Hint { pub(crate) fn say(&self) {} }

@@ -1,5 +1,6 @@
 //! The model that comes with the crate.
 
+use super::adapt::cost;
 use super::slots::{STEPS_PER_UNIT, WEIGHTS, slots};
 use super::{Context, TextModel};
 
@@ -11,6 +12,20 @@ static TABLE: &[u8; WEIGHTS] = include_bytes!("english.bin");
 /// were written for it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct English;
+
+impl English {
+    /// Minus the base-2 logarithm, in Q8, of the chance that `byte` follows the `recent` ones, which are newest lowest.
+    pub(crate) fn surprise(recent: u64, byte: u8) -> i32 {
+        /// log2(e), in Q8.
+        const BITS_IN_A_NAT: i32 = 369;
+        let (mut context, mut nats) = (Context { recent, ..Context::START }.after(true), 0);
+        for bit in varicode::psk31::encode(byte).skip(1) {
+            nats += cost(i32::from(Self.log_odds(&context)) * if bit { 1 } else { -1 });
+            context = context.after(bit);
+        }
+        (nats * BITS_IN_A_NAT) >> 8
+    }
+}
 
 impl TextModel for English {
     fn log_odds(&self, context: &Context) -> i16 {

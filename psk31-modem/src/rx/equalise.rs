@@ -9,7 +9,12 @@ use psk31_dsp::fixed::Point;
 const SLOWEST_BAUD: u32 = 125;
 
 /// The equaliser for any mode. None that needs it has more than 16 carriers.
-pub(super) type AnyEqualiser = Equaliser<16, 48>;
+pub(crate) type AnyEqualiser = Equaliser<16, 48>;
+
+/// Whether a mode is fast enough to need an equaliser.
+pub(crate) fn is_needed(mode: Mode) -> bool {
+    mode.baud.symbols_in(1000) >= SLOWEST_BAUD
+}
 
 /// Starts an equaliser for a mode, or stops it if the mode needs none.
 pub(crate) fn configure<const C: usize, const S: usize>(equaliser: &mut Equaliser<C, S>, mode: Mode) {
@@ -18,7 +23,7 @@ pub(crate) fn configure<const C: usize, const S: usize>(equaliser: &mut Equalise
         Modulation::Qpsk => Phases::Four,
         Modulation::EightPsk => Phases::Eight,
     };
-    if mode.baud.symbols_in(1000) >= SLOWEST_BAUD {
+    if is_needed(mode) {
         equaliser.start(phases, mode.baud, mode.carriers());
     } else {
         equaliser.stop();
@@ -44,7 +49,7 @@ pub(crate) trait Equalise {
 }
 
 /// Stands in where there is none.
-pub(super) struct Unequalised;
+pub(crate) struct Unequalised;
 
 impl Equalise for Unequalised {}
 

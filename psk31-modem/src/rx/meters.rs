@@ -17,7 +17,7 @@ const REFERENCE_HZ: u32 = 2500 * 3 / 4;
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Meters {
-    pub(super) carrier_hz: f32,
+    pub(crate) carrier_hz: f32,
     pub(super) baud: SymbolRate,
     pub(crate) offset: Offset,
     /// Of one carrier.
@@ -70,6 +70,11 @@ impl Meters {
     /// How much faster the sender's symbol clock is than ours.
     pub fn clock_error_ppm(&self) -> f32 {
         self.clock_error_ppm.into()
+    }
+
+    /// The same reading from a receiver whose carrier goes by another number.
+    pub(crate) const fn with_carrier_hz(self, carrier_hz: f32) -> Self {
+        Self { carrier_hz, ..self }
     }
 
     /// The [`log2`] of the signal's power over that of all else in 2500 Hz. It says how well a mode fits.

@@ -23,6 +23,8 @@ mod squelch;
 pub use any::AnyReceiver;
 pub use event::Event;
 pub use meters::Meters;
+pub(crate) use multi::Multi;
+pub(crate) use reader::{Alphabet, AnyAlphabet};
 pub use receive::Receive;
 pub(crate) use receive::receiver_calls;
 pub(crate) use receiver::sealed::Sealed;

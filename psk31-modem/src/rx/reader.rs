@@ -1,5 +1,6 @@
 //! Bits to characters, in either alphabet.
 
+use crate::mode::Mode;
 use psk31_demod::SoftBit;
 use varicode::{InvalidCode, mfsk, psk31};
 
@@ -51,6 +52,12 @@ impl Alphabet for psk31::Decoder {
 pub(crate) enum AnyAlphabet {
     Psk31(psk31::Decoder),
     Mfsk(mfsk::Decoder),
+}
+
+impl AnyAlphabet {
+    pub(crate) fn of(mode: Mode) -> Self {
+        if mode.has_mfsk_alphabet() { Self::Mfsk(mfsk::Decoder::new()) } else { Self::Psk31(psk31::Decoder::new()) }
+    }
 }
 
 impl Alphabet for AnyAlphabet {

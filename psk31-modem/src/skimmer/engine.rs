@@ -1,88 +1,169 @@
-//! What a skimmer does with each frame of samples.
+//! What a skimmer or a scanner does with each frame of samples.
 
-use super::parts::Parts;
-use super::probe::MODES;
-use super::rsid::Watch;
-use super::settings::{FRAME, Layout};
+use super::budget::Budget;
+use super::layout::{FRAME, Layout};
+use super::parts::{Layer, Parts};
+use super::rsid::{Announcement, Watch};
+use super::slots::Slots;
 use super::store::Store;
-use super::{Report, Slot, Spectrum, survey};
+use super::{Report, Spectrum, survey};
 use crate::{Receiver, SlotReceiver};
-use psk31_dsp::SpectrumAnalyser;
+use psk31_dsp::{Sample, SpectrumAnalyser};
+
+/// The time from one search to the next.
+pub(super) const SURVEY_MILLISECONDS: u32 = 750;
+
+/// How far the layer beneath is behind. A bit is decided 1.5 s late at 31 Bd, and its window takes 0.7 s more.
+const BENEATH_MILLISECONDS: u32 = 3500;
 
 pub(super) type Output<'a> = dyn FnMut(Report<'_>) + 'a;
 
-/// All of a skimmer but its slots and its storage. `search.rs` and `stations.rs` have more of its methods.
+/// Which public type an engine is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Skimmer,
+    Scanner,
+}
+
+/// What an engine is lent for each call.
+pub(super) struct Lent<'a, 'b, R> {
+    pub(super) slots: Slots<'a, R>,
+    pub(super) parts: Parts<'a>,
+    pub(super) output: &'a mut Output<'b>,
+}
+
+/// All but the slots and the storage. `search.rs` and `stations.rs` have more of its methods.
 #[derive(Clone)]
 pub(super) struct Engine {
+    pub(super) role: Role,
     pub(super) store: Store,
     pub(super) analyser: SpectrumAnalyser,
     pub(super) probe: Receiver,
-    pub(super) watch: Watch,
+    watch: Watch,
+    /// For the signals that fit in a sub-band, for the others, and for the layer beneath.
+    pub(super) budgets: [Budget; 3],
     /// Samples given before the store last started, and since.
-    pub(super) origin: u64,
-    pub(super) taken: u64,
-    pub(super) surveyed_at: u64,
+    origin: u64,
+    taken: u64,
+    surveyed_at: u64,
+    /// Ticks by which the layer beneath is behind.
+    lag: u64,
     pub(super) overs: u64,
 }
 
 impl Engine {
-    pub(super) fn new(layout: Layout) -> Self {
+    pub(super) fn new(role: Role, layout: Layout) -> Self {
         Self {
+            role,
             store: Store::new(layout),
             analyser: SpectrumAnalyser::new(),
             probe: Receiver::unconfigured(),
             watch: Watch::new(layout),
+            budgets: [Budget::new(&layout); 3],
             origin: 0,
             taken: 0,
             surveyed_at: 0,
+            lag: layout.ticks_in(BENEATH_MILLISECONDS),
             overs: 0,
         }
     }
 
-    /// Forgets what it has heard. The counts of samples and of overs go on.
-    pub(super) fn restart(&mut self) {
-        self.store = Store::new(self.store.layout);
-        self.watch = Watch::new(self.store.layout);
+    /// The newest tick that a layer has.
+    pub(super) fn now(&self, layer: Layer) -> u64 {
+        self.store.end().saturating_sub(if layer == Layer::Top { 0 } else { self.lag })
+    }
+
+    /// What gives the input on which a tick is centred.
+    pub(super) fn clock(&self) -> impl Fn(u64) -> u64 + use<> {
+        let (layout, origin, taken) = (self.store.layout, self.origin, self.taken);
+        move |tick| origin + layout.input_at(tick).min(taken)
+    }
+
+    pub(super) fn process<S: Sample, R: SlotReceiver>(&mut self, mut samples: &[S], lent: &mut Lent<'_, '_, R>) {
+        self.taken += samples.len() as u64;
+        while self.store.pull(lent.parts.rings, &mut samples) {
+            self.frame(lent, false);
+        }
+    }
+
+    /// Ends every over, and forgets what it has heard. The counts of samples and of overs go on.
+    pub(super) fn flush<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
+        let layout = self.store.layout;
+        // Silence fills up the frame.
+        while !self.store.pull(lent.parts.rings, &mut &[0i16; 64][..]) {}
+        self.frame(lent, true);
+        self.end_all(Layer::Top, lent);
+        while layout.deep && self.lag > 0 {
+            self.lag = self.lag.saturating_sub(layout.hop().into());
+            self.survey(Layer::Beneath, lent);
+            self.search_and_copy(Layer::Beneath, self.lag == 0, lent);
+        }
+        self.end_all(Layer::Beneath, lent);
+
+        for view in &mut lent.parts.views {
+            [&mut *view.means, view.fresh, view.waiting].into_iter().for_each(|part| part.fill(0));
+        }
+        lent.slots.clear();
+        self.store = Store::new(layout);
+        self.watch = Watch::new(layout);
         self.surveyed_at = 0;
+        self.lag = layout.ticks_in(BENEATH_MILLISECONDS);
         self.origin += core::mem::take(&mut self.taken);
     }
 
-    /// The input on which a sample of a sub-band is centred.
-    pub(super) fn input_at(&self, sample: u64) -> u64 {
-        self.origin + self.store.layout.input_at(sample).min(self.taken)
-    }
-
     /// Works on the newest frame, which may be the `last`.
-    pub(super) fn frame<R: SlotReceiver>(
-        &mut self,
-        slots: &mut [Slot<R>],
-        parts: &mut Parts<'_>,
-        last: bool,
-        output: &mut Output<'_>,
-    ) {
+    fn frame<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>, last: bool) {
         let (layout, now) = (self.store.layout, self.store.end());
-        parts.fresh.iter_mut().for_each(|frames| *frames = frames.saturating_add(1));
+        for view in &mut lent.parts.views {
+            view.fresh.iter_mut().for_each(|frames| *frames = frames.saturating_add(1));
+        }
         if !last && !now.is_multiple_of(layout.hop().into()) {
             return;
         }
-        let input_at = |sample: u64| self.origin + layout.input_at(sample).min(self.taken);
-        self.watch.advance((&self.store, parts.rings), (parts.watched, &mut self.analyser), last, |heard| {
-            let (mode, reverse, carrier_hz) = (heard.mode, heard.reverse, heard.carrier_hz);
-            output(Report::Rsid { mode, reverse, carrier_hz, sample: input_at(heard.end) });
-        });
-        survey::measure(&self.store, parts.rings, &mut self.analyser, parts.levels);
-        survey::average(&layout, parts.levels, parts.means);
-        let (passband, sample) = (layout.passband(), self.input_at(now - FRAME as u64));
-        let (levels, low_hz) =
-            (&parts.levels[passband.start as usize..passband.end as usize], layout.hz_at(passband.start));
-        output(Report::Spectrum(Spectrum { levels, low_hz, bin_hz: layout.bin_hz(), sample }));
+        self.watch_for_rsid(lent, last);
+        self.survey(Layer::Top, lent);
+        let (passband, sample) = (layout.passband(), self.clock()(now - FRAME as u64));
+        let levels = &lent.parts.levels[passband.start as usize..passband.end as usize];
+        let (low_hz, bin_hz) = (layout.hz_at(passband.start), layout.bin_hz());
+        (lent.output)(Report::Spectrum(Spectrum { levels, low_hz, bin_hz, sample }));
 
-        slots.iter_mut().for_each(|slot| self.copy(slot, parts, false, output));
-        let due = (now - self.surveyed_at) * u64::from(layout.decimation()) >= u64::from(layout.rate) * 3 / 4;
-        if (last || due) && !slots.is_empty() {
+        self.copy_all(lent);
+        if layout.deep {
+            self.survey(Layer::Beneath, lent);
+        }
+        if last || now - self.surveyed_at >= layout.ticks_in(SURVEY_MILLISECONDS) {
             self.surveyed_at = now;
-            // Wide modes go first, since a narrow hump may be part of one.
-            (0..MODES.len()).rev().for_each(|rate| self.search(slots, parts, rate, last, output));
+            self.search_and_copy(Layer::Top, last, lent);
+            if layout.deep {
+                self.search_and_copy(Layer::Beneath, false, lent);
+            }
+        }
+        self.report_meters(lent);
+    }
+
+    fn survey<R>(&mut self, layer: Layer, Lent { parts, .. }: &mut Lent<'_, '_, R>) {
+        survey::measure((&self.store, parts.rings), self.now(layer), &mut self.analyser, parts.levels);
+        survey::average(&self.store.layout, parts.levels, parts.views[layer as usize].means);
+    }
+
+    fn search_and_copy<R: SlotReceiver>(&mut self, layer: Layer, last: bool, lent: &mut Lent<'_, '_, R>) {
+        if lent.slots.len() > 0 {
+            self.search(layer, last, lent);
+            self.copy_all(lent);
+        }
+    }
+
+    fn watch_for_rsid<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>, last: bool) {
+        // No more than 16 bursts wait in a watch.
+        let (parts, mut heard) = (&mut lent.parts, heapless::Vec::<Announcement, 32>::new());
+        self.watch.advance((&self.store, parts.rings), (parts.watched, &mut self.analyser), last, |announcement| {
+            _ = heard.push(announcement);
+        });
+        for announcement @ Announcement { mode, reverse, carrier_hz, end } in heard {
+            (lent.output)(Report::Rsid { mode, reverse, carrier_hz, sample: self.clock()(end) });
+            if self.role == Role::Scanner {
+                self.follow(&announcement, lent);
+            }
         }
     }
 }

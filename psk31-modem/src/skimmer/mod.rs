@@ -1,32 +1,47 @@
-//! The types that listen to a whole passband: the skimmer and the waterfall. In the skimmer, data flows one way:
+//! The types that listen to a whole passband: the skimmer, the scanner and the waterfall. The first two share one engine:
 //!
 //! ```text
-//! store ─┬─► survey ─ humps ─► search ─ findings ─► stations ─► reports
-//!        │                       ▲▼                    ▲▼          ▲
-//!        │                  probe, tally              slot         │
-//!        └─► rsid ─────────────────────────────────────────────────┘
+//! store ─┬─► survey ─► humps, combs ─► search ─► probe, identify ─► stations ─► reports
+//!   ▲    ├─► rsid ─────────────────────────────────────────────────►   ▲▼
+//!   │    └─► synthesis, tuning ────────────────────────────────────► slots, tenant
+//!   └─────── replica ◄───────────────────────────────────────────────────┘
 //! ```
 //!
-//! The store splits the input into sub-bands and keeps six seconds of each. The survey finds humps in their spectrum, a
-//! probe tries modes on a hump, and a slot decodes a station from its start.
+//! The store splits the input into sub-bands and keeps some seconds of each. The search finds likely places in their
+//! spectrum, and has modes tried there. A slot then decodes the station from its start, and holds its bytes until they
+//! prove it real. In a deep search, a replica of the station is subtracted from the store.
 
+mod budget;
+mod combs;
 mod engine;
 mod handle;
+mod humps;
+mod identify;
+mod layout;
+mod parity;
 mod parts;
 mod probe;
+mod replica;
 mod report;
 mod rsid;
+mod scanner;
 mod search;
 mod settings;
 mod slot;
+mod slots;
+mod spelling;
 mod stations;
 mod store;
 mod survey;
+mod synthesis;
 mod tally;
+mod tenant;
+mod tuning;
 mod waterfall;
 
 pub use handle::Skimmer;
-pub use report::{Report, Spectrum, Station};
+pub use report::{Over, Report, Spectrum, Station};
+pub use scanner::Scanner;
 pub use settings::ScanSettings;
-pub use slot::Slot;
+pub use slot::{MultiSlot, Slot};
 pub use waterfall::Waterfall;

@@ -1,30 +1,45 @@
-//! Which mode a hump is in. Each is tried on the recent samples, and the one that leaves least unexplained wins.
+//! Which basic mode a hump is in. Each is tried on the recent samples, and the one that leaves least unexplained wins.
 
-use super::settings::FRAME;
-use super::slot::{Role, Tuning, tune};
 use super::store::Store;
 use super::tally::Tally;
-use crate::{Event, Mode, Receiver};
+use super::tuning::Tuning;
+use crate::{Event, Meters, Mode, SlotReceiver};
 use psk31_dsp::fixed::log2;
 
-/// BPSK and QPSK, by rising baud rate.
-pub(super) const MODES: [[Mode; 2]; 4] = [
-    [Mode::BPSK31, Mode::QPSK31],
-    [Mode::BPSK63, Mode::QPSK63],
-    [Mode::BPSK125, Mode::QPSK125],
-    [Mode::BPSK250, Mode::QPSK250],
+/// The basic modes of one baud rate.
+pub(super) struct Rate {
+    pub(super) bpsk: Mode,
+    qpsk: Option<Mode>,
+}
+
+pub(super) const RATES: [Rate; 6] = [
+    Rate { bpsk: Mode::BPSK31, qpsk: Some(Mode::QPSK31) },
+    Rate { bpsk: Mode::BPSK63, qpsk: Some(Mode::QPSK63) },
+    Rate { bpsk: Mode::BPSK125, qpsk: Some(Mode::QPSK125) },
+    Rate { bpsk: Mode::BPSK250, qpsk: Some(Mode::QPSK250) },
+    Rate { bpsk: Mode::BPSK500, qpsk: Some(Mode::QPSK500) },
+    Rate { bpsk: Mode::BPSK1000, qpsk: None },
 ];
+
+/// How many of [`RATES`] fit in a sub-band.
+pub(super) const NARROW_RATES: usize = 4;
 
 /// Symbols of text that a decision needs. Idle is the same in BPSK and in QPSK.
 const TEXT_SYMBOLS: u32 = 40;
 
 /// How far back a trial starts, at least, in symbols and in milliseconds. It has to cover the time between surveys.
 const LOOK_SYMBOLS: u32 = 128;
-const LOOK_MILLISECONDS: u32 = 2000;
+const LOOK_MILLISECONDS: u32 = 1500;
 
 /// The least of a [`Tally`] that is believed, which a few good symbols give, and what leaves no doubt.
 const LEAST: i32 = 20 * 256;
 const PLENTY: i32 = 100 * 256;
+
+/// A faint signal earns no tally. It is believed if the squelch stays open for so many symbols.
+const LASTING_SYMBOLS: u32 = 96;
+
+/// The quality, in percent, of a signal that is explained too well to be a faster one.
+const CLEAR_PERCENT: u8 = 70;
 
 /// A mode that the squelch opened for.
 #[derive(Clone, Copy, Debug)]
@@ -35,111 +50,111 @@ pub(super) struct Finding {
     /// The logarithm of its SNR in a fixed width, and the best of its [`Tally`].
     pub(super) strength: i32,
     score: i32,
-    /// Whether its first byte was long enough ago.
+    /// Whether it has said enough.
     pub(super) ripe: bool,
-    /// Whether it explains too much to be a faster signal.
-    pub(super) clear: bool,
+    clear: bool,
     /// Whether it is all idle, or such good text that no other mode need be tried.
     settled: bool,
 }
 
+/// What a receiver made of the samples. Times are ticks.
+#[derive(Default)]
+struct Notes {
+    tally: Tally,
+    first_byte: Option<u64>,
+    /// The start of the newest over, and the meters then.
+    opening: Option<(u64, Option<Meters>)>,
+    longest: Option<Heard>,
+}
+
+#[derive(Clone, Copy)]
+struct Heard {
+    start: u64,
+    end: u64,
+    first_meters: Meters,
+    meters: Meters,
+}
+
+impl Notes {
+    fn push(&mut self, event: Event, meters_now: Option<Meters>) {
+        match (event, self.opening) {
+            (Event::Found { sample }, _) => self.opening = Some((sample, meters_now)),
+            (Event::Symbol { point, shift, sample }, _) => self.tally.push(point, shift, sample),
+            (Event::Byte { sample, .. }, _) => self.first_byte = self.first_byte.or(Some(sample)),
+            (Event::Lost { sample: end, meters }, Some((start, first))) => {
+                if end.saturating_sub(start) > self.longest.map_or(0, |heard| heard.end - heard.start) {
+                    self.longest = Some(Heard { start, end, first_meters: first.unwrap_or(meters), meters });
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
 pub(super) struct Probe<'a> {
-    pub(super) receiver: &'a mut Receiver,
-    pub(super) store: &'a Store,
-    pub(super) rings: &'a [i16],
-    /// No earlier sample is looked at.
+    pub(super) stored: (&'a Store, &'a [i16]),
+    /// The ticks that may be looked at.
     pub(super) earliest: u64,
+    pub(super) now: u64,
+    /// How many of [`RATES`] may be tried.
+    pub(super) rates: usize,
     /// Whether the input has ended, so that there is no use in waiting.
     pub(super) last: bool,
-    /// Whether the hump may be a far sideband of something much stronger, and so needs more proof.
-    pub(super) shaded: bool,
+    /// See [`Tuning::work`].
+    pub(super) work: i64,
 }
 
 impl Probe<'_> {
-    /// The mode of the hump at `bin`, which looks to have the rate of `MODES[rate]`. If it is not ripe, ask again later.
-    pub(super) fn identify(&mut self, bin: i32, rate: usize) -> Option<Finding> {
-        let first = self.best(bin, rate)?;
+    /// The mode of the hump at `bin`, which looks to have the rate of `RATES[rate]`. If it is not ripe, ask again later.
+    pub(super) fn identify(&mut self, receiver: &mut impl SlotReceiver, bin: i32, rate: usize) -> Option<Finding> {
+        let first = self.best(receiver, bin, rate)?;
         if !first.ripe {
             return Some(first);
         }
         // A signal copies in a fashion at any faster rate, and poorly at half its own.
-        let others = (0..rate + if first.clear { 0 } else { 2 }).filter(|&other| other != rate);
-        let findings = others.filter_map(|other| self.best(first.tuning.bin, other)).chain([first]);
-        let merit = |finding: &Finding| finding.strength - log2(finding.tuning.mode.baud.symbols_in(1000)) * 3 / 4;
-        findings.max_by_key(merit)
+        let others = (0..self.rates.min(rate + if first.clear { 0 } else { 2 })).filter(|&other| other != rate);
+        let findings = others.filter_map(|other| self.best(receiver, first.tuning.bin, other)).chain([first]);
+        findings.max_by_key(|finding| finding.strength - log2(finding.tuning.baud()) * 3 / 4)
     }
 
-    fn best(&mut self, bin: i32, rate: usize) -> Option<Finding> {
-        let (&[bpsk, qpsk], layout) = (MODES.get(rate)?, &self.store.layout);
-        let inputs = (LOOK_SYMBOLS * (layout.rate * bpsk.baud.seconds() / bpsk.baud.symbols()))
-            .max(LOOK_MILLISECONDS * layout.rate / 1000);
-        let start = self.store.end().saturating_sub((inputs / layout.decimation()).into()).max(self.earliest);
-        let (plain, _) = self.copy(Tuning { mode: bpsk, reverse: false, bin }, start);
-        if plain.is_some_and(|finding| finding.settled) {
-            return plain;
-        }
+    fn best(&mut self, receiver: &mut impl SlotReceiver, bin: i32, rate: usize) -> Option<Finding> {
+        let Rate { bpsk, qpsk } = RATES[rate];
+        let (plain, _) = self.copy(receiver, Tuning { mode: bpsk, reverse: false, bin });
+        let Some(qpsk) = qpsk.filter(|_| !plain.is_some_and(|finding| finding.settled)) else { return plain };
         // Many symbols fit even in the wrong sense, so if none does, there is only noise.
-        let (normal, fits) = self.copy(Tuning { mode: qpsk, reverse: false, bin }, start);
-        let reversed = fits.then(|| self.copy(Tuning { mode: qpsk, reverse: true, bin }, start).0).flatten();
+        let (normal, fits) = self.copy(receiver, Tuning { mode: qpsk, reverse: false, bin });
+        let reversed = fits.then(|| self.copy(receiver, Tuning { mode: qpsk, reverse: true, bin }).0).flatten();
         [normal, reversed, plain].into_iter().flatten().max_by_key(|finding| finding.score)
     }
 
     /// What a trial found, and whether any symbol fitted.
-    fn copy(&mut self, tuning: Tuning, start: u64) -> (Option<Finding>, bool) {
-        let (layout, baud) = (&self.store.layout, tuning.mode.baud);
-        tune(self.receiver, layout, &tuning, Role::Trial, start);
-        let (mut tally, mut first_found) = (Tally::default(), u64::MAX);
-        let (mut found, mut first_byte, mut heard, mut best) = (start, None, 0, None);
-        let mut note = |event: Event| match event {
-            Event::Found { sample } => {
-                found = sample;
-                first_found = first_found.min(sample);
+    fn copy(&mut self, receiver: &mut impl SlotReceiver, tuning: Tuning) -> (Option<Finding>, bool) {
+        let layout = &self.stored.0.layout;
+        let ticks = |symbols: u32| layout.ticks_of(symbols, tuning.mode.baud);
+        let look = ticks(LOOK_SYMBOLS << u32::from(layout.deep)).max(layout.ticks_in(LOOK_MILLISECONDS));
+        let (start, mut notes) = (self.now.saturating_sub(look).max(self.earliest), Notes::default());
+        tuning.tune(receiver, layout, start);
+        let (engine, on_ticks) = (receiver.engine_mut(), |event: Event| event.retime(|sample| tuning.tick_at(sample)));
+        let played = tuning.play(self.stored, (start, self.now), |mut block| {
+            while let Some(event) = engine.pull(&mut block) {
+                notes.push(on_ticks(event), engine.meters());
             }
-            Event::Symbol { point, shift, sample } => tally.push(point, shift, sample),
-            Event::Byte { sample, .. } => first_byte = first_byte.or(Some(sample)),
-            Event::Lost { sample, meters } if sample.saturating_sub(found) > heard => {
-                heard = sample - found;
-                best = Some((meters, sample));
-            }
-            _ => {}
-        };
-        let mut opening = None;
-        self.store.read(self.rings, tuning.bin as usize / FRAME, start..self.store.end(), |mut block| {
-            while let Some(event) = self.receiver.pull(&mut block) {
-                if let Event::Found { sample } = event {
-                    opening = self.receiver.meters().map(|meters| (sample, meters));
-                }
-                note(event);
-            }
+            true
         });
-        self.receiver.flush(note);
+        core::iter::from_fn(|| engine.pull_last()).for_each(|event| notes.push(on_ticks(event), None));
+        self.work += tuning.work(layout, played);
 
-        let (Some((meters, heard_to)), now) = (best, self.store.end()) else { return (None, tally.best > 0) };
-        let symbols = |from: u64, to: u64| {
-            to.saturating_sub(from) as u32 * layout.decimation() / (layout.rate * baud.seconds() / baud.symbols())
-        };
-        let first_meters =
-            opening.filter(|&(sample, _)| sample == heard_to - heard).map_or(meters, |(_, meters)| meters);
-        let (strength, text) = (meters.log_fit(), first_byte.is_some());
-        // Until then, the slowest mode has had no chance to show that it fits better.
-        let is_old = now.saturating_sub(first_found) * u64::from(layout.decimation()) > u64::from(layout.rate) * 5 / 4;
-        let clear = meters.quality_percent() > 70;
+        let Notes { tally, first_byte, longest: Some(heard), .. } = notes else { return (None, notes.tally.best > 0) };
+        let has_text = first_byte.is_some_and(|first| self.last || self.now.saturating_sub(first) >= ticks(TEXT_SYMBOLS));
+        let is_on = self.now.saturating_sub(heard.end) < ticks(8);
         let finding = Finding {
-            first: tuning.moved(layout, &first_meters),
-            tuning: tuning.moved(layout, &meters),
-            strength,
+            first: tuning.moved(layout, &heard.first_meters),
+            tuning: tuning.moved(layout, &heard.meters),
+            strength: heard.meters.log_fit(),
             score: tally.best,
-            ripe: first_byte.is_some_and(|first| self.last || (symbols(first, now) >= TEXT_SYMBOLS && is_old))
-                && tally.best
-                    > if self.shaded {
-                        PLENTY * 3 / 4
-                    } else if clear {
-                        LEAST
-                    } else {
-                        PLENTY / 2
-                    },
-            clear,
-            settled: symbols(heard_to, now) < 8 && (!text || tally.best > PLENTY + 4096 * tally.faults as i32),
+            ripe: has_text && (tally.best > LEAST || heard.end - heard.start > ticks(LASTING_SYMBOLS)),
+            clear: heard.meters.quality_percent() > CLEAR_PERCENT,
+            settled: is_on && (first_byte.is_none() || i64::from(tally.best - PLENTY) > 4096 * i64::from(tally.faults)),
         };
         (Some(finding), true)
     }

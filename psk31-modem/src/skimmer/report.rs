@@ -1,8 +1,8 @@
 //! What a skimmer reports.
 
-use crate::{Event, Mode};
+use crate::{Event, Meters, Mode};
 
-/// Something that a [`Skimmer`](super::Skimmer) heard.
+/// Something that a [`Skimmer`](super::Skimmer) or a [`Scanner`](super::Scanner) heard.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Report<'a> {
@@ -20,9 +20,9 @@ pub enum Report<'a> {
         /// That station's carrier.
         carrier_hz: f32,
     },
-    /// An RSID burst has named a mode. The skimmer copies only what it would have found anyway. For any other mode, give
-    /// an [`AnyReceiver`](crate::AnyReceiver) the samples from `sample` on, which is up to 1.5 s ago. Until that
-    /// over ends, ignore new stations within its [`Mode::bandwidth_hz`]: parts of it can pass for BPSK.
+    /// An RSID burst has named a mode. A `Scanner` goes on to copy it. A `Skimmer` copies only what it would have found
+    /// anyway: for any other mode, give an [`AnyReceiver`](crate::AnyReceiver) the samples from `sample` on, which is up
+    /// to 1.5 s ago.
     #[non_exhaustive]
     Rsid {
         /// The mode.
@@ -36,6 +36,44 @@ pub enum Report<'a> {
     },
     /// The next row of a waterfall. There are two to five a second.
     Spectrum(Spectrum<'a>),
+    /// A station's meters, two to five times a second while its over lasts. A `Skimmer` does not report these.
+    #[non_exhaustive]
+    Meters {
+        /// Whose they are.
+        station: Station,
+        /// The meters.
+        meters: Meters,
+    },
+    /// A whole over, just before its [`Event::Lost`]. A `Skimmer` does not report these.
+    Over(Over<&'a [u8]>),
+}
+
+/// What one station sent in one turn. `Bytes` is a slice in a [`Report`], and a vector when it is kept.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Over<Bytes> {
+    /// Whose it is.
+    pub station: Station,
+    /// Its start, by counting the samples that were given.
+    pub start: u64,
+    /// Its end.
+    pub end: u64,
+    /// The meters when it was last heard well.
+    pub meters: Meters,
+    /// Its mean power against that of a full-scale I/Q tone. A tuned receiver does not measure that.
+    pub power_db: Option<f32>,
+    /// They come from a stranger: see [`varicode::text`] before showing them.
+    pub bytes: Bytes,
+    /// Whether more of it follows. A `Scanner` has room for 1024 bytes of each over, and reports a longer one in parts.
+    pub is_continued: bool,
+}
+
+impl<Bytes> Over<Bytes> {
+    /// The same over with its bytes in another form: `over.map(<[u8]>::to_vec)` keeps one.
+    pub fn map<Other>(self, convert: impl FnOnce(Bytes) -> Other) -> Over<Other> {
+        let Self { station, start, end, meters, power_db, bytes, is_continued } = self;
+        Over { station, start, end, meters, power_db, bytes: convert(bytes), is_continued }
+    }
 }
 
 /// The sender of one over.
@@ -51,15 +89,17 @@ pub struct Station {
     pub reverse: bool,
     /// Its carrier when it was found, to 2 Hz. The meters of [`Event::Lost`] are more exact.
     pub carrier_hz: f32,
+    /// The channel that it is on, counted from 0. Only a `Monitor` has more than one.
+    pub channel: u8,
 }
 
 /// The power in each bin of the passband, over the last half second or so.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spectrum<'a> {
-    pub(super) levels: &'a [i16],
-    pub(super) low_hz: f32,
-    pub(super) bin_hz: f32,
-    pub(super) sample: u64,
+    pub(crate) levels: &'a [i16],
+    pub(crate) low_hz: f32,
+    pub(crate) bin_hz: f32,
+    pub(crate) sample: u64,
 }
 
 impl Spectrum<'_> {
@@ -67,6 +107,12 @@ impl Spectrum<'_> {
     pub fn decibels(&self) -> impl ExactSizeIterator<Item = f32> {
         // Full scale is 2^15, the window's gain is 2^13, and a level is a base-2 logarithm in Q8.
         self.levels.iter().map(|&level| (f32::from(level) / 256.0 - 56.0) * (10.0 * core::f32::consts::LOG10_2))
+    }
+
+    /// The same as powers, on a scale of their own.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn powers(&self) -> impl Iterator<Item = u64> {
+        self.levels.iter().copied().map(super::survey::linear)
     }
 
     /// The frequency of the first bin.

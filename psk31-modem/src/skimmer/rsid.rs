@@ -3,7 +3,7 @@
 //! Twice in each tone's length, a transform gives a row of levels, and for each frequency the strongest of the 16 tones
 //! that would start there. Any three tones name a code word, so five look-ups find the few that are worth checking.
 
-use super::settings::Layout;
+use super::layout::Layout;
 use super::store::Store;
 use crate::Mode;
 use crate::rsid::{ESCAPE, ESCAPE_GAP, Id, RATE_HZ, TONES, tones};
@@ -79,6 +79,7 @@ pub(crate) struct Heard {
 }
 
 /// A mode that was announced.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Announcement {
     pub(crate) mode: Mode,
     pub(crate) reverse: bool,

@@ -1,89 +1,233 @@
-//! A station's life in a slot: it is admitted, copied, and let go.
+//! A station's life in a slot: it is admitted, copied, judged, and let go.
 
-use super::engine::{Engine, Output};
-use super::parts::Parts;
-use super::probe::Finding;
-use super::settings::FRAME;
-use super::slot::{Role, Tenant, tune};
-use super::{Report, Slot, Station};
-use crate::{Event, SlotReceiver};
+use super::engine::{Engine, Lent, Role};
+use super::layout::FRAME;
+use super::parts::Layer;
+use super::replica::Place;
+use super::rsid::Announcement;
+use super::slots::Ear;
+use super::tenant::{Reporter, Source, Stage, Tenant};
+use super::tuning::{BLOCK, Tuning};
+use super::{Report, survey};
+use crate::{Afc, Event, Meters, SlotReceiver};
+use psk31_dsp::fixed::Short;
 
 /// How much stronger a station must be to take another's slot: 1.5 dB.
 const USURP: i32 = 128;
 
-/// Samples after which a slot is freed if its over has not begun.
-const PATIENCE: u64 = 8 * FRAME as u64;
+/// How long a slot waits for an over to begin, and for one that RSID has announced.
+const PATIENCE_MILLISECONDS: u32 = 2000;
+const RSID_PATIENCE_MILLISECONDS: u32 = 30_000;
+
+/// An engine's [`Reporter`].
+macro_rules! reporter {
+    ($engine:expr, $output:expr) => {
+        &mut Reporter { output: $output, input_at: &$engine.clock(), has_extras: $engine.role == Role::Scanner }
+    };
+}
 
 impl Engine {
-    /// Gives a station a free slot, or that of a weaker one, and copies it from its start.
-    pub(super) fn admit<R: SlotReceiver>(
-        &mut self,
-        slots: &mut [Slot<R>],
-        parts: &mut Parts<'_>,
-        finding: &Finding,
-        output: &mut Output<'_>,
-    ) {
-        let (layout, Finding { first, tuning, strength, .. }) = (self.store.layout, *finding);
-        let carrier_hz = layout.hz_at(tuning.bin);
-        let claim = |slot: &Slot<R>| slot.tenant.map_or(i32::MIN, |tenant| tenant.strength + USURP);
-        let Some(slot) = slots.iter_mut().min_by_key(|slot| claim(slot)).filter(|slot| claim(slot) < strength) else {
-            return output(Report::Full { carrier_hz });
+    /// Gives a station a free slot, or that of a weaker one.
+    pub(super) fn admit<R: SlotReceiver>(&mut self, tenant: Tenant, lent: &mut Lent<'_, '_, R>) {
+        let layout = self.store.layout;
+        let claim = |index: &usize| match lent.slots.tenant(*index) {
+            None => (i32::MIN, 0),
+            Some(other) if !other.is_present() => (i32::MIN, other.tick()),
+            Some(other) => (other.strength + USURP, 0),
         };
-        if let Some(tenant) = slot.tenant {
-            output(Report::Full { carrier_hz: tenant.station.carrier_hz });
-            self.copy(slot, parts, true, output);
+        let weakest = lent.slots.fit_for(tenant.first.mode).min_by_key(claim);
+        let Some(index) = weakest.filter(|index| claim(index).0 < tenant.strength) else {
+            return (lent.output)(Report::Full { carrier_hz: layout.hz_at(tenant.tuning.bin) });
+        };
+        if let Some(other) = lent.slots.tenant(index).filter(|other| other.stage == Stage::Listed) {
+            (lent.output)(Report::Full { carrier_hz: other.station().carrier_hz });
+            self.end(index, lent);
         }
-        let next = self.earliest(parts, tuning.bin);
-        tune(&mut slot.receiver, &layout, &first, Role::Tenant, next);
-        crate::rx::equalise::configure(&mut slot.equaliser, first.mode);
-        let station = Station { id: 0, mode: tuning.mode, reverse: tuning.reverse, carrier_hz };
-        slot.tenant = Some(Tenant { station, first, tuning, strength, next, since: self.store.end(), open: false });
-        self.copy(slot, parts, false, output);
+        let start = tenant.tick();
+        lent.slots.let_to(index, tenant, &layout, start);
     }
 
-    /// Brings a slot up to date, and frees it when its over has ended, or if it has to `leave`.
-    pub(super) fn copy<R: SlotReceiver>(
-        &mut self,
-        slot: &mut Slot<R>,
-        parts: &mut Parts<'_>,
-        leave: bool,
-        output: &mut Output<'_>,
-    ) {
-        let Slot { receiver, equaliser, tenant: Some(tenant) } = slot else { return };
-        let (now, start, band) = (self.store.end(), tenant.next, tenant.first.bin as usize / FRAME);
-        let (mut overs, mut ended_at) = (self.overs, None);
-        let mut report = |event: Event| {
-            match event {
-                // What comes after the over may be in another mode, so it has to be found afresh.
-                _ if ended_at.is_some() => return,
-                Event::Found { .. } => {
-                    tenant.station.id = overs;
-                    tenant.open = true;
-                    overs += 1;
-                }
-                Event::Lost { sample, .. } => ended_at = Some(sample),
-                _ => {}
+    /// Starts a receiver for a mode that RSID has announced. Whatever was in its way has ended.
+    pub(super) fn follow<R: SlotReceiver>(&mut self, heard: &Announcement, lent: &mut Lent<'_, '_, R>) {
+        let layout = self.store.layout;
+        let tuning = Tuning { mode: heard.mode, reverse: heard.reverse, bin: layout.bin_at(heard.carrier_hz) };
+        for index in 0..lent.slots.len() {
+            if lent.slots.tenant(index).is_some_and(|other| other.tuning.bins(&layout).contains(&tuning.bin)) {
+                self.end(index, lent);
             }
-            output(Report::Heard { station: tenant.station, event: event.retime(|sample| self.input_at(sample)) });
-        };
-        self.store.read(parts.rings, band, start..now, |mut block| {
-            core::iter::from_fn(|| receiver.engine_mut().pull_through(&mut block, equaliser)).for_each(&mut report);
-        });
-        core::iter::from_fn(|| leave.then(|| receiver.engine_mut().pull_last_through(equaliser))?).for_each(report);
-        tenant.next = now;
-        if let Some(meters) = receiver.engine().meters().filter(|_| ended_at.is_none()) {
-            tenant.tuning = tenant.first.moved(&self.store.layout, &meters);
         }
-        self.overs = overs;
+        if layout.carriers(tuning.reach(&layout) * 7 / 8).contains(&tuning.bin) {
+            let start = heard.end.clamp(self.store.start(), self.store.end());
+            self.admit(Tenant::new(Source::Rsid, Layer::Top, tuning, start, self.store.end()), lent);
+        }
+    }
 
-        if let Some(end) = ended_at {
-            let (bin, reach) = (tenant.tuning.bin, 2 * self.reach(tenant.tuning.mode));
-            let fresh = (now.saturating_sub(end) / FRAME as u64).min(i16::MAX as u64) as i16;
-            let near = parts.fresh.iter_mut().take((bin + reach + 1) as usize).skip((bin - reach).max(0) as usize);
+    /// Brings every slot up to date. They go a frame at a time, side by side, so that their bytes can be compared.
+    pub(super) fn copy_all<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
+        loop {
+            let behind = lent.slots.present().filter(|tenant| tenant.tick() < self.now(tenant.layer));
+            let Some(oldest) = behind.map(Tenant::tick).min() else { return };
+            (0..lent.slots.len()).for_each(|index| self.copy(index, Some(oldest + FRAME as u64), lent));
+            (0..lent.slots.len()).for_each(|index| self.judge(index, lent));
+        }
+    }
+
+    /// Ends the over of every station in a layer.
+    pub(super) fn end_all<R: SlotReceiver>(&mut self, layer: Layer, lent: &mut Lent<'_, '_, R>) {
+        let is_meant = |lent: &Lent<'_, '_, R>, index| lent.slots.tenant(index).is_some_and(|own| own.layer == layer);
+        for index in 0..lent.slots.len() {
+            if is_meant(lent, index) {
+                self.copy(index, None, lent);
+            }
+        }
+        for index in 0..lent.slots.len() {
+            if is_meant(lent, index) {
+                self.end(index, lent);
+            }
+        }
+    }
+
+    fn end<R: SlotReceiver>(&mut self, index: usize, lent: &mut Lent<'_, '_, R>) {
+        // A flush may give more bytes than a tenant holds.
+        loop {
+            self.copy(index, None, lent);
+            let has_more = lent.slots.open(index).is_some_and(|(tenant, _)| tenant.needs_verdict());
+            self.judge(index, lent);
+            if !has_more || lent.slots.tenant(index).is_some_and(|tenant| tenant.needs_verdict()) {
+                break;
+            }
+        }
+        lent.slots.open(index).into_iter().for_each(|(tenant, _)| tenant.stage = Stage::Gone { was_listed: false });
+    }
+
+    pub(super) fn is_subtracted(&self, tenant: &Tenant) -> bool {
+        self.store.layout.deep && tenant.layer == Layer::Top && !tenant.first.is_wide()
+    }
+
+    /// Runs a slot's receiver until a tick, or with `None`, flushes it. It stops early if the station has to be judged.
+    fn copy<R: SlotReceiver>(&mut self, index: usize, until: Option<u64>, lent: &mut Lent<'_, '_, R>) {
+        let (Some((tenant, mut ear)), layout) = (lent.slots.open(index), self.store.layout) else { return };
+        let (tuning, is_subtracted) = (tenant.first, self.is_subtracted(tenant));
+        let mut pull = |tenant: &mut Tenant, samples: Option<&mut &[Short]>| {
+            let event = ear.pull(samples)?.retime(|sample| tuning.tick_at(sample));
+            match (event, &mut ear) {
+                (Event::Bit { bit, sample }, Ear::Basic { replica, .. }) if is_subtracted => replica.push(bit, sample),
+                (Event::Lost { sample, meters }, _) => tenant.push(Event::new_lost(sample, self.placed(meters, &tuning))),
+                _ => tenant.push(event),
+            }
+            Some(())
+        };
+        if let Some(until) = until {
+            let (end, mut block) = (until.min(self.now(tenant.layer)) * tuning.samples_a_tick(), [Short::default(); BLOCK]);
+            while tenant.next < end && !(tenant.end.is_some() || (tenant.needs_verdict() && tenant.is_real())) {
+                let block = &mut block[..(end - tenant.next).min(BLOCK as u64) as usize];
+                tuning.read((&self.store, lent.parts.rings), tenant.next, block);
+                let mut unread = &*block;
+                while pull(tenant, Some(&mut unread)).is_some() && !tenant.needs_verdict() {}
+                tenant.next += (block.len() - unread.len()) as u64;
+                if tenant.needs_verdict() {
+                    break;
+                }
+            }
+        } else {
+            while !tenant.needs_verdict() && pull(tenant, None).is_some() {}
+        }
+        if let Some(meters) = tenant.end.map(|(_, meters)| meters).or(ear.meters()) {
+            tenant.tuning = tuning.moved(&layout, &meters);
+        }
+        if let Some(tick) = tenant.due_for_measurement() {
+            let end = (tick + FRAME as u64 / 2).max(self.store.start() + 2 * FRAME as u64).min(self.store.end());
+            let stored = (&self.store, &*lent.parts.rings);
+            tenant.push_power(survey::power(stored, &mut self.analyser, tenant.tuning.bins(&layout), end));
+        }
+    }
+
+    /// Meters that count from 0 Hz of the input.
+    fn placed(&self, meters: Meters, tuning: &Tuning) -> Meters {
+        meters.with_carrier_hz(self.store.layout.hz_at(tuning.bin))
+    }
+
+    /// Lists a station that has been proven, reports what a listed one has sent, and lets go of one that has ended.
+    fn judge<R: SlotReceiver>(&mut self, index: usize, lent: &mut Lent<'_, '_, R>) {
+        let Some(tenant) = lent.slots.tenant(index).filter(|tenant| tenant.is_present()) else { return };
+        let layout = self.store.layout;
+        let is_original = || !lent.slots.tenants().any(|other| tenant.is_copy_of(other, &layout));
+        if tenant.stage == Stage::OnTrial && tenant.is_proven() && is_original() {
+            self.list(index, lent);
+        }
+        let Some((tenant, ear)) = lent.slots.open(index) else { return };
+        if tenant.stage == Stage::Listed {
+            tenant.report(ear.meters().map(|meters| self.placed(meters, &tenant.first)), reporter!(self, lent.output));
+            self.subtract(index, lent);
+            return self.let_go_if_ended(index, lent);
+        }
+        if tenant.end.is_some() {
+            tenant.debug("dropped"); //DEBUG
+            tenant.end = None;
+            tenant.stage = Stage::Awaited;
+            tenant.forget();
+        }
+        let patience = if tenant.source == Source::Rsid { RSID_PATIENCE_MILLISECONDS } else { PATIENCE_MILLISECONDS };
+        let is_late = tenant.stage == Stage::Awaited && tenant.tick() > tenant.since + layout.ticks_in(patience);
+        if is_late || (tenant.is_refuted() && tenant.tick() >= tenant.since) {
+            tenant.stage = Stage::Gone { was_listed: false };
+        }
+    }
+
+    /// Lists a station, and lets go of those on trial in its place.
+    fn list<R: SlotReceiver>(&mut self, index: usize, lent: &mut Lent<'_, '_, R>) {
+        let (Some((tenant, ear)), layout) = (lent.slots.open(index), self.store.layout) else { return };
+        tenant.list(self.overs, &layout, reporter!(self, lent.output));
+        self.overs += 1;
+        if let Ear::Basic { receiver, .. } = ear {
+            receiver.engine_mut().set_symbol_events(self.is_subtracted(tenant));
+            if layout.afc == Afc::Off {
+                receiver.engine_mut().set_afc(Afc::Off);
+            }
+        }
+        let (tuning, layer) = (tenant.tuning, tenant.layer);
+        for other in 0..lent.slots.len() {
+            let is_in_the_way = |other: &&mut Tenant| {
+                other.is_present() && !other.is_real() && other.layer == layer && other.tuning.overlaps(&tuning, &layout)
+            };
+            if let Some(other) = lent.slots.tenant_mut(other).as_mut().filter(is_in_the_way) {
+                other.stage = Stage::Gone { was_listed: false };
+                other.forget();
+            }
+        }
+    }
+
+    fn subtract<R: SlotReceiver>(&self, index: usize, lent: &mut Lent<'_, '_, R>) {
+        let Some((tenant, Ear::Basic { receiver, replica, .. })) = lent.slots.open(index) else { return };
+        let heard = receiver.engine().meters().map(|meters| (receiver.engine().heard_to(), meters));
+        let Some((end, meters)) = tenant.end.or(heard).filter(|_| self.is_subtracted(tenant)) else { return };
+        let mut place = Place { store: &self.store, rings: lent.parts.rings, tuning: tenant.first, offset: meters.offset };
+        replica.advance((tenant.start, end), &mut place);
+        if tenant.end.is_some() {
+            replica.finish(&mut place);
+        }
+    }
+
+    /// What comes after an over may be in another mode, so it has to be found afresh, in the samples from its end on.
+    fn let_go_if_ended<R: SlotReceiver>(&self, index: usize, lent: &mut Lent<'_, '_, R>) {
+        let Some((tenant @ &mut Tenant { end: Some((end, _)), .. }, _)) = lent.slots.open(index) else { return };
+        tenant.stage = Stage::Gone { was_listed: true };
+        let (bin, layout) = (tenant.tuning.bin, &self.store.layout);
+        let reach = tenant.tuning.reach(layout) + layout.bins_in(600 * tenant.tuning.baud() as i32);
+        let fresh = (self.store.end().saturating_sub(end) / FRAME as u64).min(i16::MAX as u64) as i16;
+        for view in lent.parts.views.iter_mut().take(if self.is_subtracted(tenant) { 1 } else { 2 }) {
+            let near = view.fresh.iter_mut().take((bin + reach + 1) as usize).skip((bin - reach).max(0) as usize);
             near.for_each(|frames| *frames = fresh.min(*frames));
         }
-        if leave || ended_at.is_some() || (!tenant.open && now - tenant.since > PATIENCE) {
-            slot.tenant = None;
+    }
+
+    pub(super) fn report_meters<R: SlotReceiver>(&self, lent: &mut Lent<'_, '_, R>) {
+        for index in 0..lent.slots.len() {
+            if let Some((tenant, ear)) = lent.slots.open(index).filter(|(tenant, _)| tenant.is_real())
+                && let Some(meters) = ear.meters().map(|meters| self.placed(meters, &tenant.first))
+            {
+                reporter!(self, lent.output).extra(Report::Meters { station: tenant.station(), meters });
+            }
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The recent samples of each sub-band.
 
-use super::settings::{FRAME, Layout};
+use super::layout::{FRAME, Layout};
 use core::ops::Range;
 use psk31_dsp::fixed::Short;
-use psk31_dsp::{Channeliser, Complex, Sample};
+use psk31_dsp::{Channeliser, Complex, Phase, Sample};
 
 /// A filter bank, and the count of its outputs. They are kept in a lent ring for each sub-band, as I and Q in turn.
 #[derive(Clone)]
@@ -54,6 +54,18 @@ impl Store {
             }
         }
         false
+    }
+
+    /// The sample of a sub-band at a tick that is still held.
+    pub(crate) fn at_mut<'a>(&self, rings: &'a mut [i16], band: usize, tick: u64) -> &'a mut [i16; 2] {
+        &mut rings.as_chunks_mut().0[band * self.length() + (tick % self.length() as u64) as usize]
+    }
+
+    /// The angle that takes a sub-band's samples to the phase that they would have in the sub-band `lower` by so many,
+    /// at a time in quarters of a tick. The filter bank mixes by the input on which its window is centred.
+    pub(crate) fn turn_between(&self, lower: i32, quarter_ticks: u64) -> Phase {
+        let late = Phase::from_ratio(Channeliser::DELAY as i32 - 1, 2) + Phase::from_ratio(1, 2 * self.layout.ways);
+        (Phase::from_bits((quarter_ticks as u32) << 29) - late) * lower
     }
 
     /// Hands over the samples of a sub-band that are in a range, a block at a time.

@@ -1,34 +1,16 @@
-//! The spectrum, and the humps in it that may be PSK. A level is a base-2 logarithm of power in Q8, so 85 is 1 dB.
+//! The spectrum. A level is a base-2 logarithm of power in Q8, so 85 is 1 dB.
 //! In the logarithm, a crash or a strong neighbour counts for little.
 
-use super::settings::{FRAME, Layout};
+use super::layout::{FRAME, Layout};
 use super::store::Store;
-use psk31_demod::SymbolRate;
+use core::ops::RangeInclusive;
 use psk31_dsp::SpectrumAnalyser;
 use psk31_dsp::fft::hann;
 
-const DECIBEL: i32 = 85;
-
-/// How far a hump must stand over the lower of its feet. Less sends more noise to be probed. A signal at -12 dB has 8.
-const CONTRAST: i32 = 13 * DECIBEL / 2;
-
-/// How far a hump's shoulders may be under its top. Text has 5; a narrower mode or a carrier has more.
-const DROOP: i32 = 10 * DECIBEL;
-
-/// How far both tones of idle must stand over what is beside them.
-const TONES: i32 = 6 * DECIBEL;
-
-/// How far any part of the top may be from its mean. More is a narrower signal, or several.
-const RIPPLE: i32 = 5 * DECIBEL;
+pub(super) const DECIBEL: i32 = 85;
 
 /// A hump this far under the top of the spectrum may be an alias or a harmonic.
 const DYNAMIC_RANGE: i32 = 60 * DECIBEL;
-
-/// A hump this far under a near one may be its splatter.
-const SPLATTER: i32 = 36 * DECIBEL;
-
-/// Bins from the peak of a tone to where the window's main lobe has surely ended.
-const LOBE: usize = 3;
 
 /// Half of the Hann window.
 pub(super) static FADE: [i16; FRAME] = {
@@ -40,12 +22,10 @@ pub(super) static FADE: [i16; FRAME] = {
     fade
 };
 
-/// Writes the levels of the newest two frames.
-pub(super) fn measure(store: &Store, rings: &[i16], analyser: &mut SpectrumAnalyser, levels: &mut [i16]) {
+/// Writes the levels of the two frames before the tick `end`.
+pub(super) fn measure(stored: (&Store, &[i16]), end: u64, analyser: &mut SpectrumAnalyser, levels: &mut [i16]) {
     for (band, levels) in levels.chunks_exact_mut(FRAME).enumerate() {
-        let start = store.end().saturating_sub(2 * FRAME as u64);
-        (store.end() - start..2 * FRAME as u64).for_each(|_| analyser.extend(&[Default::default()]));
-        store.read(rings, band, start..store.end(), |block| analyser.extend(block));
+        load(stored, band, end, analyser);
         analyser.levels(&FADE, 2 * FRAME, FRAME * 3 / 2, levels);
     }
 }
@@ -61,101 +41,33 @@ pub(super) fn average(layout: &Layout, levels: &[i16], means: &mut [i16]) {
     }
 }
 
-/// Looks for the humps of one baud rate.
-pub(super) struct Humps<'a> {
-    means: &'a [i16],
-    /// The baud rate, in 16ths of a bin.
-    width: i32,
+/// The power in some bins, in the two frames before the tick `end`. Full scale is about 2^48.
+pub(super) fn power(
+    (store, rings): (&Store, &[i16]),
+    analyser: &mut SpectrumAnalyser,
+    bins: RangeInclusive<i32>,
+    end: u64,
+) -> u64 {
+    let (low, high) = ((*bins.start()).max(0) as usize, (*bins.end() as usize).min(store.layout.bins() - 1));
+    let (mut levels, mut sum) = ([0; FRAME], 0u64);
+    for band in low / FRAME..=high / FRAME {
+        let first = low.max(band * FRAME);
+        let levels = &mut levels[..=high.min((band + 1) * FRAME - 1) - first];
+        load((store, rings), band, end, analyser);
+        analyser.levels(&FADE, 2 * FRAME, FRAME * 3 / 2 + first % FRAME, levels);
+        sum += levels.iter().copied().map(linear).sum::<u64>();
+    }
+    sum
 }
 
-impl<'a> Humps<'a> {
-    pub(super) fn new(layout: &Layout, means: &'a [i16], baud: SymbolRate) -> Self {
-        Self { means, width: layout.bins_in((16_000 * baud.symbols() / baud.seconds()) as i32) }
-    }
+/// The power that a level stands for, over 2^8 and within 6%.
+pub(super) fn linear(level: i16) -> u64 {
+    ((256 + (level as u64 & 255)) << (level >> 8).clamp(0, 54)) >> 16
+}
 
-    /// Bins in so many hundredths of the baud rate.
-    #[inline]
-    fn span(&self, hundredths: i32) -> i32 {
-        (self.width * hundredths + 800) / 1600
-    }
-
-    /// Bins between the places that are worth a look.
-    pub(super) fn stride(&self) -> usize {
-        self.span(12).max(1) as usize
-    }
-
-    #[inline(always)]
-    fn levels(&self, bin: i32, from: i32, to: i32) -> &[i16] {
-        let last = self.means.len() as i32 - 1;
-        &self.means[(bin + self.span(from)).clamp(0, last) as usize..=(bin + self.span(to)).clamp(0, last) as usize]
-    }
-
-    #[inline(always)]
-    fn mean(&self, bin: i32, from: i32, to: i32) -> i32 {
-        let levels = self.levels(bin, from, to);
-        levels.iter().map(|&level| i32::from(level)).sum::<i32>() / levels.len() as i32
-    }
-
-    #[inline(always)]
-    fn highest(&self, bin: i32, from: i32, to: i32) -> i32 {
-        self.levels(bin, from, to).iter().fold(0, |most, &level| level.max(most)).into()
-    }
-
-    /// Whether text or idle seems to be centred here.
-    pub(super) fn is_at(&self, bin: i32) -> bool {
-        let top = self.text_at(bin).or_else(|| self.idle_at(bin)).or_else(|| self.under_a_tone(bin));
-        top.is_some_and(|top| top + SPLATTER > self.highest(bin, -300, 300))
-    }
-
-    /// Whether the hump at `bin` is 24 dB over that at `other`.
-    pub(super) fn dwarfs(&self, bin: i32, other: i32) -> bool {
-        self.highest(bin, -60, 60) > self.highest(other, -60, 60) + 24 * DECIBEL
-    }
-
-    /// Whether something within `reach` bins is so many decibels stronger.
-    pub(super) fn is_shaded(&self, bin: i32, reach: i32, decibels: i32) -> bool {
-        let (own, mut near) = (
-            self.highest(bin, -60, 60),
-            self.means.iter().take((bin + reach) as usize).skip((bin - reach).max(0) as usize),
-        );
-        near.any(|&level| i32::from(level) > own + decibels * DECIBEL)
-    }
-
-    /// The level of idle's two tones. A short over is little else.
-    fn idle_at(&self, bin: i32) -> Option<i32> {
-        let tone = |from: i32, to: i32, beside: [i32; 2]| {
-            let level = self.highest(bin, from, to);
-            beside.iter().all(|&from| level > self.mean(bin, from, from + 16) + TONES).then_some(level)
-        };
-        let (low, high) = (tone(-56, -44, [-88, -34])?, tone(44, 56, [72, 18])?);
-        ((low - high).abs() < 2 * RIPPLE).then_some(low.min(high))
-    }
-
-    /// The level of a hump that has a steady tone on it. A tone only adds power, so the hump shows in the lowest level.
-    fn under_a_tone(&self, bin: i32) -> Option<i32> {
-        let lowest = i32::from(*self.levels(bin, -45, 45).iter().min()?);
-        if lowest < self.mean(bin, 85, 110).min(self.mean(bin, -110, -85)) + CONTRAST {
-            return None;
-        }
-        let near = self.levels(bin, -80, 80);
-        let (place, &peak) = near.iter().enumerate().max_by_key(|&(_, level)| level)?;
-        let place = (bin + self.span(-80)).max(0) as usize + place;
-        let is_clear_at = |place: usize| self.means.get(place).is_some_and(|&level| i32::from(peak - level) > TONES);
-        (is_clear_at(place.wrapping_sub(LOBE)) && is_clear_at(place + LOBE)).then_some(lowest)
-    }
-
-    /// The level of the hump that text makes.
-    fn text_at(&self, bin: i32) -> Option<i32> {
-        let lower_side = |from: i32, to: i32| self.mean(bin, from, to).min(self.mean(bin, -to, -from));
-        let (top, foot) = (self.mean(bin, -30, 30), lower_side(85, 110));
-        if top < foot + CONTRAST {
-            return None;
-        }
-        let (shoulder, body) = (lower_side(35, 55), |away: i32| self.mean(bin + away * self.stride() as i32, -55, 55));
-        let parts = [-30, -18, -6, 6, 18].map(|from| self.mean(bin, from, from + 12));
-        let fits = parts.iter().all(|part| (part - top).abs() < RIPPLE)
-            && shoulder > (top - DROOP).max(foot + DECIBEL)
-            && (1..=3).all(|away| body(0) > body(-away) && body(0) >= body(away));
-        fits.then_some(top)
-    }
+/// Gives the analyser the two frames of a sub-band before the tick `end`.
+fn load((store, rings): (&Store, &[i16]), band: usize, end: u64, analyser: &mut SpectrumAnalyser) {
+    let start = end.saturating_sub(2 * FRAME as u64);
+    (end - start..2 * FRAME as u64).for_each(|_| analyser.extend(&[Default::default()]));
+    store.read(rings, band, start..end, |block| analyser.extend(block));
 }

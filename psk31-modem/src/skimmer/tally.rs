@@ -21,6 +21,11 @@ pub(super) struct Tally {
     pub(super) best: i32,
     /// Symbols that were worth less than nothing, since the last replay.
     pub(super) faults: u32,
+    /// The worth of the run of reversals that ends here, and of the best one.
+    reversals: i32,
+    pub(super) idle: i32,
+    pub(super) gentle: i32,
+    pub(super) count: i32,
 }
 
 impl Tally {
@@ -33,11 +38,15 @@ impl Tally {
         }
         self.last = sample;
         self.shifts = self.shifts << 2 | u64::from(shift.to_bits() >> 30);
+        let error = Point::new(re.into(), im.into()) - shift.rotate(Complex::new(4096, 0));
+        let square = error.re.unsigned_abs().pow(2) + error.im.unsigned_abs().pow(2);
+        let worth = (log2(4096 * 4096 / 3) - log2(square)).clamp(LEAST_WORTH, MOST_WORTH);
+        self.reversals = if shift == Phase::HALF_TURN { self.reversals.saturating_add(worth).max(0) } else { 0 };
+        self.idle = self.idle.max(self.reversals);
         if (1..=LONGEST_PERIOD).all(|period| (self.shifts ^ self.shifts >> (2 * period)) & 0xff_ffff != 0) {
-            let error = Point::new(re.into(), im.into()) - shift.rotate(Complex::new(4096, 0));
-            let square = error.re.unsigned_abs().pow(2) + error.im.unsigned_abs().pow(2);
-            let worth = (log2(4096 * 4096 / 3) - log2(square)).clamp(LEAST_WORTH, MOST_WORTH);
-            self.sum = (self.sum + worth).max(0);
+            self.gentle += worth;
+            self.count += 1;
+            self.sum = self.sum.saturating_add(worth).max(0);
             self.faults += u32::from(worth < 0 && self.best > 0);
             self.best = self.best.max(self.sum);
         }

@@ -6,7 +6,6 @@ use crate::rx::reader::{AnyAlphabet, Character, Read, Reader};
 use psk31_demod::SoftBit;
 use psk31_dsp::fixed::{log2, smooth};
 use psk31_fec::{Code, Interleaver, Puncturer, Viterbi};
-use varicode::{mfsk, psk31};
 
 /// Symbols on each carrier that are ignored after a postamble. With many carriers, the few in which the signal dies away
 /// are enough to spell something.
@@ -80,12 +79,7 @@ struct Text {
 
 impl Text {
     fn new(mode: Mode) -> Self {
-        let alphabet = if mode.has_mfsk_alphabet() {
-            AnyAlphabet::Mfsk(mfsk::Decoder::new())
-        } else {
-            AnyAlphabet::Psk31(psk31::Decoder::new())
-        };
-        Self { reader: Reader::new(alphabet), ending: Ending::No }
+        Self { reader: Reader::new(AnyAlphabet::of(mode)), ending: Ending::No }
     }
 
     fn push(&mut self, mode: Mode, bit: SoftBit) -> Option<Character> {

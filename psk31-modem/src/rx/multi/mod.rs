@@ -21,7 +21,7 @@ use crate::error::SettingsError;
 use crate::settings::{Afc, Settings, Squelch};
 use carriers::{Carriers, Plan};
 use listener::Listener;
-use psk31_demod::multi::{Constellation, MultiDemodulator};
+use psk31_demod::multi::{Constellation, MultiDemodulator, Reading};
 use psk31_demod::{Offset, SAMPLES_PER_SYMBOL, Tone, symbols};
 use psk31_dsp::Sample;
 
@@ -38,7 +38,7 @@ const LOOK_INTERVAL: u32 = symbols(8) as u32;
 const ALONE_PERCENT: u16 = 40;
 
 #[derive(Clone, Debug)]
-pub(super) struct Multi {
+pub(crate) struct Multi {
     settings: Settings,
     /// Where the front ends are tuned. It is the carrier, unless that was moved a little during an over.
     centre_hz: f32,
@@ -57,7 +57,7 @@ impl Multi {
     /// Puts a new one in a `place`, unless there is an error. `origin` is the number of the first sample.
     ///
     /// It is large, so it is not returned: an unoptimised build keeps a copy on the stack for each move.
-    pub(super) fn start(
+    pub(crate) fn start(
         place: &mut Option<Self>,
         settings: &Settings,
         storage: &mut [i16],
@@ -107,11 +107,11 @@ impl Multi {
         self.demodulator.follow(afc != Afc::Off);
     }
 
-    pub(super) fn meters(&self) -> Option<Meters> {
+    pub(crate) fn meters(&self) -> Option<Meters> {
         self.listener.meters()
     }
 
-    pub(super) fn pull<S: Sample>(
+    pub(crate) fn pull<S: Sample>(
         &mut self,
         samples: &mut &[S],
         storage: &mut [i16],
@@ -122,15 +122,25 @@ impl Multi {
         {
             return Some(event);
         }
-        self.run(samples, storage, equaliser)
+        self.run(samples, storage, equaliser, &mut |_, _| {})
+    }
+
+    /// Takes samples in a mode that has no code, and hands over each symbol with the frequency that it was on.
+    pub(crate) fn demodulate<S: Sample>(
+        &mut self,
+        mut samples: &[S],
+        equaliser: &mut AnyEqualiser,
+        mut output: impl FnMut(&Reading, Offset),
+    ) {
+        while self.run(&mut samples, &mut [], equaliser, &mut output).is_some() {}
     }
 
     /// The next event of a flush. When there is none, it has started afresh.
-    pub(super) fn pull_last(&mut self, storage: &mut [i16], equaliser: &mut AnyEqualiser) -> Option<Event> {
+    pub(crate) fn pull_last(&mut self, storage: &mut [i16], equaliser: &mut AnyEqualiser) -> Option<Event> {
         let lag = self.carriers.lag() + i32::from(equaliser.delay()) + MultiDemodulator::LAG;
         self.listener.end_after((lag / SAMPLES_PER_SYMBOL) as u32);
         while !self.listener.is_drained() {
-            if let Some(event) = self.run(&mut &[0i16; 4][..], storage, equaliser) {
+            if let Some(event) = self.run(&mut &[0i16; 4][..], storage, equaliser, &mut |_, _| {}) {
                 return Some(event);
             }
         }
@@ -152,6 +162,7 @@ impl Multi {
         samples: &mut &[S],
         storage: &mut [i16],
         equaliser: &mut AnyEqualiser,
+        tap: &mut impl FnMut(&Reading, Offset),
     ) -> Option<Event> {
         let storage = storage.get_mut(..storage_len(self.settings.mode))?;
         loop {
@@ -171,8 +182,10 @@ impl Multi {
             if self.demodulator.push(&row) {
                 self.measure_frequency();
                 let meters = self.read_meters();
-                self.demodulator
-                    .read(self.listener.is_locked(), |reading| self.listener.push(&reading, meters, storage));
+                self.demodulator.read(self.listener.is_locked(), |reading| {
+                    tap(&reading, meters.offset);
+                    self.listener.push(&reading, meters, storage);
+                });
             }
         }
     }

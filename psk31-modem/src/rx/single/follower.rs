@@ -48,7 +48,7 @@ pub(super) struct Follower<D> {
     pub(super) next: Position,
     /// Samples that may be demodulated before the next symbol arrives.
     allowance: u8,
-    symbol_events: bool,
+    pub(super) symbol_events: bool,
     /// Where the input ends, during a flush.
     pub(super) end: Option<Position>,
     /// Baseband samples so far.
@@ -145,6 +145,11 @@ impl<D: Detector> Follower<D> {
     #[inline]
     pub(super) fn now(&self) -> Position {
         self.history.end()
+    }
+
+    /// The last baseband sample that was ruled to be signal.
+    pub(super) fn heard_to(&self) -> u64 {
+        self.count.saturating_add_signed((self.framer.heard_at() - Position::from_bits(self.count as u32)).into())
     }
 
     /// The frequency that the demodulator is on.

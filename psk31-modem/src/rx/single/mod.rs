@@ -108,6 +108,15 @@ impl<D: Detector> Single<D> {
         self.follower.meters()
     }
 
+    pub(crate) fn set_symbol_events(&mut self, symbol_events: bool) {
+        self.follower.symbol_events = symbol_events;
+    }
+
+    /// The sample up to which a signal has surely been there.
+    pub(crate) fn heard_to(&self) -> u64 {
+        self.on_input_time(Event::new_found(self.follower.heard_to())).sample()
+    }
+
     pub(crate) fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Event> {
         self.pull_through(samples, &mut Unequalised)
     }

@@ -1,0 +1,90 @@
+//! The combs in the mean spectrum: rows of humps that are one mode's spacing apart.
+
+use super::layout::Layout;
+use super::survey::DECIBEL;
+use crate::Mode;
+
+/// The spectrum is averaged in cells, with so many from one carrier to the next. A cell is a tenth of the baud rate.
+const SPACING: i32 = 14;
+
+/// How far a carrier must stand over the mean of the dips on its two sides, and over each. A strong one has 8 dB.
+const CONTRAST: i32 = 5 * DECIBEL / 2;
+const LEAST_CONTRAST: i32 = DECIBEL / 2;
+
+/// How far a carrier may be from the next in level. More is a side lobe, or another station.
+const STEP: i32 = 14 * DECIBEL;
+
+/// So many carriers, with their middle at a bin.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Comb {
+    pub(super) bin: i32,
+    pub(super) carriers: u8,
+}
+
+/// Looks for the combs of one baud rate.
+pub(super) struct Combs<'a> {
+    cells: &'a [i16],
+    /// Bins in a cell, in Q8.
+    width: i64,
+}
+
+impl<'a> Combs<'a> {
+    /// `cells` is scratch space, as long as `means`.
+    pub(super) fn new(layout: &Layout, means: &[i16], mode: Mode, cells: &'a mut [i16]) -> Self {
+        let width = i64::from(layout.bins_in(256 * 100 * mode.spacing_decihertz() as i32 / SPACING));
+        let cells = &mut cells[..((means.len() as i64 * 256) / width) as usize];
+        for (index, cell) in (0..).zip(cells.iter_mut()) {
+            let bins = &means[(index * width / 256) as usize..((index + 1) * width / 256) as usize];
+            *cell = (bins.iter().map(|&level| i32::from(level)).sum::<i32>() / bins.len() as i32) as i16;
+        }
+        Self { cells, width }
+    }
+
+    /// Every comb of two or more carriers, from the lowest up.
+    pub(super) fn all(&self) -> impl Iterator<Item = Comb> {
+        (0..self.cells.len() as i32).filter_map(|cell| self.starting_at(cell))
+    }
+
+    fn starting_at(&self, first: i32) -> Option<Comb> {
+        if !self.is_carrier(first) || self.are_linked(first - SPACING) {
+            return None;
+        }
+        let count = 1 + (0..).take_while(|index| self.are_linked(first + index * SPACING)).count() as i32;
+        let score = |away: i32| (0..count).map(|index| self.contrast(first + away + index * SPACING)).sum::<i32>();
+        if count < 2 || (1..=2).any(|away| score(0) <= score(-away) || score(0) < score(away)) {
+            return None;
+        }
+        let half_cells = 2 * first + (count - 1) * SPACING + 1;
+        Some(Comb { bin: (i64::from(half_cells) * self.width / 512) as i32, carriers: count.try_into().ok()? })
+    }
+
+    /// Whether there is a carrier at `cell`, and one of about its level next above it.
+    fn are_linked(&self, cell: i32) -> bool {
+        let next = cell + SPACING;
+        self.is_carrier(cell) && self.is_carrier(next) && (self.top(cell) - self.top(next)).abs() < STEP
+    }
+
+    fn is_carrier(&self, cell: i32) -> bool {
+        (0..self.cells.len() as i32).contains(&cell)
+            && self.contrast(cell) > CONTRAST
+            && self.dips(cell).iter().all(|dip| self.top(cell) > dip + LEAST_CONTRAST)
+    }
+
+    fn contrast(&self, cell: i32) -> i32 {
+        self.top(cell) - self.dips(cell).iter().sum::<i32>() / 2
+    }
+
+    fn top(&self, cell: i32) -> i32 {
+        self.mean::<3>(cell)
+    }
+
+    fn dips(&self, cell: i32) -> [i32; 2] {
+        [-SPACING / 2, SPACING / 2].map(|away| self.mean::<1>(cell + away))
+    }
+
+    #[inline]
+    fn mean<const REACH: i32>(&self, cell: i32) -> i32 {
+        let level = |cell: i32| i32::from(self.cells[cell.clamp(0, self.cells.len() as i32 - 1) as usize]);
+        (cell - REACH..cell + REACH + 1).map(level).sum::<i32>() / (2 * REACH + 1)
+    }
+}

@@ -1,0 +1,141 @@
+//! Which of the modes that are not basic a signal is in.
+//!
+//! The spectrum gives the baud rate and the number of carriers. The signal is demodulated once as BPSK and once as 8PSK,
+//! and every mode of that shape tests the same symbols, in each sense: by its code if it has one, and otherwise by its text.
+
+use super::parity::ParityCheck;
+use super::slot::MultiSlot;
+use super::spelling::{BIT, Spelling};
+use super::store::Store;
+use super::tuning::Tuning;
+use crate::mode::{Coding, Family};
+use crate::rx::{AnyAlphabet, Alphabet, Multi};
+use crate::{Mode, Modulation};
+use heapless::Vec;
+use psk31_demod::multi::MOST_CARRIERS;
+use psk31_dsp::Phase;
+
+/// The evidence that settles it. Chance gives this about once in 2^30 bits.
+const PROOF: i32 = 30 * BIT;
+
+/// Text is judged afresh when its evidence has fallen to this.
+const NONSENSE: i32 = -6 * BIT;
+
+/// How far back a trial starts, besides twice the longest interleaver. It has to cover the time between surveys.
+const LOOK_MILLISECONDS: u32 = 1500;
+
+/// 8PSK at 125 Bd has the most: two codes with two pairings, and plain text, in both senses.
+const MOST_GUESSES: usize = 10;
+
+#[expect(clippy::large_enum_variant, reason = "there is no heap")]
+enum Test {
+    Code(ParityCheck),
+    Text(AnyAlphabet, Spelling),
+}
+
+struct Guess {
+    mode: Mode,
+    reverse: bool,
+    test: Test,
+}
+
+impl Guess {
+    /// Takes the shifts of one symbol of each carrier, from the lowest up, and returns the evidence so far.
+    fn push(&mut self, row: &[Phase]) -> i32 {
+        let (constellation, mut evidence) = (self.mode.constellation(), 0);
+        for index in 0..row.len() {
+            let shift = if self.reverse { -row[row.len() - 1 - index] } else { row[index] };
+            let bits = (0..8).find(|&bits| constellation.shift(bits) == shift).unwrap_or(0);
+            (0..constellation.bits()).for_each(|place| evidence = self.push_bit(bits >> place & 1 == 1));
+        }
+        evidence
+    }
+
+    fn push_bit(&mut self, bit: bool) -> i32 {
+        match &mut self.test {
+            Test::Code(check) => check.push(bit),
+            Test::Text(alphabet, spelling) => {
+                if let Some(Ok(byte @ 1..)) = alphabet.push(bit) {
+                    spelling.push(self.mode, byte, false);
+                }
+                if spelling.evidence() < NONSENSE {
+                    *spelling = Spelling::NEW;
+                }
+                spelling.evidence()
+            }
+        }
+    }
+}
+
+/// The modes that have the baud rate and the carriers of `shape`.
+pub(super) fn modes_like(shape: Mode) -> impl Iterator<Item = Mode> + Clone {
+    let key = |mode: Mode| (mode.baud.symbols_in(1000), mode.carriers);
+    Mode::ALL.iter().copied().filter(move |&mode| !mode.is_basic() && key(mode) == key(shape))
+}
+
+fn guesses(modes: impl Iterator<Item = Mode>) -> Vec<Guess, MOST_GUESSES> {
+    let mut guesses = Vec::new();
+    for mode in modes {
+        let has_sense = mode.carriers > 1 || mode.family == Family::Eight;
+        for reverse in [false, true].into_iter().take(1 + usize::from(has_sense)) {
+            let has_pairings = mode.coding != Coding::None && !mode.is_punctured();
+            for skewed in [false, true].into_iter().take(1 + usize::from(has_pairings)) {
+                let text = || Test::Text(AnyAlphabet::of(mode), Spelling::NEW);
+                let test = ParityCheck::new(mode, skewed).map_or_else(text, Test::Code);
+                _ = guesses.push(Guess { mode, reverse, test });
+            }
+        }
+    }
+    guesses
+}
+
+pub(super) struct Identifier<'a> {
+    /// A free slot, whose demodulator is borrowed.
+    pub(super) slot: &'a mut MultiSlot,
+    pub(super) stored: (&'a Store, &'a [i16]),
+    /// No earlier tick is looked at.
+    pub(super) earliest: u64,
+    /// See [`Tuning::work`].
+    pub(super) work: i64,
+}
+
+impl Identifier<'_> {
+    /// The mode of a signal that has the place and the shape of `shape`.
+    pub(super) fn identify(&mut self, shape: Tuning) -> Option<Tuning> {
+        [Modulation::Bpsk, Modulation::EightPsk].into_iter().find_map(|modulation| {
+            self.try_modes(modes_like(shape.mode).filter(move |mode| mode.modulation() == modulation), shape.bin)
+        })
+    }
+
+    fn try_modes(&mut self, modes: impl Iterator<Item = Mode> + Clone, bin: i32) -> Option<Tuning> {
+        let (layout, now) = (&self.stored.0.layout, self.stored.0.end());
+        let slowest = modes.clone().max_by_key(|mode| mode.delay)?;
+        let bits_in_six_symbols = u32::from(slowest.carriers) * slowest.constellation().bits() * slowest.coding.sixths();
+        let look = layout.ticks_in(LOOK_MILLISECONDS)
+            + 2 * layout.ticks_of(6 * u32::from(slowest.delay) / bits_in_six_symbols, slowest.baud);
+        let tuning = Tuning { mode: Mode { coding: Coding::None, delay: 0, ..slowest }, reverse: false, bin };
+        let MultiSlot { multi, equaliser, .. } = self.slot;
+        Multi::start(multi, &tuning.wide_settings(layout), &mut [], 0).ok()?;
+        equaliser.stop();
+
+        let (multi, mut guesses) = (multi.as_mut()?, guesses(modes));
+        let (mut row, mut found) = (Vec::<Phase, MOST_CARRIERS>::new(), None);
+        let ticks = tuning.play(self.stored, (now.saturating_sub(look).max(self.earliest), now), |block| {
+            multi.demodulate(block, equaliser, |reading, offset| {
+                _ = row.push(reading.shift);
+                if row.len() < slowest.carriers() {
+                    return;
+                }
+                for guess in &mut guesses {
+                    if guess.push(&row) > PROOF && found.is_none() {
+                        found = Some(Tuning { mode: guess.mode, reverse: guess.reverse, bin }.offset_by(layout, offset));
+                    }
+                }
+                row.clear();
+            });
+            found.is_none()
+        });
+        self.work += tuning.work(layout, ticks);
+        found
+    }
+}

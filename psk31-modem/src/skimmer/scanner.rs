@@ -1,0 +1,114 @@
+//! The scanner that users hold.
+
+use super::engine::{Engine, Lent, Output, Role};
+use super::parts::Parts;
+use super::slots::{SharedEqualiser, Slots};
+use super::{MultiSlot, Report, ScanSettings, Slot};
+use crate::{Mode, Receiver, SettingsError, SlotReceiver};
+use core::marker::PhantomData;
+use psk31_dsp::Sample;
+
+/// Stations in [`Slot`]s, from 125 Bd up, that can have an equaliser at once.
+const EQUALISERS: usize = 6;
+
+/// Finds and copies every station in a passband, in all of the [standard modes](Mode::ALL), with or without RSID.
+///
+/// It is a [`Skimmer`](super::Skimmer) that is also lent [`MultiSlot`]s, and that reports [whole overs](Report::Over) and
+/// [meters](Report::Meters) too. With the `alloc` feature, `Scanner::boxed(&settings)` makes one in a line.
+///
+/// ```
+/// use psk31_modem::{AnyTransmitter, Mode, MultiSlot, Report, ScanSettings, Scanner, Settings, Slot};
+///
+/// let sent = Settings::audio(Mode::PSK250R, 8000, 1234.0);
+/// let audio: Vec<i16> = AnyTransmitter::new(&sent)?.modulate(b"is anyone listening?").collect();
+///
+/// let settings = ScanSettings::audio(8000);
+/// let storage = vec![0; settings.scanner_storage_len(2)];
+/// let mut scanner = Scanner::new(&settings, vec![Slot::new(); 30], vec![MultiSlot::new(); 2], storage)?;
+/// let mut overs = Vec::new();
+/// let mut listen = |report: Report<'_>| {
+///     if let Report::Over(over) = report {
+///         overs.push((over.station.mode, over.bytes.to_vec()));
+///     }
+/// };
+/// scanner.process(&audio, &mut listen);
+/// scanner.flush(&mut listen);
+/// assert_eq!(overs, [(Mode::PSK250R, b"is anyone listening?".to_vec())]);
+/// # Ok::<(), psk31_modem::SettingsError>(())
+/// ```
+#[derive(Clone)]
+pub struct Scanner<Basic, Multi, Storage, R = Receiver> {
+    basic: Basic,
+    multi: Multi,
+    storage: Storage,
+    equalisers: [SharedEqualiser; EQUALISERS],
+    engine: Engine,
+    receivers: PhantomData<R>,
+}
+
+impl ScanSettings {
+    /// Elements of storage that a [`Scanner`] with so many [`MultiSlot`]s needs: what a skimmer does, and
+    /// [`Mode::MAX_STORAGE_LEN`] for each of those. It is zero if a setting is out of range.
+    pub const fn scanner_storage_len(&self, multi_slots: usize) -> usize {
+        match self.skimmer_storage_len() {
+            0 => 0,
+            length => length.saturating_add(multi_slots.saturating_mul(Mode::MAX_STORAGE_LEN)),
+        }
+    }
+}
+
+impl<Basic, Multi, Storage, R> Scanner<Basic, Multi, Storage, R>
+where
+    Basic: AsMut<[Slot<R>]>,
+    Multi: AsMut<[MultiSlot]>,
+    Storage: AsMut<[i16]>,
+    R: SlotReceiver,
+{
+    /// A scanner that is listening. It is 150 KiB itself.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the storage is too short.
+    pub fn new(
+        settings: &ScanSettings,
+        mut slots: Basic,
+        mut multi_slots: Multi,
+        mut storage: Storage,
+    ) -> Result<Self, SettingsError> {
+        let (layout, needed) = (settings.layout()?, settings.scanner_storage_len(multi_slots.as_mut().len()));
+        SettingsError::check_storage(storage.as_mut(), needed)?[..Parts::len(&layout)].fill(0);
+        slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
+        multi_slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
+        Ok(Self {
+            basic: slots,
+            multi: multi_slots,
+            storage,
+            equalisers: const { [const { SharedEqualiser::off() }; EQUALISERS] },
+            engine: Engine::new(Role::Scanner, layout),
+            receivers: PhantomData,
+        })
+    }
+
+    /// Takes a block of samples, of any length, and hands over each report.
+    pub fn process<S: Sample>(&mut self, samples: &[S], mut output: impl FnMut(Report<'_>)) {
+        let (engine, mut lent) = self.lend(&mut output);
+        engine.process(samples, &mut lent);
+    }
+
+    /// Gives up the last bytes at the end of the input, and ends every over. More samples may follow.
+    pub fn flush(&mut self, mut output: impl FnMut(Report<'_>)) {
+        let (engine, mut lent) = self.lend(&mut output);
+        engine.flush(&mut lent);
+    }
+
+    fn lend<'a, 'b>(&'a mut self, output: &'a mut Output<'b>) -> (&'a mut Engine, Lent<'a, 'b, R>) {
+        let (parts, storage) = Parts::of(self.storage.as_mut(), &self.engine.store.layout);
+        let (basic, multi) = (self.basic.as_mut(), self.multi.as_mut());
+        (&mut self.engine, Lent { slots: Slots { basic, equalisers: &mut self.equalisers, multi, storage }, parts, output })
+    }
+}
+
+impl<Basic, Multi, Storage, R> core::fmt::Debug for Scanner<Basic, Multi, Storage, R> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Scanner").field("layout", &self.engine.store.layout).finish_non_exhaustive()
+    }
+}

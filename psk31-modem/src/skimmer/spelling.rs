@@ -1,0 +1,51 @@
+//! Whether bytes look like something that somebody sent, or like what random bits spell.
+//!
+//! Nearly any run of bits is valid Varicode. But random bits give a code of `n` bits with a chance of about 2^-`n`, and
+//! text does not. Each byte adds the logarithm of the ratio of the two chances (A. Wald's sequential test, 1945). Three
+//! kinds of text are tried side by side, and a sender may change from one to another.
+
+use crate::{English, Mode};
+
+/// Evidence is a base-2 logarithm in Q8.
+pub(super) const BIT: i32 = 256;
+
+/// The surprise of a byte in printable ASCII with every character as likely, and in data with every byte as likely.
+const PRINTABLE: i32 = 1682;
+const DATA: i32 = 8 * BIT;
+
+/// What a change of kind costs, and a start in anything but English.
+const CHANGE: i32 = 5 * BIT;
+
+/// The most that one byte counts, either way. It may have been copied wrong.
+const MOST: i32 = 4 * BIT;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spelling {
+    /// Newest lowest.
+    recent: u64,
+    /// The evidence so far, if the text is now English, printable or data.
+    sums: [i32; 3],
+}
+
+impl Spelling {
+    pub(super) const NEW: Self = Self { recent: u64::from_be_bytes(*b"      \r\n"), sums: [0, -CHANGE, -CHANGE] };
+
+    pub(super) fn evidence(&self) -> i32 {
+        self.sums.into_iter().fold(i32::MIN, i32::max)
+    }
+
+    /// A byte that `is_doubtful` can only count against.
+    pub(super) fn push(&mut self, mode: Mode, byte: u8, is_doubtful: bool) {
+        // Every code starts with a one, which is no surprise.
+        let by_chance = (mode.spell(byte).len() as i32 - 1) * BIT;
+        let printable = if byte.is_ascii_graphic() || byte.is_ascii_whitespace() { PRINTABLE } else { i32::MAX };
+        // A pattern that repeats, as a hum or a preamble makes, is no new evidence.
+        let pair = (self.recent << 8 | u64::from(byte)) as u16;
+        let most = if is_doubtful || (0..7).any(|age| (self.recent >> (8 * age)) as u16 == pair) { 0 } else { MOST };
+        let least = self.evidence() - CHANGE;
+        for (sum, surprise) in self.sums.iter_mut().zip([English::surprise(self.recent, byte), printable, DATA]) {
+            *sum = (*sum).max(least).saturating_add((by_chance - surprise).clamp(-MOST, most));
+        }
+        self.recent = self.recent << 8 | u64::from(byte);
+    }
+}

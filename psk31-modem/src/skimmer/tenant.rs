@@ -1,0 +1,321 @@
+//! A station in a slot. Its bytes are held back until it has shown that it is real.
+//!
+//! ```text
+//!            Found              proven, and no copy
+//! Awaited ─────────► OnTrial ──────────────────────► Listed
+//!    │  ▲               │                               │ Lost
+//!    │  └───────────────┘ Lost                          ▼
+//!    └───────────── nothing comes, or nonsense ──────► Gone
+//! ```
+
+use super::layout::Layout;
+use super::parts::Layer;
+use super::spelling::{BIT, Spelling};
+use super::tally::Tally;
+use super::tuning::Tuning;
+use super::{Over, Report, Station};
+use crate::{Event, Meters};
+use heapless::{Deque, Vec};
+use psk31_dsp::fixed::log2;
+
+/// Bytes that can be held back, and that are remembered to recognise a copy by.
+const REMEMBERED: usize = 192;
+
+/// Bytes in one [`Report::Over`].
+const LONGEST_PART: usize = 1024;
+
+/// The evidence of its [`Spelling`] for which a station is listed, and that for which one is whose over has ended.
+const PROVEN: i32 = 22 * BIT;
+const PROVEN_AT_END: i32 = 11 * BIT;
+
+/// The evidence at which its bytes so far are dropped.
+const NONSENSE: i32 = -14 * BIT;
+
+/// What a clean preamble adds to that evidence, and the [`Tally`] of each of its symbols.
+const PREAMBLE: i32 = 14 * BIT;
+const CLEAN_REVERSAL: i32 = 5 * BIT / 4;
+
+/// Symbols of preamble that are enough in any mode.
+const LONGEST_PREAMBLE: u16 = 128;
+
+/// A byte with less confidence than this is no evidence of text.
+const DOUBTFUL_PERCENT: u8 = 70;
+
+/// The share of its bytes, in percent, that a copy has in common with the original. Chance gives about 3.
+const COPY_PERCENT: usize = 40;
+
+/// How a station came to be tried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Source {
+    /// A receiver's squelch opened.
+    Probe,
+    /// Its code checked, or its text did.
+    Identifier,
+    Rsid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stage {
+    Awaited,
+    OnTrial,
+    Listed,
+    /// Its slot is free. Its bytes are kept until that is needed, in case a copy of it is found late.
+    Gone { was_listed: bool },
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Byte {
+    byte: u8,
+    confidence: u8,
+    /// The low bits of its tick.
+    tick: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Tenant {
+    pub(super) stage: Stage,
+    pub(super) source: Source,
+    pub(super) layer: Layer,
+    /// What its receiver was set to, and where it has drifted to since.
+    pub(super) first: Tuning,
+    pub(super) tuning: Tuning,
+    /// The logarithm of its SNR, by which it keeps its slot.
+    pub(super) strength: i32,
+    /// The shared equaliser that it has borrowed.
+    pub(super) equaliser: Option<usize>,
+    /// The next sample of its stream, and the tick at which it was admitted.
+    pub(super) next: u64,
+    pub(super) since: u64,
+    /// The tick at which its over began, and its end with the meters then.
+    pub(super) start: u64,
+    pub(super) end: Option<(u64, Meters)>,
+    station: Station,
+    spelling: Spelling,
+    tally: Tally,
+    /// The tally of the idle before its first byte.
+    preamble: i32,
+    /// Whether it has spelt nonsense.
+    is_refuted: bool,
+    bytes: Deque<Byte, REMEMBERED>,
+    /// How many at the back of `bytes` have not been reported, and how many have come since its power was measured.
+    held: usize,
+    unmeasured: usize,
+    text: Vec<u8, LONGEST_PART>,
+    /// The mean of [`survey::power`](super::survey::power), and the number of measurements.
+    power: u64,
+    measurements: u32,
+}
+
+impl Tenant {
+    pub(super) fn new(source: Source, layer: Layer, tuning: Tuning, start: u64, now: u64) -> Self {
+        Self {
+            stage: Stage::Awaited,
+            source,
+            layer,
+            first: tuning,
+            tuning,
+            strength: i32::MAX / 2,
+            equaliser: None,
+            next: start * tuning.samples_a_tick(),
+            since: now,
+            start,
+            end: None,
+            station: Station { id: 0, mode: tuning.mode, reverse: tuning.reverse, carrier_hz: 0.0, channel: 0 },
+            spelling: Spelling::NEW,
+            tally: Tally::default(),
+            preamble: 0,
+            is_refuted: false,
+            bytes: Deque::new(),
+            held: 0,
+            unmeasured: 0,
+            text: Vec::new(),
+            power: 0,
+            measurements: 0,
+        }
+    }
+
+    pub(super) fn is_present(&self) -> bool {
+        !matches!(self.stage, Stage::Gone { .. })
+    }
+
+    /// Whether it is listed, or was.
+    pub(super) fn is_real(&self) -> bool {
+        matches!(self.stage, Stage::Listed | Stage::Gone { was_listed: true })
+    }
+
+    pub(super) fn is_refuted(&self) -> bool {
+        self.is_refuted
+    }
+
+    /// The tick up to which it has been copied.
+    pub(super) fn tick(&self) -> u64 {
+        self.next / self.first.samples_a_tick()
+    }
+
+    /// Whether it can take no more events until it has been judged.
+    pub(super) fn needs_verdict(&self) -> bool {
+        self.end.is_some() || self.held == REMEMBERED
+    }
+
+    pub(super) fn station(&self) -> Station {
+        self.station
+    }
+
+    /// Takes an event of its receiver, whose `sample` is a tick.
+    pub(super) fn push(&mut self, event: Event) {
+        match event {
+            Event::Found { sample } => {
+                self.stage = Stage::OnTrial;
+                self.start = sample;
+                self.is_refuted = false;
+            }
+            Event::Symbol { point, shift, sample } => self.tally.push(point, shift, sample),
+            Event::Byte { byte, confidence, sample } => self.push_byte(Byte { byte, confidence, tick: sample as u32 }),
+            Event::Lost { sample, meters } => self.end = Some((sample, meters)),
+            Event::Bit { .. } => {}
+        }
+    }
+
+    fn push_byte(&mut self, byte: Byte) {
+        if self.bytes.is_empty() {
+            self.preamble = self.tally.idle;
+        } else if self.bytes.is_full() {
+            self.bytes.pop_front();
+        }
+        _ = self.bytes.push_back(byte);
+        self.held = (self.held + 1).min(REMEMBERED);
+        self.unmeasured += 1;
+        if self.stage == Stage::OnTrial {
+            self.spelling.push(self.first.mode, byte.byte, byte.confidence < DOUBTFUL_PERCENT);
+            self.is_refuted = self.spelling.evidence() + self.credit() < NONSENSE;
+            if self.is_refuted {
+                self.debug("refuted"); //DEBUG
+                self.start = self.tick_of(&byte);
+                self.forget();
+            }
+        }
+    }
+
+    pub(super) fn debug(&self, what: &str) { //DEBUG
+        if std::env::var_os("DBG").is_some() { let t: std::vec::Vec<u8> = self.bytes.iter().map(|b| b.byte).collect(); let c: usize = self.bytes.iter().map(|b| b.confidence as usize).sum::<usize>() / t.len().max(1); //DEBUG
+            std::eprintln!("{what} {:?} {:?} {} bin {} t {:.1}-{:.1} sp {} best {} idle {} n {} mean {} conf {c} q {:?} {:?}", self.source, self.layer, self.first.mode, self.tuning.bin, self.start as f32/4000.0, self.tick() as f32/4000.0, self.spelling.evidence()/256, self.tally.best/256, self.tally.idle/256, self.tally.count, self.tally.gentle/self.tally.count.max(1), self.end.map(|e| e.1.quality_percent()), std::string::String::from_utf8_lossy(&t)); } //DEBUG
+    } //DEBUG
+
+    /// Drops the bytes and the evidence so far.
+    pub(super) fn forget(&mut self) {
+        self.spelling = Spelling::NEW;
+        self.tally = Tally::default();
+        self.bytes.clear();
+        self.held = 0;
+        self.unmeasured = 0;
+        self.measurements = 0;
+    }
+
+    fn tick_of(&self, byte: &Byte) -> u64 {
+        self.tick().saturating_add_signed((byte.tick.wrapping_sub(self.tick() as u32) as i32).into())
+    }
+
+    /// The evidence that it has besides its spelling.
+    fn credit(&self) -> i32 {
+        match self.source {
+            Source::Probe => {
+                let whole = CLEAN_REVERSAL * i32::from(self.first.mode.lead.min(LONGEST_PREAMBLE));
+                PREAMBLE * self.preamble.min(whole) / whole
+            }
+            Source::Identifier => PREAMBLE,
+            Source::Rsid => 2 * PROVEN,
+        }
+    }
+
+    /// Whether there is enough evidence to list it.
+    pub(super) fn is_proven(&self) -> bool {
+        let needed = if self.end.is_some() { PROVEN_AT_END } else { PROVEN };
+        self.held > 0 && self.spelling.evidence() + self.credit() >= needed
+    }
+
+    /// Whether it has had the same bytes as `other` at the same moments, and is not the stronger.
+    pub(super) fn is_copy_of(&self, other: &Self, layout: &Layout) -> bool {
+        // One that is listed stays so, unless it is 6 dB weaker.
+        let is_original = if other.is_real() { 4 * other.power >= self.power } else { other.power > self.power };
+        if !is_original || other.first.baud() != self.first.baud() {
+            return false;
+        }
+        let slack = layout.ticks_of(3, self.first.mode.baud) as i32 / 2;
+        let lead = |a: &Byte, b: &Byte| a.tick.wrapping_sub(b.tick) as i32;
+        let (Some(first), Some(last)) = (other.bytes.front(), other.bytes.back()) else { return false };
+        let compared = || self.bytes.iter().filter(|own| lead(own, first) >= -slack && lead(own, last) <= slack);
+        let is_shared = |own: &&Byte| other.bytes.iter().any(|at| at.byte == own.byte && lead(own, at).abs() <= slack);
+        let shared = compared().filter(is_shared).count();
+        shared >= self.bytes.len().min(3) && 100 * shared >= COPY_PERCENT * compared().count()
+    }
+
+    /// The tick of its newest byte, if its power has not been measured since that came.
+    pub(super) fn due_for_measurement(&self) -> Option<u64> {
+        self.bytes.back().filter(|_| self.unmeasured > 0).map(|byte| self.tick_of(byte))
+    }
+
+    pub(super) fn push_power(&mut self, power: u64) {
+        self.unmeasured = 0;
+        self.measurements = self.measurements.saturating_add(1);
+        let count = u64::from(self.measurements);
+        self.power = self.power - self.power / count + power / count;
+    }
+
+    /// Lists it as the over `id`.
+    pub(super) fn list(&mut self, id: u64, layout: &Layout, reporter: &mut Reporter<'_, '_>) {
+        self.debug("listed"); //DEBUG
+        self.stage = Stage::Listed;
+        self.station = Station { id, carrier_hz: layout.hz_at(self.tuning.bin), ..self.station };
+        reporter.event(self.station, Event::new_found(self.start));
+    }
+
+    /// Reports the bytes that have been held, with its `meters` now, and its end if that has come.
+    pub(super) fn report(&mut self, meters: Option<Meters>, reporter: &mut Reporter<'_, '_>) {
+        let Some(meters) = self.end.map(|(_, meters)| meters).or(meters) else { return };
+        for index in self.bytes.len() - core::mem::take(&mut self.held)..self.bytes.len() {
+            let Some(&byte) = self.bytes.get(index) else { break };
+            if self.text.is_full() {
+                self.report_text(self.tick_of(&byte), meters, true, reporter);
+            }
+            _ = self.text.push(byte.byte);
+            reporter.event(self.station, Event::new_byte(byte.byte, self.tick_of(&byte), byte.confidence));
+        }
+        if let Some((end, _)) = self.end {
+            self.report_text(end, meters, false, reporter);
+            reporter.event(self.station, Event::new_lost(end, meters));
+        }
+    }
+
+    fn report_text(&mut self, end: u64, meters: Meters, is_continued: bool, reporter: &mut Reporter<'_, '_>) {
+        /// The [`log2`] of the power of a full-scale tone, with the 1.5 bins that a Hann window spreads it over.
+        const FULL_SCALE: i32 = 48 * 256 + 150;
+        let halvings = self.power.max(1).ilog2().saturating_sub(30);
+        let level = log2((self.power >> halvings) as u32) + 256 * halvings as i32 - FULL_SCALE;
+        let power_db = Some(level as f32 * 10.0 * core::f32::consts::LOG10_2 / 256.0);
+        let [start, end] = [self.start, end].map(reporter.input_at);
+        let station = self.station;
+        reporter.extra(Report::Over(Over { station, start, end, meters, power_db, bytes: &self.text, is_continued }));
+        self.text.clear();
+    }
+}
+
+/// Where a tenant's reports go.
+pub(super) struct Reporter<'a, 'b> {
+    pub(super) output: &'a mut (dyn FnMut(Report<'_>) + 'b),
+    /// Turns a tick into a sample of the input.
+    pub(super) input_at: &'a dyn Fn(u64) -> u64,
+    /// Whether it is a scanner's, and so has more to report than a skimmer's.
+    pub(super) has_extras: bool,
+}
+
+impl Reporter<'_, '_> {
+    fn event(&mut self, station: Station, event: Event) {
+        (self.output)(Report::Heard { station, event: event.retime(self.input_at) });
+    }
+
+    pub(super) fn extra(&mut self, report: Report<'_>) {
+        if self.has_extras {
+            (self.output)(report);
+        }
+    }
+}
