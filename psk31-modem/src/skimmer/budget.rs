@@ -9,7 +9,7 @@ const EACH_SEARCH: i64 = 600;
 const NARROWEST_HZ: i32 = 4000;
 
 /// Work that is not used is saved for so many searches. Many stations can start at once.
-const SAVED_SEARCHES: i64 = 16;
+const SAVED_SEARCHES: i64 = 24;
 
 /// A place in the order of a search: which shape of signal, and which bin.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -68,23 +68,38 @@ impl<'a> Humps<'a> {
 
     /// Whether text or idle seems to be centred here.
     pub(super) fn is_at(&self, bin: i32) -> bool {
-        let top = self.text_at(bin).or_else(|| self.idle_at(bin)).or_else(|| self.under_a_tone(bin));
+        self.is_own(bin, self.text_at(bin).or_else(|| self.idle_at(bin)).or_else(|| self.under_a_tone(bin)))
+    }
+
+    /// Whether it is text that seems to be.
+    pub(super) fn is_text_at(&self, bin: i32) -> bool {
+        self.is_own(bin, self.text_at(bin))
+    }
+
+    /// Whether there is a `top`, and it is more than a neighbour's splatter.
+    fn is_own(&self, bin: i32, top: Option<i32>) -> bool {
         top.is_some_and(|top| top + SPLATTER > self.highest(bin, -300, 300))
     }
 
     /// Whether it is idle that seems to be.
     pub(super) fn is_idle_at(&self, bin: i32) -> bool {
-        self.idle_at(bin).is_some()
+        self.is_own(bin, self.idle_at(bin))
     }
 
     /// The level of idle's two tones. A short over is little else.
     fn idle_at(&self, bin: i32) -> Option<i32> {
         let tone = |from: i32, to: i32, beside: [i32; 2]| {
             let level = self.highest(bin, from, to);
-            beside.iter().all(|&from| level > self.mean(bin, from, from + 16) + TONES).then_some(level)
+            // The highest of many bins of noise stands well over their mean.
+            let is_clear = |from: i32| {
+                level > self.mean(bin, from, from + 16) + TONES && level > self.highest(bin, from, from + 16) + TONES / 2
+            };
+            let place = || self.levels(bin, from, to).iter().position(|&own| i32::from(own) == level);
+            beside.into_iter().all(is_clear).then(place)?.map(|place| (level, self.span(from) + place as i32))
         };
-        let (low, high) = (tone(-56, -44, [-88, -34])?, tone(44, 56, [72, 18])?);
-        ((low - high).abs() < 2 * RIPPLE).then_some(low.min(high))
+        let ((low, low_bin), (high, high_bin)) = (tone(-56, -44, [-88, -34])?, tone(44, 56, [72, 18])?);
+        let is_a_baud_apart = (high_bin - low_bin - self.span(100)).abs() <= 1 + self.span(1);
+        (is_a_baud_apart && (low - high).abs() < 2 * RIPPLE).then_some(low.min(high))
     }
 
     /// The level of a hump that has a steady tone on it. A tone only adds power, so the hump shows in the lowest level.

@@ -22,7 +22,7 @@ const PROOF: i32 = 30 * BIT;
 const NONSENSE: i32 = -6 * BIT;
 
 /// How far back a trial starts, besides twice the longest interleaver. It has to cover the time between surveys.
-const LOOK_MILLISECONDS: u32 = 1500;
+const LOOK_MILLISECONDS: u32 = 900;
 
 /// 8PSK at 125 Bd has the most: two codes with two pairings, and plain text, in both senses.
 const MOST_GUESSES: usize = 10;
@@ -115,7 +115,7 @@ impl Identifier<'_> {
             + 2 * layout.ticks_of(6 * u32::from(slowest.delay) / bits_in_six_symbols, slowest.baud);
         let tuning = Tuning { mode: Mode { coding: Coding::None, delay: 0, ..slowest }, reverse: false, bin };
         let MultiSlot { multi, equaliser, .. } = self.slot;
-        Multi::start(multi, &tuning.wide_settings(layout), &mut [], 0).ok()?;
+        Multi::start(multi, &tuning.settings(layout), &mut [], 0).ok()?;
         equaliser.stop();
 
         let (multi, mut guesses) = (multi.as_mut()?, guesses(modes));

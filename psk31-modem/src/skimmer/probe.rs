@@ -29,7 +29,7 @@ const TEXT_SYMBOLS: u32 = 40;
 
 /// How far back a trial starts, at least, in symbols and in milliseconds. It has to cover the time between surveys.
 const LOOK_SYMBOLS: u32 = 128;
-const LOOK_MILLISECONDS: u32 = 1500;
+const LOOK_MILLISECONDS: u32 = 1000;
 
 /// The least of a [`Tally`] that is believed, which a few good symbols give, and what leaves no doubt.
 const LEAST: i32 = 20 * 256;

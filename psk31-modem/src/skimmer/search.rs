@@ -130,7 +130,8 @@ impl Engine {
         let flow = carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end).try_for_each(|bin| {
             let (place, waiting) = (Tuning { mode, reverse: false, bin }, &lent.parts.views[view].waiting);
             let is_sought = round.layer == Layer::Top || self.is_covered(&lent.slots, &place);
-            if bin < covered_to || !is_sought || !(waiting[bin as usize] & flag != 0 || humps.is_at(bin)) {
+            let has_waited = waiting[bin as usize] & flag != 0;
+            if bin < covered_to || !is_sought || !(has_waited || humps.is_at(bin)) {
                 return ControlFlow::Continue(());
             }
             if self.budgets[round.budget].is_spent() {
@@ -139,7 +140,14 @@ impl Engine {
             covered_to = bin + 3 * humps.stride() as i32;
             let is_waiting = match shape {
                 Shape::Basic(rate) => self.probe(place, rate, round, lent),
-                _ => self.identify(place, round, lent) && humps.is_idle_at(bin),
+                // 8PSK opens with idle, which marks its carrier better than its text does.
+                _ => {
+                    let is_idle = humps.is_idle_at(bin);
+                    if humps.is_text_at(bin) || (has_waited && !is_idle) {
+                        self.identify(place, round, lent);
+                    }
+                    is_idle
+                }
             };
             let flags = &mut lent.parts.views[view].waiting[bin as usize];
             *flags = if is_waiting { *flags | flag } else { *flags & !flag };
@@ -175,13 +183,13 @@ impl Engine {
         !ripe
     }
 
-    /// Tries the other modes at a place. Returns whether they were tried in vain.
-    fn identify<R: SlotReceiver>(&mut self, place: Tuning, round: Round, lent: &mut Lent<'_, '_, R>) -> bool {
+    /// Tries the other modes at a place.
+    fn identify<R: SlotReceiver>(&mut self, place: Tuning, round: Round, lent: &mut Lent<'_, '_, R>) {
         if !self.is_free(&lent.slots, &place, Layer::Top) {
-            return false;
+            return;
         }
         let is_spare = |tenant: &Option<Tenant>| tenant.as_ref().is_none_or(|tenant| !tenant.is_present());
-        let Some(slot) = lent.slots.multi.iter_mut().find(|slot| is_spare(&slot.tenant)) else { return false };
+        let Some(slot) = lent.slots.multi.iter_mut().find(|slot| is_spare(&slot.tenant)) else { return };
         let earliest = self.earliest(&lent.parts, Layer::Top, place.bin);
         let mut identifier = Identifier { slot, stored: (&self.store, lent.parts.rings), earliest, work: 0 };
         let found = identifier.identify(place);
@@ -190,7 +198,6 @@ impl Engine {
         if let Some(tuning) = found {
             self.admit(Tenant::new(Source::Identifier, Layer::Top, tuning, earliest, self.store.end()), lent);
         }
-        found.is_none()
     }
 
     /// Whether a station has been subtracted there, within the time that the store holds.
@@ -208,8 +215,7 @@ impl Engine {
     fn is_free<R: SlotReceiver>(&self, slots: &Slots<'_, R>, place: &Tuning, layer: Layer) -> bool {
         let layout = &self.store.layout;
         slots.present().filter(|other| other.tuning.overlaps(place, layout)).all(|other| {
-            let is_alike = (other.tuning.baud(), other.tuning.is_wide()) == (place.baud(), place.is_wide())
-                && other.tuning.mode.is_basic() == place.mode.is_basic();
+            let is_alike = other.tuning.baud() == place.baud() && other.tuning.mode.is_basic() == place.mode.is_basic();
             match (other.stage, other.source) {
                 // A stronger station may come on top of it.
                 _ if layer == Layer::Top && other.layer == Layer::Beneath => {

@@ -117,7 +117,7 @@ impl<R: SlotReceiver> Slots<'_, R> {
         if let Some(index) = index.checked_sub(self.basic.len()) {
             let MultiSlot { multi, equaliser, .. } = &mut self.multi[index];
             let storage = &mut self.storage[index * Mode::MAX_STORAGE_LEN..][..mode.storage_len()];
-            if Multi::start(multi, &tuning.wide_settings(layout), storage, start * tuning.samples_a_tick()).is_err() {
+            if Multi::start(multi, &tuning.settings(layout), storage, start * tuning.samples_a_tick()).is_err() {
                 return;
             }
             equalise::configure(equaliser, mode);

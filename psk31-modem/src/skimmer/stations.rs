@@ -101,7 +101,7 @@ impl Engine {
     }
 
     pub(super) fn is_subtracted(&self, tenant: &Tenant) -> bool {
-        self.store.layout.deep && tenant.layer == Layer::Top && !tenant.first.is_wide()
+        self.store.layout.deep && tenant.layer == Layer::Top && tenant.first.mode.is_basic() && !tenant.first.is_wide()
     }
 
     /// Runs a slot's receiver until a tick, or with `None`, flushes it. It stops early if the station has to be judged.

@@ -18,6 +18,9 @@ const PHASES: usize = SAMPLES_A_TICK as usize;
 const LENGTH: usize = 16;
 pub(super) const DELAY: u64 = LENGTH as u64 / 2;
 
+/// The most ticks that a block touches, rounded up to whole vectors.
+const TICKS: usize = BLOCK / PHASES + 8;
+
 const TAP_BITS: u32 = 14;
 
 /// For each place within a tick, the taps from the oldest input to the newest.
@@ -45,7 +48,7 @@ pub(super) fn read((store, rings): (&Store, &[i16]), tuning: &Tuning, start: u64
     let oldest = (first + 1).saturating_sub(LENGTH as u64).max(store.start()).min(end);
     let mut sums = [ZERO; BLOCK];
     for band in band_at(tuning.bin - reach)..=band_at(tuning.bin + reach) {
-        let (mut re, mut im) = ([0; BLOCK / PHASES + LENGTH], [0; BLOCK / PHASES + LENGTH]);
+        let (mut re, mut im) = ([0; TICKS + LENGTH], [0; TICKS + LENGTH]);
         let mut place = (oldest + LENGTH as u64 - 1 - first) as usize;
         store.read(rings, band, oldest..end, |part| {
             for sample in part {
@@ -56,19 +59,27 @@ pub(super) fn read((store, rings): (&Store, &[i16]), tuning: &Tuning, start: u64
         // The delay is a whole number of turns.
         let higher = band as i32 - tuning.band() as i32;
         let turns: [Short; 2 * PHASES] = core::array::from_fn(|at| store.turn_between(higher, at as u64).phasor());
-        for (sum, sample) in sums[..block.len()].iter_mut().zip(start..) {
-            let (from, taps) = ((sample / SAMPLES_A_TICK - first) as usize, &TAPS[sample as usize % PHASES]);
-            let own = round_shift(Complex::new(dot(&re[from..], taps), dot(&im[from..], taps)), TAP_BITS + 1);
-            let turn = turns[sample as usize % turns.len()];
-            *sum += round_shift(own * Point::new(turn.re.into(), turn.im.into()), 14);
+        for (phase, taps) in TAPS.iter().enumerate() {
+            let [re, im] = [&re, &im].map(|inputs| filter(inputs, taps));
+            let skipped = (start % SAMPLES_A_TICK) as usize;
+            for tick in usize::from(phase < skipped)..(block.len() + skipped + PHASES - 1 - phase) / PHASES {
+                let turn = turns[(first as usize + tick) % 2 * PHASES + phase];
+                let own = round_shift(Complex::new(re[tick], im[tick]), TAP_BITS + 1);
+                sums[tick * PHASES + phase - skipped] += round_shift(own * Point::new(turn.re.into(), turn.im.into()), 14);
+            }
         }
     }
     block.iter_mut().zip(sums).for_each(|(slot, sum)| *slot = to_short(clip(sum, i16::MAX.into())));
 }
 
-#[inline]
-fn dot(inputs: &[i16], taps: &[i16; LENGTH]) -> i32 {
-    inputs[..LENGTH].iter().zip(taps).map(|(&input, &tap)| i32::from(input) * i32::from(tap)).sum()
+/// A fixed length is what lets the compiler use vector instructions.
+#[inline(never)]
+fn filter(inputs: &[i16; TICKS + LENGTH], taps: &[i16; LENGTH]) -> [i32; TICKS] {
+    let mut sums = [0; TICKS];
+    for (age, &tap) in taps.iter().enumerate() {
+        sums.iter_mut().zip(&inputs[age..][..TICKS]).for_each(|(sum, &input)| *sum += i32::from(input) * i32::from(tap));
+    }
+    sums
 }
 
 #[cfg(test)]

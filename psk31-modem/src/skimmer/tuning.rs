@@ -67,7 +67,7 @@ impl Tuning {
 
     /// Whether its stream is made from several sub-bands. Otherwise it is one sub-band as that is stored.
     pub(super) fn is_wide(&self) -> bool {
-        !self.mode.is_basic() || self.baud() > FASTEST_NARROW_BAUD
+        self.mode.carriers > 1 || self.baud() > FASTEST_NARROW_BAUD
     }
 
     /// Samples of its stream in a tick.
@@ -109,9 +109,9 @@ impl Tuning {
         next / self.samples_a_tick() - start
     }
 
-    /// The settings of a receiver of its wide stream. Its meters count from the middle of the sub-band.
-    pub(super) fn wide_settings(&self, layout: &Layout) -> Settings {
-        let rate_hz = (layout.rate * synthesis::SAMPLES_A_TICK as u32 + layout.decimation() / 2) / layout.decimation();
+    /// The settings of a receiver of its stream. Its meters count from the middle of the sub-band.
+    pub(super) fn settings(&self, layout: &Layout) -> Settings {
+        let rate_hz = (layout.rate * self.samples_a_tick() as u32 + layout.decimation() / 2) / layout.decimation();
         let carrier_hz = (self.bin % FRAME as i32 - FRAME as i32 / 2) as f32 * layout.bin_hz();
         Settings::iq(self.mode, rate_hz, carrier_hz).reverse(self.reverse)
     }
