@@ -3,16 +3,22 @@
 use super::layout::Layout;
 
 /// The [work](super::tuning::Tuning::work) that one search may do for each kilohertz of the passband.
-const EACH_SEARCH: i64 = 600;
+const EACH_SEARCH: i64 = 350;
 
 /// A narrower passband is allowed as much as this one, since its signals can be as fast.
 const NARROWEST_HZ: i32 = 4000;
 
 /// Work that is not used is saved for so many searches. Many stations can start at once.
-const SAVED_SEARCHES: i64 = 24;
+const SAVED_SEARCHES: i64 = 48;
+
+/// A deep search tries fainter humps, for twice as long, and is allowed so many times more.
+const DEEP_FACTOR: i64 = 3;
+
+/// The most debt, in searches.
+const DEBT_SEARCHES: i64 = 3;
 
 /// A place in the order of a search: which shape of signal, and which bin.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cursor {
     pub(super) shape: usize,
     pub(super) bin: i32,
@@ -23,26 +29,36 @@ pub(super) struct Budget {
     income: i64,
     left: i64,
     /// Where the last search ran out. The next starts there, so that every place has its turn.
-    pub(super) resume: Cursor,
+    pub(super) resume: Option<Cursor>,
 }
 
 impl Budget {
     pub(super) fn new(layout: &Layout) -> Self {
         let income = EACH_SEARCH * i64::from((layout.high_hz - layout.low_hz).max(NARROWEST_HZ)) / 1000;
-        Self { income, left: income * SAVED_SEARCHES, resume: Cursor::default() }
+        let income = income * if layout.deep { DEEP_FACTOR } else { 1 };
+        Self { income, left: income * SAVED_SEARCHES, resume: None }
     }
 
-    /// Adds what one search is allowed. The `last` of an input has no other chance, and is allowed all that can be saved.
+    /// Adds what one search is allowed. The `last` of an input has no other chance, and is allowed more.
     pub(super) fn earn(&mut self, last: bool) {
         let most = self.income * SAVED_SEARCHES;
-        self.left = if last { most } else { (self.left + self.income).min(most) };
+        self.left = (self.left + self.income * if last { 4 } else { 1 }).min(most);
+    }
+
+    /// Whether so little has been spent that even an unlikely place is worth a trial.
+    pub(super) fn is_ample(&self) -> bool {
+        self.left > self.income * (SAVED_SEARCHES - 3)
     }
 
     pub(super) fn spend(&mut self, work: i64) {
         self.left -= work;
     }
 
-    pub(super) fn is_spent(&self) -> bool {
-        self.left <= 0
+    /// Whether the place at `cursor` may be tried. If not, the next search starts with the first that was refused. A place
+    /// where a signal `has_waited` is likelier to be a station, and may run into debt.
+    pub(super) fn allows(&mut self, cursor: Cursor, has_waited: bool) -> bool {
+        let is_allowed = self.left > if has_waited { -self.income * DEBT_SEARCHES } else { 0 };
+        self.resume = self.resume.or(Some(cursor).filter(|_| !is_allowed));
+        is_allowed
     }
 }

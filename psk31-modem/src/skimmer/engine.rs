@@ -59,7 +59,7 @@ impl Engine {
             analyser: SpectrumAnalyser::new(),
             probe: Receiver::unconfigured(),
             watch: Watch::new(layout),
-            budgets: [Budget::new(&layout); 3],
+            budgets: [layout, Layout { deep: false, ..layout }, Layout { deep: false, ..layout }].map(|own| Budget::new(&own)),
             origin: 0,
             taken: 0,
             surveyed_at: 0,

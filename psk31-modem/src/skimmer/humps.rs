@@ -13,6 +13,9 @@ const FAINT_CONTRAST: i32 = 4 * DECIBEL;
 /// How far a hump's shoulders may be under its top. Text has 5; a narrower mode or a carrier has more.
 const DROOP: i32 = 10 * DECIBEL;
 
+/// How far it must have fallen on both sides, at 2/3 of the baud rate. Strong text has 10.
+const FALL: i32 = 3 * DECIBEL;
+
 /// How far both tones of idle must stand over what is beside them.
 const TONES: i32 = 6 * DECIBEL;
 
@@ -36,6 +39,15 @@ pub(super) struct Humps<'a> {
 impl<'a> Humps<'a> {
     pub(super) fn new(layout: &Layout, means: &'a [i16], baud: SymbolRate) -> Self {
         Self { means, width: layout.bins_in((16_000 * baud.symbols() / baud.seconds()) as i32), contrast: if layout.deep { FAINT_CONTRAST } else { CONTRAST } }
+    }
+
+    /// The same in a copy of the spectrum in which each bin is the lowest within the width of a steady tone.
+    pub(super) fn without_lines(layout: &Layout, means: &[i16], baud: SymbolRate, copy: &'a mut [i16]) -> Self {
+        copy.copy_from_slice(means);
+        for from in 0..2 * LOBE - 1 {
+            copy[LOBE - 1..].iter_mut().zip(&means[from..]).for_each(|(least, &level)| *least = level.min(*least));
+        }
+        Self::new(layout, copy, baud)
     }
 
     /// Bins in so many hundredths of the baud rate.
@@ -71,9 +83,20 @@ impl<'a> Humps<'a> {
         self.is_own(bin, self.text_at(bin).or_else(|| self.idle_at(bin)).or_else(|| self.under_a_tone(bin)))
     }
 
-    /// Whether it is text that seems to be.
+    /// Whether text surely is, which is asked before a costly trial. It falls away on both sides, as a wider signal does
+    /// not, and is more than the skirt of a line.
     pub(super) fn is_text_at(&self, bin: i32) -> bool {
-        self.is_own(bin, self.text_at(bin))
+        let is_plain = |&top: &i32| {
+            let feet = [self.mean(bin, 85, 110), self.mean(bin, -110, -85)];
+            top > self.mean(bin, 55, 75).max(self.mean(bin, -75, -55)) + FALL
+                && 2 * (self.highest(bin, -55, 55) - top) < 5 * (top - feet[0].min(feet[1]))
+        };
+        self.is_own(bin, self.text_at(bin).filter(is_plain))
+    }
+
+    /// Whether the hump here has the `loudest` level of the whole spectrum in it.
+    pub(super) fn is_loudest(&self, bin: i32, loudest: i16) -> bool {
+        self.highest(bin, -60, 60) >= loudest.into()
     }
 
     /// Whether there is a `top`, and it is more than a neighbour's splatter.

@@ -21,8 +21,10 @@ const PROOF: i32 = 30 * BIT;
 /// Text is judged afresh when its evidence has fallen to this.
 const NONSENSE: i32 = -6 * BIT;
 
-/// How far back a trial starts, besides twice the longest interleaver. It has to cover the time between surveys.
+/// How far back a trial starts, besides twice the longest interleaver. It has to cover the time between surveys, and
+/// enough bits for a proof.
 const LOOK_MILLISECONDS: u32 = 900;
+const LOOK_BITS: u32 = 256;
 
 /// 8PSK at 125 Bd has the most: two codes with two pairings, and plain text, in both senses.
 const MOST_GUESSES: usize = 10;
@@ -110,9 +112,9 @@ impl Identifier<'_> {
     fn try_modes(&mut self, modes: impl Iterator<Item = Mode> + Clone, bin: i32) -> Option<Tuning> {
         let (layout, now) = (&self.stored.0.layout, self.stored.0.end());
         let slowest = modes.clone().max_by_key(|mode| mode.delay)?;
-        let bits_in_six_symbols = u32::from(slowest.carriers) * slowest.constellation().bits() * slowest.coding.sixths();
-        let look = layout.ticks_in(LOOK_MILLISECONDS)
-            + 2 * layout.ticks_of(6 * u32::from(slowest.delay) / bits_in_six_symbols, slowest.baud);
+        let bits_a_symbol = u32::from(slowest.carriers) * slowest.constellation().bits();
+        let look = layout.ticks_in(LOOK_MILLISECONDS).max(layout.ticks_of(LOOK_BITS / bits_a_symbol, slowest.baud))
+            + 2 * layout.ticks_of(6 * u32::from(slowest.delay) / (bits_a_symbol * slowest.coding.sixths()), slowest.baud);
         let tuning = Tuning { mode: Mode { coding: Coding::None, delay: 0, ..slowest }, reverse: false, bin };
         let MultiSlot { multi, equaliser, .. } = self.slot;
         Multi::start(multi, &tuning.settings(layout), &mut [], 0).ok()?;

@@ -14,6 +14,7 @@
 mod budget;
 mod combs;
 mod engine;
+mod envelope;
 mod handle;
 mod humps;
 mod identify;

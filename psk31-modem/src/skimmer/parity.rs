@@ -12,8 +12,8 @@ use psk31_fec::{Interleaver, Puncturer};
 const HOLDS: i32 = 150;
 const FAILS: i32 = -BIT;
 
-/// Bits that repeat with a period of up to this satisfy many codes.
-const LONGEST_PERIOD: u32 = 6;
+/// A preamble repeats the same few checks, which may all hold by chance. So each counts once. This many are remembered.
+const REMEMBERED: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(super) struct ParityCheck {
@@ -26,6 +26,8 @@ pub(super) struct ParityCheck {
     known: [u32; 2],
     /// The evidence of the best stretch that ends here.
     evidence: i32,
+    /// The last bits of each stream at the checks that have counted, each in a place of its own hash.
+    seen: [u16; REMEMBERED],
 }
 
 /// The product of two polynomials over GF(2).
@@ -49,6 +51,7 @@ impl ParityCheck {
             streams: [0; 2],
             known: [0; 2],
             evidence: 0,
+            seen: [0; REMEMBERED],
         })
     }
 
@@ -59,18 +62,29 @@ impl ParityCheck {
             self.streams[index] = self.streams[index] << 1 | u32::from(soft > 0);
             self.known[index] = self.known[index] << 1 | u32::from(soft != 0);
         }
-        if (0..2).all(|index| self.is_telling(index)) {
+        if (0..2).all(|index| self.is_telling(index)) && self.is_new() {
             let ones = (self.streams[0] & self.masks[0]).count_ones() + (self.streams[1] & self.masks[1]).count_ones();
             self.evidence = (self.evidence + if ones % 2 == 0 { HOLDS } else { FAILS }).max(0);
         }
         self.evidence
     }
 
-    /// Whether a stream's part of the check was sent, and is neither constant nor part of a pattern.
+    /// Whether a stream's part of the check was sent, and is not constant, as idle is.
     fn is_telling(&self, index: usize) -> bool {
         let (stream, mask) = (self.streams[index], self.masks[index]);
         self.known[index] & mask == mask
             && ![0, mask].contains(&(stream & mask))
-            && (1..=LONGEST_PERIOD).all(|period| (stream ^ stream >> period) & 0xffff != 0)
+    }
+
+    fn is_new(&mut self) -> bool {
+        let key = ((self.streams[0] & 0xff) << 8 | self.streams[1] & 0xff) as u16;
+        let first = (u32::from(key).wrapping_mul(0x9e37_79b9) >> 24) as usize;
+        // Two places make it rare that two checks of one pattern keep pushing each other out.
+        let places = [first, first ^ 1].map(|place| place % REMEMBERED);
+        let is_new = places.iter().all(|&place| self.seen[place] != key);
+        if is_new {
+            self.seen[places[1]] = core::mem::replace(&mut self.seen[places[0]], key);
+        }
+        is_new
     }
 }

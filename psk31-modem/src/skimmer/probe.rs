@@ -52,6 +52,8 @@ pub(super) struct Finding {
     score: i32,
     /// Whether it has said enough.
     pub(super) ripe: bool,
+    /// Whether its tally leaves no doubt that it is PSK.
+    pub(super) promising: bool,
     clear: bool,
     /// Whether it is all idle, or such good text that no other mode need be tried.
     settled: bool,
@@ -153,6 +155,7 @@ impl Probe<'_> {
             strength: heard.meters.log_fit(),
             score: tally.best,
             ripe: has_text && (tally.best > LEAST || heard.end - heard.start > ticks(LASTING_SYMBOLS)),
+            promising: tally.best.max(tally.idle) > PLENTY,
             clear: heard.meters.quality_percent() > CLEAR_PERCENT,
             settled: is_on && (first_byte.is_none() || i64::from(tally.best - PLENTY) > 4096 * i64::from(tally.faults)),
         };

@@ -2,7 +2,8 @@
 
 use super::budget::Cursor;
 use super::combs::Combs;
-use super::engine::{Engine, Lent, Role};
+use super::engine::{Engine, Lent, Role, SURVEY_MILLISECONDS};
+use super::envelope;
 use super::humps::Humps;
 use super::identify::{Identifier, modes_like};
 use super::layout::FRAME;
@@ -12,7 +13,7 @@ use super::slots::Slots;
 use super::tenant::{Source, Stage, Tenant};
 use super::tuning::Tuning;
 use crate::{Mode, SlotReceiver};
-use core::ops::{ControlFlow, Range};
+use core::ops::{Range};
 
 /// A shape that the spectrum is searched for, and what tries a place that has it.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +45,10 @@ const WIDE: [Shape; 14] = [
     Shape::Hump(Mode::EIGHT_PSK1200F),
 ];
 
+/// Symbols whose envelope is looked at, and how many times less work that is than demodulating them.
+const ENVELOPE_SYMBOLS: u32 = 100;
+const ENVELOPE_SHARE: i64 = 5;
+
 /// Combs that are tried for each baud rate in one search.
 const MOST_COMBS: usize = 64;
 
@@ -52,6 +57,8 @@ const MOST_COMBS: usize = 64;
 struct Round {
     layer: Layer,
     budget: usize,
+    /// The place of the shape in its list.
+    shape: usize,
     /// Whether the input has ended, so that there is no use in waiting.
     last: bool,
 }
@@ -59,42 +66,37 @@ struct Round {
 impl Engine {
     pub(super) fn search<R: SlotReceiver>(&mut self, layer: Layer, last: bool, lent: &mut Lent<'_, '_, R>) {
         if layer == Layer::Beneath {
-            return self.search_shapes(&NARROW, Round { layer, budget: 2, last }, lent);
+            return self.search_shapes(&NARROW, Round { layer, budget: 2, shape: 0, last }, lent);
         }
         if self.role == Role::Scanner {
-            self.search_shapes(&WIDE, Round { layer, budget: 1, last }, lent);
+            self.search_shapes(&WIDE, Round { layer, budget: 1, shape: 0, last }, lent);
             self.copy_all(lent);
         }
-        self.search_shapes(&NARROW, Round { layer, budget: 0, last }, lent);
+        self.search_shapes(&NARROW, Round { layer, budget: 0, shape: 0, last }, lent);
     }
 
-    /// Goes once round all of the shapes and bins, unless the budget runs out.
+    /// Goes once round all of the shapes and bins, as far as the budget allows.
     fn search_shapes<R: SlotReceiver>(&mut self, shapes: &[Shape], round: Round, lent: &mut Lent<'_, '_, R>) {
         self.budgets[round.budget].earn(round.last);
-        let from = core::mem::take(&mut self.budgets[round.budget].resume);
+        let from = self.budgets[round.budget].resume.take().unwrap_or_default();
         for turn in 0..=shapes.len() {
-            let shape = (from.shape + turn) % shapes.len();
+            let round = Round { shape: (from.shape + turn) % shapes.len(), ..round };
             let bins = if turn == 0 { from.bin } else { 0 }..if turn == shapes.len() { from.bin } else { i32::MAX };
-            let flow = match shapes[shape] {
-                _ if bins.is_empty() => ControlFlow::Continue(()),
+            match shapes[round.shape] {
+                _ if bins.is_empty() => {}
                 Shape::Comb(mode) => self.search_combs(mode, bins, round, lent),
-                hump => self.search_humps(hump, shape, bins, round, lent),
-            };
-            if let ControlFlow::Break(bin) = flow {
-                self.budgets[round.budget].resume = Cursor { shape, bin };
-                return;
+                hump => self.search_humps(hump, bins, round, lent),
             }
         }
     }
 
-    /// It breaks off with the bin at which the budget ran out.
     fn search_combs<R: SlotReceiver>(
         &mut self,
         mode: Mode,
         bins: Range<i32>,
         round: Round,
         lent: &mut Lent<'_, '_, R>,
-    ) -> ControlFlow<i32> {
+    ) {
         let (layout, Parts { levels, views, .. }) = (self.store.layout, &mut lent.parts);
         let combs = Combs::new(&layout, views[Layer::Top as usize].means, mode, levels);
         let shapes = combs.all().filter(|comb| bins.contains(&comb.bin) && layout.passband().contains(&comb.bin));
@@ -102,66 +104,80 @@ impl Engine {
         let known = shapes.filter(|&(mode, _)| modes_like(mode).next().is_some());
         let places: heapless::Vec<_, MOST_COMBS> = known.map(|(mode, bin)| (mode.carriers, bin)).take(MOST_COMBS).collect();
         for (carriers, bin) in places {
-            if self.budgets[round.budget].is_spent() {
-                return ControlFlow::Break(bin);
+            // Chance seldom makes a comb of more than three.
+            let place = Tuning { mode: Mode { carriers, ..mode }, reverse: false, bin };
+            if self.is_free(&lent.slots, &place, round.layer)
+                && self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, carriers > 3)
+                && self.is_likely(&place.one_carrier(&layout), round, lent.parts.rings)
+            {
+                self.identify(place, round, lent);
             }
-            self.identify(Tuning { mode: Mode { carriers, ..mode }, reverse: false, bin }, round, lent);
         }
-        ControlFlow::Continue(())
     }
 
-    /// The same for one carrier. `number` is the shape's place in its list.
     fn search_humps<R: SlotReceiver>(
         &mut self,
         shape: Shape,
-        number: usize,
         bins: Range<i32>,
         round: Round,
         lent: &mut Lent<'_, '_, R>,
-    ) -> ControlFlow<i32> {
+    ) {
         let (layout, view) = (self.store.layout, round.layer as usize);
         let (mode, flag) = match shape {
             Shape::Basic(rate) => (RATES[rate].bpsk, 1 << rate),
-            Shape::Hump(mode) | Shape::Comb(mode) => (mode, 1 << number),
+            Shape::Hump(mode) | Shape::Comb(mode) => (mode, 1 << round.shape),
         };
         let means = core::mem::take(&mut lent.parts.views[view].means);
         let (humps, mut covered_to) = (Humps::new(&layout, means, mode.baud), bins.start);
+        // Mains buzz is a line every 50 or 60 Hz, which spoils the shape of the narrowest humps.
+        let scratch = core::mem::take(&mut lent.parts.levels);
+        let unlined = (matches!(shape, Shape::Basic(0 | 1))).then(|| Humps::without_lines(&layout, means, mode.baud, scratch));
+        let loudest = means.iter().copied().max().unwrap_or(0);
         let carriers = layout.carriers(Tuning { mode, reverse: false, bin: 0 }.reach(&layout));
-        let flow = carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end).try_for_each(|bin| {
-            let (place, waiting) = (Tuning { mode, reverse: false, bin }, &lent.parts.views[view].waiting);
-            let is_sought = round.layer == Layer::Top || self.is_covered(&lent.slots, &place);
-            let has_waited = waiting[bin as usize] & flag != 0;
-            if bin < covered_to || !is_sought || !(has_waited || humps.is_at(bin)) {
-                return ControlFlow::Continue(());
+        for bin in carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end) {
+            let place = Tuning { mode, reverse: false, bin };
+            let has_waited = lent.parts.views[view].waiting[bin as usize] & flag != 0;
+            if bin < covered_to || (round.layer == Layer::Beneath && !self.is_covered(&lent.slots, &place)) {
+                continue;
             }
-            if self.budgets[round.budget].is_spent() {
-                return ControlFlow::Break(bin);
-            }
-            covered_to = bin + 3 * humps.stride() as i32;
-            let is_waiting = match shape {
-                Shape::Basic(rate) => self.probe(place, rate, round, lent),
-                // 8PSK opens with idle, which marks its carrier better than its text does.
-                _ => {
-                    let is_idle = humps.is_idle_at(bin);
-                    if humps.is_text_at(bin) || (has_waited && !is_idle) {
-                        self.identify(place, round, lent);
-                    }
-                    is_idle
-                }
+            // A costly trial waits for text. But 8PSK opens with idle, which marks its carrier better than its text does.
+            let is_cheap = !place.is_wide() && mode.is_basic();
+            let is_due = match is_cheap {
+                true => has_waited || humps.is_at(bin) || unlined.as_ref().is_some_and(|humps| humps.is_text_at(bin)),
+                false => humps.is_text_at(bin) || (has_waited && !humps.is_idle_at(bin)),
             };
+            // The strongest signal goes first, so that its copies can be recognised.
+            let is_favoured = || has_waited || (is_cheap && humps.is_loudest(bin, loudest));
+            let mut is_waiting = !is_cheap && humps.is_idle_at(bin);
+            if is_due && self.is_free(&lent.slots, &place, round.layer) {
+                covered_to = bin + 3 * humps.stride() as i32;
+                match shape {
+                    _ if !self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, is_favoured()) => continue,
+                    _ if !has_waited && !self.is_likely(&place, round, lent.parts.rings) => {}
+                    Shape::Basic(rate) => is_waiting |= self.probe(place, rate, round, lent),
+                    _ => self.identify(place, round, lent),
+                }
+            }
             let flags = &mut lent.parts.views[view].waiting[bin as usize];
             *flags = if is_waiting { *flags | flag } else { *flags & !flag };
-            ControlFlow::Continue(())
-        });
+        }
         lent.parts.views[view].means = means;
-        flow
+        lent.parts.levels = scratch;
+    }
+
+    /// Whether a hump is worth a trial. On a band that has been costly, it has to show PSK's envelope first.
+    fn is_likely(&mut self, place: &Tuning, round: Round, rings: &[i16]) -> bool {
+        let (layout, now, budget) = (&self.store.layout, self.now(round.layer), &mut self.budgets[round.budget]);
+        if budget.is_ample() {
+            return true;
+        }
+        let look = layout.ticks_of(ENVELOPE_SYMBOLS, place.mode.baud).max(layout.ticks_in(SURVEY_MILLISECONDS));
+        budget.spend(place.work(layout, look) / ENVELOPE_SHARE);
+        envelope::dips(place, (&self.store, rings), (now.saturating_sub(look).max(self.store.start()), now))
     }
 
     /// Tries the basic modes at a place. Returns whether there is a signal that has yet to say enough.
     fn probe<R: SlotReceiver>(&mut self, place: Tuning, rate: usize, round: Round, lent: &mut Lent<'_, '_, R>) -> bool {
-        if !self.is_free(&lent.slots, &place, round.layer) {
-            return false;
-        }
         let (earliest, now) = (self.earliest(&lent.parts, round.layer, place.bin), self.now(round.layer));
         let rates = if self.role == Role::Scanner { RATES.len() } else { NARROW_RATES };
         let mut probe = Probe { stored: (&self.store, lent.parts.rings), earliest, now, rates, last: round.last, work: 0 };
@@ -172,12 +188,21 @@ impl Engine {
             None => probe.identify(&mut self.probe, place.bin, rate),
         };
         self.budgets[round.budget].spend(probe.work);
-        let Some(Finding { first, tuning, strength, ripe, .. }) = finding else { return false };
+        if std::env::var_os("DBG").is_some() { std::eprintln!("probe t {:.1} {} bin {} work {} -> {:?}", now as f32/4000.0, place.baud(), place.bin, probe.work, finding.map(|f| (f.tuning, f.ripe))); } //DEBUG
+        let Some(Finding { first, tuning, strength, ripe, promising, .. }) = finding else { return false };
         if ripe && self.is_free(&lent.slots, &tuning, round.layer) {
-            let start = self.earliest(&lent.parts, round.layer, tuning.bin);
+            // What has been copied in vain is not copied again.
+            let is_same = |old: &&Tenant| {
+                (old.layer, old.first.mode, old.first.reverse) == (round.layer, first.mode, first.reverse)
+                    && (old.tuning.bin - first.bin).abs() <= first.reach(&self.store.layout) / 4
+            };
+            let tried_to = lent.slots.tenants().filter(is_same).map(|old| old.refuted_to).max().unwrap_or(0);
+            let start = self.earliest(&lent.parts, round.layer, tuning.bin).max(tried_to).min(now);
+            self.budgets[round.budget].spend(first.work(&self.store.layout, now - start));
             let mut tenant = Tenant::new(Source::Probe, round.layer, first, start, now);
             tenant.tuning = tuning;
             tenant.strength = strength;
+            tenant.is_promising = promising;
             self.admit(tenant, lent);
         }
         !ripe
@@ -185,9 +210,6 @@ impl Engine {
 
     /// Tries the other modes at a place.
     fn identify<R: SlotReceiver>(&mut self, place: Tuning, round: Round, lent: &mut Lent<'_, '_, R>) {
-        if !self.is_free(&lent.slots, &place, Layer::Top) {
-            return;
-        }
         let is_spare = |tenant: &Option<Tenant>| tenant.as_ref().is_none_or(|tenant| !tenant.is_present());
         let Some(slot) = lent.slots.multi.iter_mut().find(|slot| is_spare(&slot.tenant)) else { return };
         let earliest = self.earliest(&lent.parts, Layer::Top, place.bin);

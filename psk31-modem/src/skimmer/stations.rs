@@ -2,7 +2,8 @@
 
 use super::engine::{Engine, Lent, Role};
 use super::layout::FRAME;
-use super::parts::Layer;
+use super::parts::{Layer, View};
+use super::probe::RATES;
 use super::replica::Place;
 use super::rsid::Announcement;
 use super::slots::Ear;
@@ -14,6 +15,9 @@ use psk31_dsp::fixed::Short;
 
 /// How much stronger a station must be to take another's slot: 1.5 dB.
 const USURP: i32 = 128;
+
+/// How much stronger a station must be to be likely to have copies.
+const STRONGER: i32 = 10 * survey::DECIBEL;
 
 /// How long a slot waits for an over to begin, and for one that RSID has announced.
 const PATIENCE_MILLISECONDS: u32 = 2000;
@@ -152,7 +156,8 @@ impl Engine {
         let Some(tenant) = lent.slots.tenant(index).filter(|tenant| tenant.is_present()) else { return };
         let layout = self.store.layout;
         let is_original = || !lent.slots.tenants().any(|other| tenant.is_copy_of(other, &layout));
-        if tenant.stage == Stage::OnTrial && tenant.is_proven() && is_original() {
+        let is_hasty = || self.awaits_a_stronger(tenant, &lent.parts.views[Layer::Top as usize]);
+        if tenant.stage == Stage::OnTrial && tenant.is_proven() && is_original() && !is_hasty() {
             self.list(index, lent);
         }
         let Some((tenant, ear)) = lent.slots.open(index) else { return };
@@ -169,9 +174,19 @@ impl Engine {
         }
         let patience = if tenant.source == Source::Rsid { RSID_PATIENCE_MILLISECONDS } else { PATIENCE_MILLISECONDS };
         let is_late = tenant.stage == Stage::Awaited && tenant.tick() > tenant.since + layout.ticks_in(patience);
-        if is_late || (tenant.is_refuted() && tenant.tick() >= tenant.since) {
+        if is_late || tenant.refuted_to > tenant.since {
             tenant.stage = Stage::Gone { was_listed: false };
         }
+    }
+
+    /// Whether a much stronger signal of its baud rate has yet to be admitted, so that it may turn out to be a copy.
+    fn awaits_a_stronger(&self, tenant: &Tenant, view: &View<'_>) -> bool {
+        let Some(rate) = RATES.iter().position(|rate| rate.bpsk.baud == tenant.first.mode.baud) else { return false };
+        let least = view.means.get(tenant.tuning.bin as usize).map_or(0, |&own| i32::from(own) + STRONGER);
+        tenant.source == Source::Probe
+            && tenant.tick() < tenant.since + self.store.layout.ticks_in(PATIENCE_MILLISECONDS)
+            && !tenant.needs_verdict()
+            && view.waiting.iter().zip(&*view.means).any(|(flags, &level)| flags & 1 << rate != 0 && i32::from(level) > least)
     }
 
     /// Lists a station, and lets go of those on trial in its place.

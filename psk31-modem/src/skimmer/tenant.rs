@@ -81,7 +81,8 @@ pub(super) struct Tenant {
     pub(super) tuning: Tuning,
     /// The logarithm of its SNR, by which it keeps its slot.
     pub(super) strength: i32,
-    /// The shared equaliser that it has borrowed.
+    /// Whether it is likely enough to be real that an equaliser is worth its cost, and the one that it has borrowed.
+    pub(super) is_promising: bool,
     pub(super) equaliser: Option<usize>,
     /// The next sample of its stream, and the tick at which it was admitted.
     pub(super) next: u64,
@@ -94,8 +95,8 @@ pub(super) struct Tenant {
     tally: Tally,
     /// The tally of the idle before its first byte.
     preamble: i32,
-    /// Whether it has spelt nonsense.
-    is_refuted: bool,
+    /// The tick up to which it has spelt nonsense, or zero.
+    pub(super) refuted_to: u64,
     bytes: Deque<Byte, REMEMBERED>,
     /// How many at the back of `bytes` have not been reported, and how many have come since its power was measured.
     held: usize,
@@ -115,6 +116,7 @@ impl Tenant {
             first: tuning,
             tuning,
             strength: i32::MAX / 2,
+            is_promising: true,
             equaliser: None,
             next: start * tuning.samples_a_tick(),
             since: now,
@@ -124,7 +126,7 @@ impl Tenant {
             spelling: Spelling::NEW,
             tally: Tally::default(),
             preamble: 0,
-            is_refuted: false,
+            refuted_to: 0,
             bytes: Deque::new(),
             held: 0,
             unmeasured: 0,
@@ -141,10 +143,6 @@ impl Tenant {
     /// Whether it is listed, or was.
     pub(super) fn is_real(&self) -> bool {
         matches!(self.stage, Stage::Listed | Stage::Gone { was_listed: true })
-    }
-
-    pub(super) fn is_refuted(&self) -> bool {
-        self.is_refuted
     }
 
     /// The tick up to which it has been copied.
@@ -167,7 +165,6 @@ impl Tenant {
             Event::Found { sample } => {
                 self.stage = Stage::OnTrial;
                 self.start = sample;
-                self.is_refuted = false;
             }
             Event::Symbol { point, shift, sample } => self.tally.push(point, shift, sample),
             Event::Byte { byte, confidence, sample } => self.push_byte(Byte { byte, confidence, tick: sample as u32 }),
@@ -187,10 +184,10 @@ impl Tenant {
         self.unmeasured += 1;
         if self.stage == Stage::OnTrial {
             self.spelling.push(self.first.mode, byte.byte, byte.confidence < DOUBTFUL_PERCENT);
-            self.is_refuted = self.spelling.evidence() + self.credit() < NONSENSE;
-            if self.is_refuted {
+            if self.spelling.evidence() + self.credit() < NONSENSE {
                 self.debug("refuted"); //DEBUG
                 self.start = self.tick_of(&byte);
+                self.refuted_to = self.start;
                 self.forget();
             }
         }

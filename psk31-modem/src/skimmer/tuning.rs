@@ -56,6 +56,13 @@ impl Tuning {
         (other.bin - self.bin).abs() <= other.reach(layout) + self.reach(layout)
     }
 
+    /// The carrier that is at its middle, or next below that.
+    pub(super) fn one_carrier(self, layout: &Layout) -> Self {
+        let half_spacing = layout.bins_in(50 * self.mode.spacing_decihertz() as i32);
+        let bin = (self.bin - if self.mode.carriers.is_multiple_of(2) { half_spacing } else { 0 }).max(0);
+        Self { mode: Mode { carriers: 1, ..self.mode }, bin, ..self }
+    }
+
     pub(super) fn band(&self) -> usize {
         self.bin as usize / FRAME
     }
@@ -116,15 +123,19 @@ impl Tuning {
         Settings::iq(self.mode, rate_hz, carrier_hz).reverse(self.reverse)
     }
 
+    /// The front end for its middle. It is `None` if its stream is too slow for the mode.
+    pub(super) fn front_end(&self, layout: &Layout) -> Option<FrontEndSettings> {
+        let samples = self.samples_a_tick() as u32;
+        let step = Phase::from_signed(self.step().to_signed() / samples as i32);
+        FrontEndSettings::new(layout.rate * samples, self.mode.baud, step)?.decimated(layout.decimation())
+    }
+
     /// Starts a receiver of a basic mode on its stream, at the tick `start`. It reports symbols too.
     pub(super) fn tune(&self, receiver: &mut impl SlotReceiver, layout: &Layout, start: u64) {
         let (engine, samples) = (receiver.engine_mut(), self.samples_a_tick());
         let afc = if layout.afc == crate::Afc::Doppler { layout.afc } else { crate::Afc::Normal };
         let settings = Settings::iq(self.mode, layout.rate, layout.hz_at(self.bin)).reverse(self.reverse);
-        let step = Phase::from_signed(self.step().to_signed() / samples as i32);
-        // A sub-band has at least 2000 ticks a second, which is enough for every mode that is tried.
-        let front_end = FrontEndSettings::new(layout.rate * samples as u32, self.mode.baud, step);
-        if let Some(front_end) = front_end.and_then(|own| own.decimated(layout.decimation())) {
+        if let Some(front_end) = self.front_end(layout) {
             engine.start(&settings.afc(afc).symbol_events(true), front_end, PULL_IN);
             engine.count_from(start * samples);
         }
