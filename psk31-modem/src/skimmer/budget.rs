@@ -47,7 +47,12 @@ impl Budget {
 
     /// Whether so little has been spent that even an unlikely place is worth a trial.
     pub(super) fn is_ample(&self) -> bool {
-        self.left > self.income * (SAVED_SEARCHES - 3)
+        self.left > self.income * (SAVED_SEARCHES - 4)
+    }
+
+    /// Whether over half of what can be saved is there.
+    pub(super) fn is_sound(&self) -> bool {
+        2 * self.left > self.income * SAVED_SEARCHES
     }
 
     pub(super) fn spend(&mut self, work: i64) {

@@ -127,6 +127,8 @@ impl Engine {
         let (low_hz, bin_hz) = (layout.hz_at(passband.start), layout.bin_hz());
         (lent.output)(Report::Spectrum(Spectrum { levels, low_hz, bin_hz, sample }));
 
+        survey::keep_fullest(lent.parts.levels, lent.parts.fullest);
+
         self.copy_all(lent);
         if layout.deep {
             self.survey(Layer::Beneath, lent);
@@ -134,6 +136,7 @@ impl Engine {
         if last || now - self.surveyed_at >= layout.ticks_in(SURVEY_MILLISECONDS) {
             self.surveyed_at = now;
             self.search_and_copy(Layer::Top, last, lent);
+            lent.parts.fullest.fill(0);
             if layout.deep {
                 self.search_and_copy(Layer::Beneath, false, lent);
             }

@@ -7,38 +7,66 @@ use psk31_demod::{FrontEnd, SAMPLES_PER_SYMBOL};
 use psk31_dsp::Complex;
 use psk31_dsp::fixed::{Point, ZERO, round_shift};
 
-/// Symbols over which the line is summed. More hears a weaker signal, and bears less error in its clock.
-const STRETCH_SYMBOLS: usize = 48;
+/// The line is summed over so many symbols, or a quarter of a second if that is more. More hears a weaker signal, and bears
+/// less error in its clock.
+const STRETCH_SYMBOLS: u32 = 48;
 
-/// The line's share of the power, in percent, that is taken for PSK. Strong text has about 40, and noise about 7.
+/// The line's share of the power, in percent, that is taken for PSK in the shortest stretch. Noise has about 7 there, and
+/// less in a longer one.
 const DEPTH_PERCENT: i64 = 16;
+
+/// Every preamble repeats after so many symbols. Its power then differs from that of the last time by less than this share.
+const PERIOD_SYMBOLS: usize = 24;
+const CHANGE_PERCENT: i64 = 35;
 
 /// A low-pass filter that keeps out the neighbours, which are a baud rate or more away.
 const FILTER: [i32; 6] = [1, 3, 4, 4, 3, 1];
 
 const PER_SYMBOL: usize = SAMPLES_PER_SYMBOL as usize;
 
-/// Whether any stretch between two ticks has the line.
-pub(super) fn dips(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u64)) -> bool {
-    let Some(settings) = tuning.front_end(&stored.0.layout) else { return false };
+/// What an envelope looks like, from the least like text to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Envelope {
+    Flat,
+    /// It has the line, and repeats itself.
+    Preamble,
+    /// It has half of the line.
+    Faint,
+    Text,
+}
+
+/// The best stretch between two ticks.
+pub(super) fn look(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u64)) -> Envelope {
+    let Some(settings) = tuning.front_end(&stored.0.layout) else { return Envelope::Text };
     let (mut front_end, mut recent) = (FrontEnd::new(settings.blanker(false)), [ZERO; PER_SYMBOL + FILTER.len()]);
-    let (mut powers, mut count, mut has_line) = ([0i64; PER_SYMBOL], 0, false);
+    let (mut powers, mut earlier) = ([0i64; PER_SYMBOL], [0i64; PERIOD_SYMBOLS * PER_SYMBOL]);
+    let (stretch, mut count) = (STRETCH_SYMBOLS.max(tuning.baud() / 4) as usize * PER_SYMBOL, 0);
+    let (mut changes, mut best) = (0, Envelope::Flat);
     tuning.play(stored, ticks, |mut block| {
         while let Some(sample) = front_end.pull(&mut block) {
             recent.rotate_right(1);
             recent[0] = round_shift(sample, 6);
             // The line comes from the band's edges, which the change over a symbol brings out.
             let smooth = |age: usize| -> Point { recent[age..].iter().zip(FILTER).map(|(at, tap)| at * tap).sum() };
-            let change = smooth(0) - smooth(PER_SYMBOL);
-            powers[count % PER_SYMBOL] += Complex::<i64>::new(change.re.into(), change.im.into()).norm_sqr();
+            let step = smooth(0) - smooth(PER_SYMBOL);
+            let power = Complex::<i64>::new(step.re.into(), step.im.into()).norm_sqr() >> 4;
+            powers[count % PER_SYMBOL] += power;
+            let before = core::mem::replace(&mut earlier[count % earlier.len()], power);
             count += 1;
-            if count % (STRETCH_SYMBOLS * PER_SYMBOL) == 0 {
+            changes += if count > earlier.len() { (power - before).abs() } else { 0 };
+            if count % stretch == 0 {
                 let [a, b, c, d] = core::mem::take(&mut powers);
-                let percent = |part: i64| 100 * part / (a + b + c + d + 1);
-                has_line |= percent(a - c).pow(2) + percent(b - d).pow(2) > DEPTH_PERCENT.pow(2);
+                let percent = |part: i64| part / ((a + b + c + d) / 100 + 1);
+                let (square, change) = (percent(a - c).pow(2) + percent(b - d).pow(2), percent(core::mem::take(&mut changes)));
+                best = best.max(match square * (stretch / PER_SYMBOL) as i64 / i64::from(STRETCH_SYMBOLS) {
+                    square if 4 * square <= DEPTH_PERCENT.pow(2) => Envelope::Flat,
+                    _ if change < CHANGE_PERCENT => Envelope::Preamble,
+                    square if square <= DEPTH_PERCENT.pow(2) => Envelope::Faint,
+                    _ => Envelope::Text,
+                });
             }
         }
-        !has_line
+        best != Envelope::Text
     });
-    has_line
+    best
 }

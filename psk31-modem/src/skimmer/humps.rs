@@ -83,15 +83,11 @@ impl<'a> Humps<'a> {
         self.is_own(bin, self.text_at(bin).or_else(|| self.idle_at(bin)).or_else(|| self.under_a_tone(bin)))
     }
 
-    /// Whether text surely is, which is asked before a costly trial. It falls away on both sides, as a wider signal does
-    /// not, and is more than the skirt of a line.
+    /// Whether text surely is, which is asked before a costly trial. It falls away on both sides, as a wider signal
+    /// does not.
     pub(super) fn is_text_at(&self, bin: i32) -> bool {
-        let is_plain = |&top: &i32| {
-            let feet = [self.mean(bin, 85, 110), self.mean(bin, -110, -85)];
-            top > self.mean(bin, 55, 75).max(self.mean(bin, -75, -55)) + FALL
-                && 2 * (self.highest(bin, -55, 55) - top) < 5 * (top - feet[0].min(feet[1]))
-        };
-        self.is_own(bin, self.text_at(bin).filter(is_plain))
+        let falls = |&top: &i32| top > self.mean(bin, 55, 75).max(self.mean(bin, -75, -55)) + FALL;
+        self.is_own(bin, self.text_at(bin).filter(falls))
     }
 
     /// Whether the hump here has the `loudest` level of the whole spectrum in it.

@@ -1,9 +1,9 @@
 //! The search for new stations: which places in the spectrum are tried, and in what order.
 
 use super::budget::Cursor;
-use super::combs::Combs;
+use super::combs::{Comb, Combs};
 use super::engine::{Engine, Lent, Role, SURVEY_MILLISECONDS};
-use super::envelope;
+use super::envelope::{self, Envelope};
 use super::humps::Humps;
 use super::identify::{Identifier, modes_like};
 use super::layout::FRAME;
@@ -97,18 +97,24 @@ impl Engine {
         round: Round,
         lent: &mut Lent<'_, '_, R>,
     ) {
-        let (layout, Parts { levels, views, .. }) = (self.store.layout, &mut lent.parts);
-        let combs = Combs::new(&layout, views[Layer::Top as usize].means, mode, levels);
-        let shapes = combs.all().filter(|comb| bins.contains(&comb.bin) && layout.passband().contains(&comb.bin));
-        let shapes = shapes.map(|comb| (Mode { carriers: comb.carriers, ..mode }, comb.bin));
-        let known = shapes.filter(|&(mode, _)| modes_like(mode).next().is_some());
-        let places: heapless::Vec<_, MOST_COMBS> = known.map(|(mode, bin)| (mode.carriers, bin)).take(MOST_COMBS).collect();
-        for (carriers, bin) in places {
+        let (layout, Parts { levels, fullest, views, .. }) = (self.store.layout, &mut lent.parts);
+        let near = Tuning { mode: Mode { carriers: 1, ..mode }, reverse: false, bin: 0 }.reach(&layout) / 2;
+        let mut places = heapless::Vec::<Comb, MOST_COMBS>::new();
+        for spectrum in [&**fullest, &*views[Layer::Top as usize].means] {
+            for comb in Combs::new(&layout, spectrum, mode, levels).all() {
+                let is_known = modes_like(Mode { carriers: comb.carriers, ..mode }).next().is_some();
+                let is_new = places.iter().all(|old| old.carriers != comb.carriers || (old.bin - comb.bin).abs() > near);
+                if is_known && is_new && bins.contains(&comb.bin) && layout.passband().contains(&comb.bin) {
+                    _ = places.push(comb);
+                }
+            }
+        }
+        for Comb { carriers, bin } in places {
             // Chance seldom makes a comb of more than three.
             let place = Tuning { mode: Mode { carriers, ..mode }, reverse: false, bin };
             if self.is_free(&lent.slots, &place, round.layer)
                 && self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, carriers > 3)
-                && self.is_likely(&place.one_carrier(&layout), round, lent.parts.rings)
+                && self.is_likely(&place.one_carrier(&layout), false, round, lent.parts.rings)
             {
                 self.identify(place, round, lent);
             }
@@ -132,6 +138,8 @@ impl Engine {
         // Mains buzz is a line every 50 or 60 Hz, which spoils the shape of the narrowest humps.
         let scratch = core::mem::take(&mut lent.parts.levels);
         let unlined = (matches!(shape, Shape::Basic(0 | 1))).then(|| Humps::without_lines(&layout, means, mode.baud, scratch));
+        let fullest = core::mem::take(&mut lent.parts.fullest);
+        let brief = (mode.baud() > 200.0).then(|| Humps::new(&layout, fullest, mode.baud));
         let loudest = means.iter().copied().max().unwrap_or(0);
         let carriers = layout.carriers(Tuning { mode, reverse: false, bin: 0 }.reach(&layout));
         for bin in carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end) {
@@ -144,7 +152,7 @@ impl Engine {
             let is_cheap = !place.is_wide() && mode.is_basic();
             let is_due = match is_cheap {
                 true => has_waited || humps.is_at(bin) || unlined.as_ref().is_some_and(|humps| humps.is_text_at(bin)),
-                false => humps.is_text_at(bin) || (has_waited && !humps.is_idle_at(bin)),
+                false => [Some(&humps), brief.as_ref()].into_iter().flatten().any(|humps| humps.is_text_at(bin)) || (has_waited && !humps.is_idle_at(bin)),
             };
             // The strongest signal goes first, so that its copies can be recognised.
             let is_favoured = || has_waited || (is_cheap && humps.is_loudest(bin, loudest));
@@ -153,7 +161,7 @@ impl Engine {
                 covered_to = bin + 3 * humps.stride() as i32;
                 match shape {
                     _ if !self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, is_favoured()) => continue,
-                    _ if !has_waited && !self.is_likely(&place, round, lent.parts.rings) => {}
+                    _ if !(is_cheap && has_waited) && !self.is_likely(&place, is_cheap, round, lent.parts.rings) => {}
                     Shape::Basic(rate) => is_waiting |= self.probe(place, rate, round, lent),
                     _ => self.identify(place, round, lent),
                 }
@@ -163,17 +171,24 @@ impl Engine {
         }
         lent.parts.views[view].means = means;
         lent.parts.levels = scratch;
+        lent.parts.fullest = fullest;
     }
 
-    /// Whether a hump is worth a trial. On a band that has been costly, it has to show PSK's envelope first.
-    fn is_likely(&mut self, place: &Tuning, round: Round, rings: &[i16]) -> bool {
+    /// Whether a hump is worth a trial. Unless that `is_cheap` and little work has been done, its envelope decides.
+    fn is_likely(&mut self, place: &Tuning, is_cheap: bool, round: Round, rings: &[i16]) -> bool {
         let (layout, now, budget) = (&self.store.layout, self.now(round.layer), &mut self.budgets[round.budget]);
-        if budget.is_ample() {
+        if is_cheap && budget.is_ample() {
             return true;
         }
-        let look = layout.ticks_of(ENVELOPE_SYMBOLS, place.mode.baud).max(layout.ticks_in(SURVEY_MILLISECONDS));
+        let look = layout.ticks_of(ENVELOPE_SYMBOLS, place.mode.baud).max(layout.ticks_in(SURVEY_MILLISECONDS * 4 / 3 + 20));
         budget.spend(place.work(layout, look) / ENVELOPE_SHARE);
-        envelope::dips(place, (&self.store, rings), (now.saturating_sub(look).max(self.store.start()), now))
+        if std::env::var_os("DBG").is_some() { std::eprintln!("gate t {:.1} {} bin {} {:?} {:?}", now as f32/4000.0, place.baud(), place.bin, envelope::look(place, (&self.store, rings), (now.saturating_sub(look).max(self.store.start()), now)), budget); } //DEBUG
+        match envelope::look(place, (&self.store, rings), (now.saturating_sub(look).max(self.store.start()), now)) {
+            Envelope::Flat => false,
+            Envelope::Preamble => is_cheap,
+            Envelope::Faint => !is_cheap && budget.is_sound(),
+            Envelope::Text => true,
+        }
     }
 
     /// Tries the basic modes at a place. Returns whether there is a signal that has yet to say enough.

@@ -201,6 +201,16 @@ impl Engine {
             }
         }
         let (tuning, layer) = (tenant.tuning, tenant.layer);
+        // Two stations that overlap are held where they are. In a fade, either's receiver would go over to the other.
+        for other in 0..lent.slots.len() {
+            if let Some((other, Ear::Basic { receiver, .. })) = lent.slots.open(other)
+                && layer == Layer::Beneath
+                && other.is_real()
+                && other.tuning.overlaps(&tuning, &layout)
+            {
+                receiver.engine_mut().set_afc(Afc::Off);
+            }
+        }
         for other in 0..lent.slots.len() {
             let is_in_the_way = |other: &&mut Tenant| {
                 other.is_present() && !other.is_real() && other.layer == layer && other.tuning.overlaps(&tuning, &layout)

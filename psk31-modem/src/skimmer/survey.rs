@@ -41,6 +41,16 @@ pub(super) fn average(layout: &Layout, levels: &[i16], means: &mut [i16]) {
     }
 }
 
+/// Keeps the newest levels of each sub-band in which they add up to more. Text fills a spectrum, and a preamble does not.
+pub(super) fn keep_fullest(levels: &[i16], fullest: &mut [i16]) {
+    let sum = |levels: &[i16]| levels.iter().map(|&level| i32::from(level)).sum::<i32>();
+    for (levels, fullest) in levels.chunks_exact(FRAME).zip(fullest.chunks_exact_mut(FRAME)) {
+        if sum(levels) > sum(fullest) {
+            fullest.copy_from_slice(levels);
+        }
+    }
+}
+
 /// The power in some bins, in the two frames before the tick `end`. Full scale is about 2^48.
 pub(super) fn power(
     (store, rings): (&Store, &[i16]),

@@ -227,7 +227,7 @@ impl Tenant {
     /// Whether there is enough evidence to list it.
     pub(super) fn is_proven(&self) -> bool {
         let needed = if self.end.is_some() { PROVEN_AT_END } else { PROVEN };
-        self.held > 0 && self.spelling.evidence() + self.credit() >= needed
+        self.bytes.iter().any(|byte| byte.confidence >= DOUBTFUL_PERCENT) && self.spelling.evidence() + self.credit() >= needed
     }
 
     /// Whether it has had the same bytes as `other` at the same moments, and is not the stronger.
