@@ -22,7 +22,7 @@ const PROOF: i32 = 30 * BIT;
 const NONSENSE: i32 = -6 * BIT;
 
 /// How far back a trial starts, besides twice the longest interleaver. It has to cover the time between surveys, and
-/// enough bits for a proof.
+/// enough bits for a proof. It is twice as far for many carriers, whose comb takes longer to show.
 const LOOK_MILLISECONDS: u32 = 900;
 const LOOK_BITS: u32 = 256;
 
@@ -113,7 +113,7 @@ impl Identifier<'_> {
         let (layout, now) = (&self.stored.0.layout, self.stored.0.end());
         let slowest = modes.clone().max_by_key(|mode| mode.delay)?;
         let bits_a_symbol = u32::from(slowest.carriers) * slowest.constellation().bits();
-        let look = layout.ticks_in(LOOK_MILLISECONDS).max(layout.ticks_of(LOOK_BITS / bits_a_symbol, slowest.baud))
+        let look = layout.ticks_in(LOOK_MILLISECONDS << u32::from(slowest.carriers > 5)).max(layout.ticks_of(LOOK_BITS / bits_a_symbol, slowest.baud))
             + 2 * layout.ticks_of(6 * u32::from(slowest.delay) / (bits_a_symbol * slowest.coding.sixths()), slowest.baud);
         let tuning = Tuning { mode: Mode { coding: Coding::None, delay: 0, ..slowest }, reverse: false, bin };
         let MultiSlot { multi, equaliser, .. } = self.slot;

@@ -139,7 +139,7 @@ impl Engine {
         let scratch = core::mem::take(&mut lent.parts.levels);
         let unlined = (matches!(shape, Shape::Basic(0 | 1))).then(|| Humps::without_lines(&layout, means, mode.baud, scratch));
         let fullest = core::mem::take(&mut lent.parts.fullest);
-        let brief = (mode.baud() > 200.0).then(|| Humps::new(&layout, fullest, mode.baud));
+        let brief = ((Tuning { mode, reverse: false, bin: 0 }).is_wide()).then(|| Humps::new(&layout, fullest, mode.baud));
         let loudest = means.iter().copied().max().unwrap_or(0);
         let carriers = layout.carriers(Tuning { mode, reverse: false, bin: 0 }.reach(&layout));
         for bin in carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end) {

@@ -26,7 +26,10 @@ const LONGEST_PART: usize = 1024;
 
 /// The evidence of its [`Spelling`] for which a station is listed, and that for which one is whose over has ended.
 const PROVEN: i32 = 22 * BIT;
-const PROVEN_AT_END: i32 = 11 * BIT;
+const PROVEN_AT_END: i32 = 8 * BIT;
+
+/// The second is a bit more for each byte, up to so many.
+const SHORT_OVER: usize = 5;
 
 /// The evidence at which its bytes so far are dropped.
 const NONSENSE: i32 = -14 * BIT;
@@ -226,7 +229,7 @@ impl Tenant {
 
     /// Whether there is enough evidence to list it.
     pub(super) fn is_proven(&self) -> bool {
-        let needed = if self.end.is_some() { PROVEN_AT_END } else { PROVEN };
+        let needed = if self.end.is_some() { PROVEN_AT_END + BIT * self.bytes.len().min(SHORT_OVER) as i32 } else { PROVEN };
         self.bytes.iter().any(|byte| byte.confidence >= DOUBTFUL_PERCENT) && self.spelling.evidence() + self.credit() >= needed
     }
 
