@@ -1,10 +1,10 @@
 //! What C is told.
 
-use psk31_modem::{Event, Meters, Mode};
+use psk31_modem::{Event, Meters, Mode, Report, Station};
 use std::ffi::{c_char, c_void};
 
 /// What an event is about. More kinds may be added, so ignore those that you do not know.
-#[repr(C)]
+#[repr(u32)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Psk31Kind {
     /// An over has begun.
@@ -15,11 +15,20 @@ pub enum Psk31Kind {
     Lost = 2,
     /// A skimmer has no room for the station at `carrier_hz`.
     Full = 3,
-    /// A skimmer heard RSID for `mode` at `carrier_hz`. It ended at `sample`. If the skimmer cannot copy that mode,
-    /// start a receiver, and ignore the skimmer's overs there until the receiver's ends: they are nonsense.
+    /// A skimmer heard RSID for `mode` at `carrier_hz`. It ended at `sample`. A scanner goes on to copy it.
+    /// With a skimmer, start a receiver for a mode that it cannot copy.
     Rsid = 4,
     /// A skimmer's next row of a waterfall: `bins` of `decibels`, `bin_hz` apart, from `carrier_hz` up.
     Spectrum = 5,
+    /// With PSK31_SYMBOLS, a point for a tuning display: `point`.
+    Symbol = 6,
+    /// With PSK31_SYMBOLS, a bit before the alphabet: `byte` is 0 or 1.
+    Bit = 7,
+    /// A scanner's reading of one station's `meters`, a few times a second.
+    Meters = 8,
+    /// A scanner's whole over, just before its end: `length` bytes of `text`, from `start` to `sample`, `meters` and
+    /// `power_db`.
+    Over = 9,
 }
 
 /// Measurements of a signal.
@@ -67,13 +76,13 @@ pub struct Psk31Event {
     pub sample: u64,
     /// As they were when the over was last heard well.
     pub meters: Psk31Meters,
-    /// From a skimmer: a number that no other over has.
+    /// From a skimmer or a scanner: a number that no other over has.
     pub over: u64,
-    /// From a skimmer: the mode's name, as a C string.
+    /// From a skimmer or a scanner: the mode's name, as a C string.
     pub mode: [c_char; 16],
-    /// From a skimmer: whether it needs PSK31_REVERSE.
+    /// From a skimmer or a scanner: whether it needs PSK31_REVERSE.
     pub reverse: bool,
-    /// From a skimmer: its frequency.
+    /// From a skimmer or a scanner: its frequency.
     pub carrier_hz: f32,
     /// The width of a bin.
     pub bin_hz: f32,
@@ -81,6 +90,16 @@ pub struct Psk31Event {
     pub bins: usize,
     /// The power in each bin, with a full-scale I/Q tone as 0.
     pub decibels: *const f32,
+    /// I and Q. The angle is the phase shift, and a clean point's size is 4096.
+    pub point: [i16; 2],
+    /// An over's mean power, with a full-scale I/Q tone as 0.
+    pub power_db: f32,
+    /// The sample at which an over began.
+    pub start: u64,
+    /// The number of bytes in `text`.
+    pub length: usize,
+    /// They come from a stranger, and are not followed by a NUL.
+    pub text: *const u8,
 }
 
 /// It is given the `context` of the call that it came from. It must not throw or jump out.
@@ -102,6 +121,11 @@ impl Psk31Event {
             bin_hz: 0.0,
             bins: 0,
             decibels,
+            point: [0; 2],
+            power_db: 0.0,
+            start: 0,
+            length: 0,
+            text: std::ptr::null(),
         }
     }
 
@@ -114,12 +138,72 @@ impl Psk31Event {
             Event::Lost { sample, meters, .. } => {
                 Some(Self { meters: meters.into(), ..Self::new(Psk31Kind::Lost, sample) })
             }
+            Event::Symbol { point, sample, .. } => Some(Self { point, ..Self::new(Psk31Kind::Symbol, sample) }),
+            Event::Bit { bit, sample, .. } => Some(Self { byte: bit.into(), ..Self::new(Psk31Kind::Bit, sample) }),
             _ => None,
         }
     }
 
-    pub(crate) fn at(mut self, mode: Mode, reverse: bool, carrier_hz: f32) -> Self {
-        self.mode[..15].iter_mut().zip(mode.name().bytes()).for_each(|(slot, byte)| *slot = byte as c_char);
-        Self { reverse, carrier_hz, ..self }
+    fn of_station(self, station: Station) -> Self {
+        Self { over: station.id, ..self.at(station.mode, station.reverse, station.carrier_hz) }
+    }
+
+    fn at(self, mode: Mode, reverse: bool, carrier_hz: f32) -> Self {
+        Self { mode: name(mode), reverse, carrier_hz, ..self }
+    }
+}
+
+/// A mode's name, as a C string.
+pub(crate) fn name(mode: Mode) -> [c_char; 16] {
+    std::array::from_fn(|index| mode.name().as_bytes().get(index).filter(|_| index < 15).map_or(0, |&byte| byte as c_char))
+}
+
+/// An event, with what its pointers lead to.
+pub(crate) struct Owned {
+    event: Psk31Event,
+    decibels: Vec<f32>,
+    text: Vec<u8>,
+}
+
+// SAFETY: the pointers in `event` are null. They are set only in the copy that `tell` makes.
+unsafe impl Send for Owned {}
+
+impl From<Psk31Event> for Owned {
+    fn from(event: Psk31Event) -> Self {
+        Self { event, decibels: Vec::new(), text: Vec::new() }
+    }
+}
+
+impl Owned {
+    pub(crate) fn of(report: Report<'_>) -> Option<Self> {
+        let new = Psk31Event::new;
+        Some(match report {
+            Report::Heard { station, event, .. } => Psk31Event::of(event)?.of_station(station).into(),
+            Report::Full { carrier_hz, .. } => Psk31Event { carrier_hz, ..new(Psk31Kind::Full, 0) }.into(),
+            Report::Rsid { mode, reverse, carrier_hz, sample, .. } => {
+                new(Psk31Kind::Rsid, sample).at(mode, reverse, carrier_hz).into()
+            }
+            Report::Meters { station, meters, .. } => {
+                Psk31Event { meters: meters.into(), ..new(Psk31Kind::Meters, 0).of_station(station) }.into()
+            }
+            Report::Spectrum(row) => {
+                let event = Psk31Event { carrier_hz: row.low_hz(), bin_hz: row.bin_hz(), ..new(Psk31Kind::Spectrum, row.sample()) };
+                Self { decibels: row.decibels().collect(), ..event.into() }
+            }
+            Report::Over(over) => {
+                let (meters, start, power_db) = (over.meters.into(), over.start, over.power_db.unwrap_or(f32::NAN));
+                let event = Psk31Event { meters, start, power_db, ..new(Psk31Kind::Over, over.end).of_station(over.station) };
+                Self { text: over.bytes.to_vec(), ..event.into() }
+            }
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn tell(&self, output: &dyn Fn(&Psk31Event)) {
+        match self.event.kind {
+            Psk31Kind::Spectrum => output(&Psk31Event { bins: self.decibels.len(), decibels: self.decibels.as_ptr(), ..self.event }),
+            Psk31Kind::Over => output(&Psk31Event { length: self.text.len(), text: self.text.as_ptr(), ..self.event }),
+            _ => output(&self.event),
+        }
     }
 }

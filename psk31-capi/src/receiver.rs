@@ -1,67 +1,60 @@
 //! The receivers.
 
-use crate::options::settings;
-use crate::status::{Outcome, create, given, guard, slice, store};
-use crate::{PSK31_DEEP, PSK31_IQ, Psk31Callback, Psk31Event, Psk31Meters, Psk31Status};
-use psk31_modem::{AnyDeepReceiver, AnyReceiver, Complex, DeepReceiver, Event, Sample};
+use crate::event::Owned;
+use crate::listener::{Listener, feed, listen};
+use crate::options::{afc, check_flags, settings, squelch};
+use crate::room::{boxed, filled, roomy};
+use crate::status::{Outcome, create, given, guard, store};
+use crate::{PSK31_AFC_DOPPLER, PSK31_AFC_OFF, PSK31_DEEP, PSK31_IQ, PSK31_SQUELCH_OFF};
+use crate::{Psk31Callback, Psk31Event, Psk31Meters, Psk31Status};
+use psk31_modem::{AnyDeepReceiver, AnyReceiver, Event, Sample, Settings, SettingsError};
 use std::ffi::{c_char, c_void};
-
-/// Something that takes samples and gives events.
-pub(crate) trait Listener {
-    fn is_iq(&self) -> bool;
-
-    /// Takes samples, or with `None`, the end of the input.
-    fn push<S: Sample>(&mut self, samples: Option<&[S]>, output: &dyn Fn(&Psk31Event));
-}
-
-/// The pointers must be as the header says. With no `samples`, it flushes.
-pub(crate) unsafe fn listen<T: Sample>(
-    listener: *mut impl Listener,
-    samples: Option<(*const T, usize)>,
-    callback: Psk31Callback,
-    context: *mut c_void,
-) -> Psk31Status
-where
-    Complex<T>: Sample,
-{
-    // SAFETY: the caller vouches for the pointers, and a `Complex` is laid out as its two parts.
-    guard(|| unsafe {
-        let (listener, callback) = (given(listener.as_mut(), "the handle")?, given(callback, "the callback")?);
-        let output = |event: &Psk31Event| callback(context, event);
-        match samples {
-            Some((data, length)) if listener.is_iq() => {
-                listener.push(Some(slice(data.cast::<Complex<T>>(), length)?), &output)
-            }
-            _ => listener.push(samples.map(|(data, length)| slice(data, length)).transpose()?, &output),
-        }
-        Ok(())
-    })
-}
 
 enum Kind {
     Any(Box<AnyReceiver<Vec<i16>>>),
     Deep(Box<AnyDeepReceiver<Vec<i16>>>),
 }
 
+/// Makes the same call on either [`Kind`].
+macro_rules! either {
+    ($kind:expr, |$own:ident| $call:expr) => {
+        match $kind {
+            Kind::Any($own) => $call,
+            Kind::Deep($own) => $call,
+        }
+    };
+}
+
 /// Samples in, events out, in any mode.
 pub struct Psk31Receiver {
     kind: Kind,
     iq: bool,
+    /// Elements of storage that it has.
+    storage_len: usize,
+}
+
+impl Psk31Receiver {
+    fn new(settings: &Settings, flags: u32) -> Outcome<Self> {
+        let storage_len = settings.mode().storage_len();
+        let kind = match flags & PSK31_DEEP {
+            0 => Kind::Any(boxed(AnyReceiver::new(settings, filled(0, storage_len)?)?)?),
+            _ if !settings.mode().is_basic() => return Err(SettingsError::Mode.into()),
+            _ => Kind::Deep(boxed(AnyReceiver::deep(settings, Vec::new())?)?),
+        };
+        Ok(Self { kind, iq: settings.is_iq(), storage_len })
+    }
 }
 
 impl Listener for Psk31Receiver {
+    const NEEDS_ROOM: bool = false;
+
     fn is_iq(&self) -> bool {
         self.iq
     }
 
-    fn push<S: Sample>(&mut self, samples: Option<&[S]>, output: &dyn Fn(&Psk31Event)) {
-        let output = |event: Event| Psk31Event::of(event).iter().for_each(output);
-        match (&mut self.kind, samples) {
-            (Kind::Any(receiver), Some(samples)) => receiver.process(samples, output),
-            (Kind::Deep(receiver), Some(samples)) => receiver.process(samples, output),
-            (Kind::Any(receiver), None) => receiver.flush(output),
-            (Kind::Deep(receiver), None) => receiver.flush(output),
-        }
+    fn push<S: Sample>(&mut self, samples: Option<&[S]>, output: &mut dyn FnMut(Owned)) {
+        let output = |event: Event| Psk31Event::of(event).into_iter().for_each(|event| output(event.into()));
+        either!(&mut self.kind, |own| feed!(own, samples, output));
     }
 }
 
@@ -76,19 +69,56 @@ pub unsafe extern "C" fn psk31_receiver_new(
 ) -> Psk31Status {
     // SAFETY: the header's contract.
     unsafe {
-        create(out, || -> Outcome<_> {
-            let (mode, settings) = settings(mode, rate_hz, carrier_hz, flags)?;
-            let kind = match flags & PSK31_DEEP {
-                0 => Kind::Any(Box::new(AnyReceiver::new(&settings, vec![0; mode.storage_len()])?)),
-                _ => {
-                    // This refuses a mode that has no deep receiver.
-                    DeepReceiver::new(&settings)?;
-                    Kind::Deep(Box::new(AnyReceiver::deep(&settings, Vec::new())?))
-                }
-            };
-            Ok(Psk31Receiver { kind, iq: flags & PSK31_IQ != 0 })
-        })
+        let settings = settings(mode, rate_hz, carrier_hz, flags);
+        create(out, || Psk31Receiver::new(&settings?.1, flags))
     }
+}
+
+/// Moves the carrier, without losing text.
+#[unsafe(no_mangle)]
+pub extern "C" fn psk31_receiver_retune(receiver: Option<&mut Psk31Receiver>, carrier_hz: f32) -> Psk31Status {
+    guard(|| Ok(either!(&mut given(receiver, "the handle")?.kind, |own| own.retune(carrier_hz))?))
+}
+
+/// Changes the squelch and the AFC, without losing text. `flags` may have PSK31_SQUELCH_OFF and one PSK31_AFC_ flag.
+#[unsafe(no_mangle)]
+pub extern "C" fn psk31_receiver_set_flags(receiver: Option<&mut Psk31Receiver>, flags: u32) -> Psk31Status {
+    guard(|| {
+        check_flags(flags, PSK31_AFC_OFF | PSK31_AFC_DOPPLER | PSK31_SQUELCH_OFF)?;
+        let (kind, afc) = (&mut given(receiver, "the handle")?.kind, afc(flags)?);
+        either!(kind, |own| own.set_afc(afc));
+        either!(kind, |own| own.set_squelch(squelch(flags)));
+        Ok(())
+    })
+}
+
+/// Starts afresh with other settings. Flush it first to get the last text of an over. The count of samples goes on,
+/// unless PSK31_DEEP changes or the mode needs more memory than any before. After an error, nothing has changed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psk31_receiver_configure(
+    receiver: Option<&mut Psk31Receiver>,
+    mode: *const c_char,
+    rate_hz: u32,
+    carrier_hz: f32,
+    flags: u32,
+) -> Psk31Status {
+    guard(|| {
+        // SAFETY: the header's contract.
+        let (receiver, (mode, settings)) = (given(receiver, "the handle")?, unsafe { settings(mode, rate_hz, carrier_hz, flags) }?);
+        let fits = match receiver.kind {
+            Kind::Any(_) => flags & PSK31_DEEP == 0 && mode.storage_len() <= receiver.storage_len,
+            Kind::Deep(_) => flags & PSK31_DEEP != 0 && mode.is_basic(),
+        };
+        roomy(|| {
+            if fits {
+                either!(&mut receiver.kind, |own| own.configure(&settings))?;
+                receiver.iq = flags & PSK31_IQ != 0;
+            } else {
+                *receiver = Psk31Receiver::new(&settings, flags)?;
+            }
+            Ok(())
+        })
+    })
 }
 
 /// Frees a receiver. Null is allowed.
@@ -138,10 +168,7 @@ pub unsafe extern "C" fn psk31_receiver_flush(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psk31_receiver_meters(receiver: Option<&Psk31Receiver>, out: *mut Psk31Meters) -> Psk31Status {
     let read = || {
-        let meters = match &given(receiver, "the handle")?.kind {
-            Kind::Any(receiver) => receiver.meters(),
-            Kind::Deep(receiver) => receiver.meters(),
-        };
+        let meters = either!(&given(receiver, "the handle")?.kind, |own| own.meters());
         Ok(meters.map(Psk31Meters::from).unwrap_or_default())
     };
     // SAFETY: the header's contract.

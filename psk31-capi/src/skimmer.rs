@@ -1,65 +1,43 @@
 //! The skimmer.
 
-use crate::options::check_flags;
-use crate::receiver::{Listener, listen};
+use crate::event::Owned;
+use crate::listener::{Listener, feed, listen};
+use crate::options::{check_flags, scan_settings};
+use crate::room::{boxed, filled};
 use crate::status::{Failure, Outcome, create};
-use crate::{PSK31_DEEP, PSK31_IQ, Psk31Callback, Psk31Event, Psk31Kind, Psk31Status};
-use psk31_modem::{DeepReceiver, English, Receiver, Report, Sample, ScanSettings, Skimmer, Slot};
+use crate::{PSK31_DEEP, PSK31_IQ, Psk31Callback, Psk31Status};
+use psk31_modem::{DeepReceiver, English, Receiver, Report, Sample, Skimmer, Slot};
 use std::ffi::c_void;
 
 const MOST_STATIONS: usize = 4096;
 
-type Owned<R> = Box<Skimmer<Vec<Slot<R>>, Vec<i16>, R>>;
+type Boxed<R> = Box<Skimmer<Vec<Slot<R>>, Vec<i16>, R>>;
 
 enum Depth {
-    Plain(Owned<Receiver>),
-    Deep(Owned<DeepReceiver>),
+    Plain(Boxed<Receiver>),
+    Deep(Boxed<DeepReceiver>),
 }
 
-/// Finds and copies every BPSK and QPSK signal of 31 to 250 Bd, and reports RSID and the spectrum.
+/// Finds and copies every BPSK and QPSK signal of 31 to 250 Bd, and reports RSID and the spectrum. A scanner
+/// copies every mode.
 pub struct Psk31Skimmer {
     depth: Depth,
     iq: bool,
 }
 
 impl Listener for Psk31Skimmer {
+    const NEEDS_ROOM: bool = false;
+
     fn is_iq(&self) -> bool {
         self.iq
     }
 
-    fn push<S: Sample>(&mut self, samples: Option<&[S]>, output: &dyn Fn(&Psk31Event)) {
-        let output = |report: Report<'_>| tell(report, output);
-        match (&mut self.depth, samples) {
-            (Depth::Plain(skimmer), Some(samples)) => skimmer.process(samples, output),
-            (Depth::Deep(skimmer), Some(samples)) => skimmer.process(samples, output),
-            (Depth::Plain(skimmer), None) => skimmer.flush(output),
-            (Depth::Deep(skimmer), None) => skimmer.flush(output),
+    fn push<S: Sample>(&mut self, samples: Option<&[S]>, output: &mut dyn FnMut(Owned)) {
+        let output = |report: Report<'_>| Owned::of(report).into_iter().for_each(&mut *output);
+        match &mut self.depth {
+            Depth::Plain(skimmer) => feed!(skimmer, samples, output),
+            Depth::Deep(skimmer) => feed!(skimmer, samples, output),
         }
-    }
-}
-
-fn tell(report: Report<'_>, output: &dyn Fn(&Psk31Event)) {
-    match report {
-        Report::Heard { station, event, .. } => {
-            let event = Psk31Event::of(event).map(|event| event.at(station.mode, station.reverse, station.carrier_hz));
-            event.into_iter().for_each(|event| output(&Psk31Event { over: station.id, ..event }));
-        }
-        Report::Full { carrier_hz, .. } => output(&Psk31Event { carrier_hz, ..Psk31Event::new(Psk31Kind::Full, 0) }),
-        Report::Rsid { mode, reverse, carrier_hz, sample, .. } => {
-            output(&Psk31Event::new(Psk31Kind::Rsid, sample).at(mode, reverse, carrier_hz))
-        }
-        Report::Spectrum(spectrum) => {
-            let (row, event): (Vec<f32>, _) =
-                (spectrum.decibels().collect(), Psk31Event::new(Psk31Kind::Spectrum, spectrum.sample()));
-            output(&Psk31Event {
-                carrier_hz: spectrum.low_hz(),
-                bin_hz: spectrum.bin_hz(),
-                bins: row.len(),
-                decibels: row.as_ptr(),
-                ..event
-            });
-        }
-        _ => {}
     }
 }
 
@@ -78,11 +56,11 @@ pub unsafe extern "C" fn psk31_skimmer_new(
             return Err(Failure(Psk31Status::BadSetting, format!("the stations must be at most {MOST_STATIONS}")));
         }
         let iq = flags & PSK31_IQ != 0;
-        let settings = if iq { ScanSettings::iq(rate_hz) } else { ScanSettings::audio(rate_hz) };
-        let storage = vec![0; settings.skimmer_storage_len()];
+        let settings = scan_settings(rate_hz, (0, 0), flags);
+        let storage = filled(0, settings.skimmer_storage_len())?;
         let depth = match flags & PSK31_DEEP {
-            0 => Depth::Plain(Box::new(Skimmer::new(&settings, vec![Slot::new(); stations], storage)?)),
-            _ => Depth::Deep(Box::new(Skimmer::new(&settings, vec![Slot::deep(English); stations], storage)?)),
+            0 => Depth::Plain(boxed(Skimmer::new(&settings, filled(Slot::new(), stations)?, storage)?)?),
+            _ => Depth::Deep(boxed(Skimmer::new(&settings, filled(Slot::deep(English), stations)?, storage)?)?),
         };
         Ok(Psk31Skimmer { depth, iq })
     };

@@ -1,12 +1,13 @@
 //! Errors, and the checks that every call makes.
 
+use crate::room::{boxed, roomy};
 use psk31_modem::{MorseError, SettingsError};
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// How a call went. More values may be added.
-#[repr(C)]
+#[repr(u32)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Psk31Status {
     /// It worked.
@@ -21,6 +22,8 @@ pub enum Psk31Status {
     BadMorse = 4,
     /// The library has a fault. Free the handle.
     Internal = 5,
+    /// There is not enough memory. A handle that was given is still good.
+    OutOfMemory = 6,
 }
 
 pub(crate) struct Failure(pub(crate) Psk31Status, pub(crate) String);
@@ -29,7 +32,7 @@ pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 impl From<SettingsError> for Failure {
     fn from(error: SettingsError) -> Self {
-        Self(Psk31Status::BadSetting, error.to_string())
+        Self(if error == SettingsError::Memory { Psk31Status::OutOfMemory } else { Psk31Status::BadSetting }, error.to_string())
     }
 }
 
@@ -97,10 +100,10 @@ pub(crate) unsafe fn store<T>(out: *mut T, make: impl FnOnce() -> Outcome<T>) ->
 }
 
 /// Stores a new handle, or null if it cannot be made. `out` must be null, or valid for writing.
-pub(crate) unsafe fn create<T>(out: *mut *mut T, make: impl FnOnce() -> Outcome<T>) -> Psk31Status {
+pub(crate) unsafe fn create<T: Send>(out: *mut *mut T, make: impl FnOnce() -> Outcome<T> + Send) -> Psk31Status {
     // SAFETY: the caller vouches for it.
     guard(|| unsafe {
         store(out, || Ok(std::ptr::null_mut()))?;
-        store(out, || Ok(Box::into_raw(Box::new(make()?))))
+        store(out, || roomy(|| boxed(make()?)).map(Box::into_raw))
     })
 }

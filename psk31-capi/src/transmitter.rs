@@ -55,13 +55,55 @@ pub unsafe extern "C" fn psk31_transmitter_new(
 ) -> Psk31Status {
     // SAFETY: the header's contract.
     unsafe {
+        let settings = settings(mode, rate_hz, carrier_hz, flags);
         create(out, || {
             Ok(Psk31Transmitter {
-                inner: AnyTransmitter::new(&settings(mode, rate_hz, carrier_hz, flags)?.1)?,
+                inner: AnyTransmitter::new(&settings?.1)?,
                 iq: flags & PSK31_IQ != 0,
             })
         })
     }
+}
+
+/// Changes the settings, and keeps the queue. An over that is under way is ended in good order first. PSK31_IQ takes effect
+/// at once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psk31_transmitter_configure(
+    transmitter: Option<&mut Psk31Transmitter>,
+    mode: *const c_char,
+    rate_hz: u32,
+    carrier_hz: f32,
+    flags: u32,
+) -> Psk31Status {
+    guard(|| {
+        let Psk31Transmitter { inner, iq } = given(transmitter, "the handle")?;
+        // SAFETY: the header's contract.
+        inner.configure(&unsafe { settings(mode, rate_hz, carrier_hz, flags) }?.1)?;
+        *iq = flags & PSK31_IQ != 0;
+        Ok(())
+    })
+}
+
+/// How far a transmitter has got.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Psk31Progress {
+    /// Whether it is on the air, or has something to send.
+    pub active: bool,
+    /// The byte that is being sent, or -1.
+    pub on_air: i32,
+    /// Bytes that are waiting after that.
+    pub queued: usize,
+}
+
+/// Reads how far it has got.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psk31_transmitter_progress(transmitter: Option<&mut Psk31Transmitter>, out: *mut Psk31Progress) -> Psk31Status {
+    with(transmitter, |inner| {
+        let progress = Psk31Progress { active: inner.is_active(), on_air: inner.on_air().map_or(-1, i32::from), queued: inner.queued() };
+        // SAFETY: the header's contract.
+        unsafe { store(out, || Ok(progress)) }
+    })
 }
 
 /// Frees a transmitter. Null is allowed.

@@ -15,7 +15,7 @@ use std::path::PathBuf;
     about = "Sends and copies PSK31 and its family",
     after_help = "\
 Examples:
-  psk31 encode 'CQ CQ de N0CALL' -o cq.wav
+  psk31 encode \"CQ CQ de N0CALL\" -o cq.wav
   psk31 decode cq.wav
   psk31 scan band.wav --waterfall band.png"
 )]
@@ -29,7 +29,7 @@ pub(crate) enum Command {
     /// Turn text into audio
     #[command(after_help = "\
 Examples:
-  psk31 encode 'CQ CQ de N0CALL' -o cq.wav
+  psk31 encode \"CQ CQ de N0CALL\" -o cq.wav
   psk31 encode --mode psk125r --rsid --freq 1500 -o news.wav < news.txt
   psk31 encode --raw s16 --rate 48000 -o - | aplay -f S16_LE -r 48000    (type, then Ctrl-D)")]
     Encode(Encode),
@@ -84,6 +84,9 @@ pub(crate) struct Encode {
     /// Send exactly these bytes. Otherwise text is sent as UTF-8, with CR LF for a new line
     #[arg(long)]
     pub(crate) bytes: bool,
+    /// The character set to send in, such as windows-1251 [default: UTF-8]
+    #[arg(long, value_name = "LABEL", value_parser = Charset::parse, conflicts_with = "bytes")]
+    pub(crate) charset: Option<Charset>,
     /// Announce the mode first
     #[arg(long)]
     pub(crate) rsid: bool,
@@ -98,7 +101,7 @@ pub(crate) struct Encode {
 /// Where audio comes from.
 #[derive(Args)]
 pub(crate) struct Origin {
-    /// A WAV, AIFF, FLAC, Ogg Vorbis or MP3 file, or - for standard input
+    /// A WAV, FLAC, MP3, M4A, Ogg, WebM, AIFF, CAF, AU or SigMF file, or - for standard input
     #[arg(required_unless_present = "device")]
     pub(crate) file: Option<PathBuf>,
     /// The sound card to listen to, or `default`

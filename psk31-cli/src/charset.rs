@@ -16,9 +16,9 @@ impl Charset {
         Ok(Self(Some(encoding.ok_or(refusal)?)))
     }
 
-    /// Whether it is one that was named, other than UTF-8.
-    pub(crate) fn is_legacy(self) -> bool {
-        self.0.is_some_and(|encoding| encoding != encoding_rs::UTF_8)
+    /// The one that was named, unless that is UTF-8.
+    pub(crate) fn legacy(self) -> Option<&'static Encoding> {
+        self.0.filter(|&encoding| encoding != encoding_rs::UTF_8)
     }
 
     pub(crate) fn encode(self, text: &str) -> Result<Vec<u8>> {

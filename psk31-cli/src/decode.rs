@@ -7,7 +7,7 @@ use crate::overs::Line;
 use crate::printer::Printer;
 use crate::say;
 use anyhow::{Result, ensure};
-use psk31_modem::{Event, Mode, Monitor, Over, Report, ScanSettings, SettingsError, Station, Wanted};
+use psk31_modem::{Event, Mode, Monitor, Over, Report, ScanSettings, Station, Wanted};
 use std::collections::VecDeque;
 
 /// The seconds after which a sender is taken to have paused, so that nothing more will be rubbed out.
@@ -32,23 +32,22 @@ pub(crate) fn run(arguments: &Decode) -> Result<()> {
     ensure!(is_tuned || is_squelched || !format.live, "on a stream, --squelch needs --mode and --freq");
 
     // Only the whole of a file shows which station is strongest, or which of two that overlap is nearer.
-    let hint = input.hint.clone();
     let copied = if format.live || (is_tuned && !(arguments.listening.deep && is_squelched)) {
         job.copy(input, wanted, is_tuned)?
     } else {
-        let overs = job.search(Some(input), wanted, settings)?;
+        let (overs, read) = job.search(Some(input), wanted, settings)?;
         match overs.first().and_then(|over| Tuning::of(over).tunable(&settings)) {
-            Some(found) if !is_tuned && (!is_squelched || arguments.listening.afc != Afc::Normal) => {
+            Some(found) if read.is_ok() && !is_tuned && (!is_squelched || arguments.listening.afc != Afc::Normal) => {
                 say(format_args!("found {}", found.options()));
                 let wanted = wanted.mode(found.mode).carrier_hz(found.carrier_hz).reverse(found.reverse);
                 job.copy(Input::reopen(&arguments.origin)?, wanted, true)?
             }
-            _ => job.print(&overs, is_tuned)?,
+            _ => job.print(&overs, is_tuned).and_then(|copied| read.map(|()| copied))?,
         }
     };
     if !copied {
         let is_open = format.live || crate::interrupt::has_come() || (arguments.mode, arguments.freq) == (None, None);
-        let elsewhere = if is_open { Vec::new() } else { job.search(None, Wanted::ANY, settings.deep(false)).unwrap_or_default() };
+        let elsewhere = if is_open { Vec::new() } else { job.search(None, Wanted::ANY, settings.deep(false)).map(|(overs, _)| overs).unwrap_or_default() };
         match elsewhere.first().and_then(|over| Tuning::of(over).tunable(&settings)) {
             Some(found) => {
                 say(format_args!("nothing was copied, but there is a signal: try {}", found.options()));
@@ -56,30 +55,29 @@ pub(crate) fn run(arguments: &Decode) -> Result<()> {
             None => say("no signal was found"),
         }
     }
-    hint.say();
     Ok(())
 }
 
-/// An error of the input, or of the settings.
-struct Failure(anyhow::Error);
-
-impl From<SettingsError> for Failure {
-    fn from(error: SettingsError) -> Self {
-        Self(explain(error))
-    }
-}
+type Overs = Vec<Over<Vec<u8>>>;
 
 impl Job<'_> {
-    /// Reads the file as often as the search needs, starting with the `opened` one. A failure is reported by [`Input`].
-    fn search(&self, mut opened: Option<Input>, wanted: Wanted, settings: ScanSettings) -> Result<Vec<Over<Vec<u8>>>> {
+    /// Reads the file as often as the search needs, starting with the `opened` one. What was found before a failure to
+    /// read it is returned with that failure.
+    fn search(&self, mut opened: Option<Input>, wanted: Wanted, settings: ScanSettings) -> Result<(Overs, Result<()>)> {
+        let mut read = Ok(());
         let overs = wanted.search(&settings, self.format.channels, |monitor, output| {
-            let input = opened.take().map_or_else(|| Input::reopen(&self.arguments.origin), Ok).map_err(Failure)?;
-            input.read(|block| {
-                listen::feed(monitor, Some(block), output);
-                Ok(())
-            }).map_err(Failure)
+            if read.is_ok() {
+                let input = opened.take().map_or_else(|| Input::reopen(&self.arguments.origin), Ok);
+                read = input.and_then(|input| {
+                    input.read(|block| {
+                        listen::feed(monitor, Some(block), output);
+                        Ok(())
+                    })
+                });
+            }
+            Ok(())
         });
-        overs.map_err(|Failure(error)| error)
+        Ok((overs.map_err(explain)?, read))
     }
 
     fn printer(&self, progress: indicatif::ProgressBar) -> Printer {

@@ -4,21 +4,24 @@ use crate::args::Scan;
 use crate::input::Input;
 use crate::listen::{self, News, listen};
 use crate::overs::Line;
-use crate::send::Destination;
+use crate::send::{Destination, is_named_as_audio};
 use crate::waterfall::Waterfall;
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use psk31_modem::{Monitor, Report};
-use std::io::{self, Write};
+use same_file::Handle;
+use std::io::{self, Read, Write};
+use std::path::Path;
 
 /// Characters of text in a row of the table.
 const TEXT_WIDTH: usize = 76;
 
 pub(crate) fn run(arguments: &Scan) -> Result<()> {
+    let path = arguments.waterfall.as_deref();
+    path.map(|path| check_picture(path, arguments.origin.file.as_deref())).transpose()?;
     let input = Input::open(&arguments.origin)?;
-    let (format, progress, options, hint) = (input.format, input.progress.clone(), &arguments.listening, input.hint.clone());
+    let (format, progress, options) = (input.format, input.progress.clone(), &arguments.listening);
     let monitor = Monitor::new(&listen::settings(options, &input), format.channels);
-    let file = arguments.waterfall.as_deref().map(Destination::open).transpose()?;
-    let mut picture = file.filter(|_| monitor.is_ok()).map(|file| (file, Waterfall::new(format, options.passband)));
+    let mut picture = path.filter(|_| monitor.is_ok()).map(|path| (path, Waterfall::new(format, options.passband)));
     let (mut held, mut count, mut warned) = (Vec::new(), 0, false);
     let mut print = |line: &Line| {
         count += 1;
@@ -49,7 +52,8 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
     // What was heard before an error is still given.
     held.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
     let printed = held.iter().try_for_each(&mut print);
-    if let Some((mut file, waterfall)) = picture {
+    if let Some((path, waterfall)) = picture {
+        let mut file = Destination::open(path)?;
         waterfall.write_png(&mut file)?;
         file.keep()?;
     }
@@ -57,8 +61,25 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
     if count == 0 {
         crate::say("no signal was found");
     }
-    hint.say();
     Ok(())
+}
+
+/// Makes sure that a picture can be written, and would replace nothing but another. Its file is made only at the end, so
+/// that nothing is left behind if the program is killed.
+fn check_picture(path: &Path, input: Option<&Path>) -> Result<()> {
+    const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
+    let refusal = |cause: &str| format!("--waterfall {} {cause}: name a .png file for the picture", path.display());
+    if path.is_file() {
+        let own = Handle::from_path(path).with_context(|| format!("cannot write {}", path.display()))?;
+        let input = input.and_then(|path| if path == Path::new("-") { Handle::stdin().ok() } else { path.is_file().then(|| Handle::from_path(path).ok())? });
+        ensure!(input.as_ref() != Some(&own), refusal("would replace the input"));
+        let mut start = Vec::new();
+        own.as_file().take(SIGNATURE.len() as u64).read_to_end(&mut start)?;
+        ensure!(start.is_empty() || start == SIGNATURE, refusal("would replace a file that is not a PNG"));
+    }
+    ensure!(!is_named_as_audio(path), refusal("is named like a recording"));
+    // A named pipe would take an early opening for the end.
+    if path.is_file() || path.is_dir() || !path.exists() { Destination::open(path).map(drop) } else { Ok(()) }
 }
 
 fn write_row(line: &Line, first: bool) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Sound cards, if the `live` feature is on.
 
-#[cfg_attr(feature = "live", path = "cards.rs")]
+#[cfg_attr(feature = "live", path = "cards/mod.rs")]
 #[cfg_attr(not(feature = "live"), path = "absent.rs")]
 mod implementation;
 

@@ -1,32 +1,69 @@
 //! Audio from files, pipes and sound cards, as 16-bit samples.
 
-mod compressed;
+mod bytes;
+mod codec;
+mod conform;
+mod container;
+mod headers;
 mod level;
+mod mpeg;
+mod open;
 mod pcm;
+mod quadrature;
 mod wav;
 
-use crate::args::{Origin, Raw};
+pub(crate) use headers::{Radio, Shape};
+
+use crate::args::Origin;
 use anyhow::{Context, Result, bail, ensure};
+use bytes::{Bytes, Pipe};
+use conform::Conformer;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use level::Level;
-use pcm::{Encoding, Pcm};
 use psk31_modem::Complex;
+use quadrature::Quadrature;
 use std::fs::File;
-use std::io::{self, Cursor, IsTerminal, Read};
+use std::io::{self, IsTerminal};
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 const MOST_CHANNELS: usize = 32;
+const AUDIO_RATES_HZ: RangeInclusive<u32> = 4000..=384_000;
+
+/// The lowest depends on the mode, and is checked with that.
+const IQ_RATES_HZ: RangeInclusive<u32> = 24..=3_200_000;
 
 /// Files from this size up get a progress bar.
 const LONG_FILE_BYTES: u64 = 4 << 20;
 
-type Reader = Box<dyn Read + Send + Sync>;
+/// Seconds of stereo that show whether it is I/Q.
+const QUADRATURE_SECONDS: u64 = 20;
+
+/// Frames of silence that are made at once.
+const SILENT_FRAMES: u64 = 4096;
 
 /// Whole frames, with the channels in turn.
-pub(crate) enum Chunk<'a> {
+pub(crate) enum Frames<'a> {
     Exact(&'a [i16]),
     /// Full scale is 1, but they may be far over or under that.
     Scaled(&'a [f64]),
+    /// So many that are lost. They keep the time right.
+    Silence(u64),
+}
+
+pub(crate) struct Chunk<'a> {
+    pub(crate) shape: Shape,
+    pub(crate) frames: Frames<'a>,
+}
+
+/// What was wrong with an input that could still be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Damage {
+    CutShort,
+    /// The same, by a length that the writer of a stream could only guess.
+    ShorterThanSaid,
+    LongerThanSaid,
+    Spoilt,
 }
 
 pub(crate) trait Source {
@@ -34,13 +71,17 @@ pub(crate) trait Source {
     fn read(&mut self) -> Result<Option<Chunk<'_>>>;
 
     /// After the end: what was wrong with the input, if anything.
-    fn damage(&self) -> Option<&'static str>;
+    fn damage(&self) -> Option<Damage>;
 }
 
-/// A source, with its sample rate and its number of channels.
-pub(crate) type Opened = (Box<dyn Source>, u32, usize);
+/// A source, and the shape that its samples start with.
+pub(crate) struct Opened {
+    pub(crate) source: Box<dyn Source>,
+    pub(crate) shape: Shape,
+    pub(crate) radio: Radio,
+}
 
-/// The samples of one channel, or of I and Q together.
+/// Audio with its channels in turn, or I/Q.
 #[derive(Clone, Copy)]
 pub(crate) enum Block<'a> {
     Real(&'a [i16]),
@@ -56,10 +97,12 @@ impl Block<'_> {
     }
 }
 
+/// What the blocks of an input are.
 #[derive(Clone, Copy)]
 pub(crate) struct Format {
     pub(crate) rate_hz: u32,
     pub(crate) iq: bool,
+    /// I and Q together are one.
     pub(crate) channels: usize,
     pub(crate) dial_hz: Option<f64>,
     /// Whether it is a stream, which cannot be read twice and may never end.
@@ -69,79 +112,136 @@ pub(crate) struct Format {
 pub(crate) struct Input {
     pub(crate) format: Format,
     pub(crate) progress: ProgressBar,
-    source: Box<dyn Source>,
-    warn: bool,
-    pub(crate) hint: Hint,
+    opened: Opened,
+    /// The one channel that is wanted.
+    channel: Option<usize>,
+    is_first_reading: bool,
 }
 
 impl Input {
     pub(crate) fn open(origin: &Origin) -> Result<Self> {
+        crate::interrupt::watch()?;
         match (&origin.device, &origin.file) {
-            (Some(name), _) => {
-                Self::new(crate::device::record(name, origin.rate, origin.iq)?, origin, true, ProgressBar::hidden())
-            }
+            (Some(name), _) => Self::new(crate::device::record(name, origin.rate, origin.iq)?, origin, None),
             (None, Some(path)) if path == Path::new("-") => {
                 ensure!(!io::stdin().is_terminal(), "standard input is a terminal: pipe audio in, or name a file");
-                let opened = identify(Box::new(io::stdin()), origin, true);
-                opened
-                    .and_then(|opened| Self::new(opened, origin, true, ProgressBar::hidden()))
-                    .context("standard input")
+                let opened = open::open(Bytes::new(Pipe::new(io::stdin())?), origin, None);
+                opened.and_then(|opened| Self::new(opened, origin, None)).context("standard input")
             }
-            (None, Some(path)) => Self::from_file(path, origin).with_context(|| path.display().to_string()),
+            (None, Some(path)) => {
+                let path = open::data_path(path);
+                Self::from_file(&path, origin).with_context(|| path.display().to_string())
+            }
             (None, None) => bail!("name a file, or a --device"),
         }
+    }
+
+    /// Opens a file again. What is wrong with it has been said.
+    pub(crate) fn reopen(origin: &Origin) -> Result<Self> {
+        Ok(Self { is_first_reading: false, ..Self::open(origin)? })
     }
 
     fn from_file(path: &Path, origin: &Origin) -> Result<Self> {
         let about = path.metadata()?;
         ensure!(!about.is_dir(), "this is a folder: name an audio file in it");
+        if !about.is_file() {
+            return Self::new(open::open(Bytes::new(Pipe::new(File::open(path)?)?), origin, None)?, origin, None);
+        }
         let target =
             if about.len() >= LONG_FILE_BYTES { ProgressDrawTarget::stderr() } else { ProgressDrawTarget::hidden() };
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% {eta}")?;
         let progress = ProgressBar::with_draw_target(Some(about.len()), target)
             .with_style(style)
             .with_finish(ProgressFinish::AndClear);
-        let opened = identify(Box::new(progress.wrap_read(File::open(path)?)), origin, !about.is_file())?;
-        Self::new(opened, origin, !about.is_file(), progress)
+        Self::new(open::open(Bytes::new(progress.wrap_read(File::open(path)?)), origin, Some(path))?, origin, Some(progress))
     }
 
-    fn new((source, rate_hz, channels): Opened, origin: &Origin, live: bool, progress: ProgressBar) -> Result<Self> {
-        let iq = origin.iq || origin.raw.is_some_and(Raw::is_iq);
-        let (lowest, highest) = if iq { (1, 3_200_000) } else { (4000, 384_000) };
-        ensure!(
-            (lowest..=highest).contains(&rate_hz),
-            "the sample rate is {rate_hz} Hz, and must be from {lowest} to {highest}: resample it"
-        );
-        check_channels(channels)?;
-        ensure!(
-            !iq || channels == 2,
-            "--iq needs two channels, and there are {channels}: leave it out for plain audio"
-        );
-        Ok(Self { format: Format { rate_hz, iq, channels: if iq { 1 } else { channels }, dial_hz: origin.dial, live }, progress, source, warn: true, hint: Hint })
+    /// Only a file has `progress`.
+    fn new(opened: Opened, origin: &Origin, progress: Option<ProgressBar>) -> Result<Self> {
+        let (Shape { rate_hz, channels }, channel) = (opened.shape, origin.channel);
+        let iq = origin.iq || (opened.radio.is_iq && channel.is_none());
+        check_shape(opened.shape, iq)?;
+        ensure!(!iq || channels == 2, "--iq needs two channels, and there are {channels}: leave it out for plain audio");
+        ensure!(channel.is_none_or(|own| own < channels), "--channel must be from 1 to {channels} for this input");
+        let channels = if iq || channel.is_some() { 1 } else { channels };
+        let format = Format { rate_hz, iq, channels, dial_hz: origin.dial.or(opened.radio.dial_hz), live: progress.is_none() };
+        Ok(Self { format, progress: progress.unwrap_or_else(ProgressBar::hidden), opened, channel, is_first_reading: true })
     }
 
-    /// Opens a file again. What is wrong with it has been said.
-    pub(crate) fn reopen(origin: &Origin) -> Result<Self> {
-        Ok(Self { warn: false, ..Self::open(origin)? })
-    }
-
-    /// Hands over all of the samples, and says if the input was damaged.
+    /// Hands over all of the samples up to the end, a failure or Ctrl-C, and says if the input was damaged.
     pub(crate) fn read(mut self, mut output: impl FnMut(Block<'_>) -> Result<()>) -> Result<()> {
-        let (Format { rate_hz, iq, channels, .. }, warn) = (self.format, self.warn);
-        let mut level = Level::new(rate_hz, channels, iq);
-        let mut deal = |frames: &[i16]| output(if iq { Block::Iq(bytemuck::cast_slice(frames)) } else { Block::Real(frames) });
-        while let Some(chunk) = self.source.read()? {
-            deal(match chunk {
-                Chunk::Exact(frames) => frames,
-                Chunk::Scaled(frames) => level.push(frames),
-            })?;
-        }
-        deal(level.flush())?;
+        let (Format { rate_hz, iq, channels, live, .. }, all) = (self.format, self.opened.shape.channels);
+        let (channel, progress) = (self.channel, self.progress.clone());
+        let mut quadrature = (channels == 2 && self.is_first_reading).then(Quadrature::default);
+        let advise = |quadrature: Option<Quadrature>| {
+            if quadrature.is_some_and(|own| own.is_likely()) {
+                progress.suspend(|| crate::say("note: the two channels look like I and Q: try --iq"));
+            }
+        };
+        let mut picked = Vec::new();
+        let read = self.read_frames(|frames| {
+            quadrature.iter_mut().for_each(|own| own.push(frames));
+            advise(quadrature.take_if(|own| own.frames >= QUADRATURE_SECONDS * u64::from(rate_hz)));
+            output(match channel {
+                Some(channel) => {
+                    picked.clear();
+                    picked.extend(frames.chunks_exact(all).map(|frame| frame[channel]));
+                    Block::Real(&picked)
+                }
+                None if iq => Block::Iq(bytemuck::cast_slice(frames)),
+                None => Block::Real(frames),
+            })
+        });
         self.progress.finish_and_clear();
-        if let Some(damage) = self.source.damage().filter(|_| warn) {
-            crate::say(format_args!("warning: {damage}; what is there was copied"));
+        advise(quadrature);
+        read?;
+        // Ctrl-C is how a stream is meant to end.
+        if crate::interrupt::has_come() {
+            ensure!(live, "interrupted before the end of the file");
+            return Ok(());
         }
+        let warning = match self.opened.source.damage().filter(|_| self.is_first_reading) {
+            Some(Damage::ShorterThanSaid) if live => return Ok(()),
+            Some(Damage::CutShort | Damage::ShorterThanSaid) => "the file is cut short; what is there was copied",
+            Some(Damage::LongerThanSaid) => "the header's length is too short; all of the audio was copied",
+            Some(Damage::Spoilt) => "part of the audio is damaged or missing; what is there was copied",
+            None => return Ok(()),
+        };
+        crate::say(format_args!("warning: {warning}"));
         Ok(())
+    }
+
+    /// Hands over every channel in 16 bits, in the shape that the input started with.
+    fn read_frames(&mut self, mut output: impl FnMut(&[i16]) -> Result<()>) -> Result<()> {
+        let (first, Format { iq, live, .. }) = (self.opened.shape, self.format);
+        let (mut level, mut conformer) = (Level::new(first.rate_hz, if iq { 1 } else { first.channels }, iq), None::<Conformer>);
+        let mut read_all = || {
+            while let Some(Chunk { shape, frames }) = self.opened.source.read()?.filter(|_| live || !crate::interrupt::has_come()) {
+                if conformer.as_ref().map_or(first, |own| own.from) != shape {
+                    check_shape(shape, iq)?;
+                    conformer = (shape != first).then(|| Conformer::new(shape, first));
+                }
+                match (frames, &mut conformer) {
+                    (Frames::Exact(frames), None) => output(level.flush()).and_then(|()| output(frames))?,
+                    (Frames::Scaled(frames), None) => output(level.push(frames))?,
+                    (Frames::Scaled(frames), Some(conformer)) => output(level.push(conformer.push(frames)))?,
+                    (Frames::Exact(frames), Some(conformer)) => {
+                        let scaled: Vec<f64> = frames.iter().map(|&sample| f64::from(sample) / 32_768.0).collect();
+                        output(level.push(conformer.push(&scaled)))?;
+                    }
+                    (Frames::Silence(count), _) => {
+                        output(level.flush())?;
+                        let count = count * u64::from(first.rate_hz) / u64::from(shape.rate_hz);
+                        for done in (0..count).step_by(SILENT_FRAMES as usize) {
+                            output(&vec![0; (count - done).min(SILENT_FRAMES) as usize * first.channels])?;
+                        }
+                    }
+                }
+            }
+            Ok(())
+        };
+        let read: Result<()> = read_all();
+        read.and(output(level.flush()))
     }
 }
 
@@ -153,28 +253,15 @@ fn check_channels(channels: usize) -> Result<()> {
     Ok(())
 }
 
-/// Tells the format by the first bytes, whatever the file is called.
-fn identify(mut reader: Reader, origin: &Origin, live: bool) -> Result<Opened> {
-    let mut start = Vec::new();
-    reader.by_ref().take(12).read_to_end(&mut start)?;
-    ensure!(!start.is_empty(), "it is empty: there is no audio to copy");
-    let is_wav = matches!(start.get(..4), Some(b"RIFF" | b"RF64")) && start.ends_with(b"WAVE");
-    let reader = Box::new(Cursor::new(start).chain(reader));
-    match (origin.raw, origin.rate) {
-        (Some(raw), Some(rate_hz)) => {
-            let encoding = match raw {
-                Raw::S16 | Raw::Cs16 => Encoding::Integer(2),
-                Raw::F32 | Raw::Cf32 => Encoding::Float,
-                Raw::Cu8 => Encoding::Unsigned,
-            };
-            let channels = if raw.is_iq() || origin.iq { 2 } else { 1 };
-            Ok((Box::new(Pcm::new(reader, encoding, channels, None, live)), rate_hz, channels))
-        }
-        (None, Some(_)) => bail!("--rate is for --raw and --device: leave it out, and the file's own is used"),
-        _ if is_wav => wav::open(reader, live),
-        _ => compressed::open(reader),
-    }
+fn check_shape(Shape { rate_hz, channels }: Shape, iq: bool) -> Result<()> {
+    let (rates_hz, kind) = if iq { (IQ_RATES_HZ, "I/Q") } else { (AUDIO_RATES_HZ, "audio") };
+    let may_be_iq = !iq && channels == 2 && IQ_RATES_HZ.contains(&rate_hz);
+    ensure!(
+        rates_hz.contains(&rate_hz),
+        "the sample rate is {rate_hz} Hz, and must be from {} to {} for {kind}: {}",
+        rates_hz.start(),
+        rates_hz.end(),
+        if may_be_iq { "use --iq if it is I/Q, or resample it" } else { "resample it" }
+    );
+    check_channels(channels)
 }
-#[derive(Clone)]
-pub(crate) struct Hint;
-impl Hint { pub(crate) fn say(&self) {} }

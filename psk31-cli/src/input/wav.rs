@@ -1,67 +1,125 @@
-//! The header of a WAV file. Plain samples are read here and not by the decoding crate, which would refuse a header that
-//! has no length and would take longer than the receiver does.
+//! A WAV file, chunk by chunk. It is read here and not by the decoding crate, which believes the header's length.
 
-use super::pcm::{Encoding, Pcm};
-use super::{Opened, Reader, check_channels, compressed};
-use anyhow::{Context, Result, bail};
-use std::io::{self, Cursor, Read};
-
-const PCM: u16 = 1;
-const FLOAT: u16 = 3;
-const MU_LAW: u16 = 7;
-const EXTENSIBLE: u16 = 0xfffe;
+use super::bytes::Bytes;
+use super::headers::wav::{self, CUT_SHORT};
+use super::headers::{Radio, Samples, sdr};
+use super::pcm::Pcm;
+use super::{Chunk, Damage, Opened, Source, mpeg};
+use anyhow::{Context, Result, ensure};
 
 /// A writer that does not know the length puts zero, or a number from here up.
 const UNKNOWN_LENGTH: u32 = 0x7fff_0000;
 
-const CUT_SHORT: &str = "the WAV file ends before its audio begins: record or copy it again";
+/// The most of a chunk that is parsed.
+const LONGEST_BODY: usize = 8192;
 
-pub(super) fn open(mut reader: Reader, live: bool) -> Result<Opened> {
-    let mut form = [0; 12];
-    reader.read_exact(&mut form).context(CUT_SHORT)?;
-    let (mut format, mut chunk) = (None, [0; 8]);
-    loop {
-        reader.read_exact(&mut chunk).ok().context(CUT_SHORT)?;
-        let length = u32::from_le_bytes([chunk[4], chunk[5], chunk[6], chunk[7]]);
-        if chunk.starts_with(b"data") {
-            let length = Some(length.into()).filter(|_| (1..UNKNOWN_LENGTH).contains(&length));
-            return format.context("the WAV header has no format before its audio: save it again").map(
-                |(encoding, rate_hz, channels)| {
-                    (Box::new(Pcm::new(reader, encoding, channels, length, live)) as _, rate_hz, channels)
-                },
-            );
-        }
-        let (mut body, mut fields) = (reader.by_ref().take(u64::from(length) + u64::from(length % 2)), Vec::new());
-        body.by_ref().take(1024).read_to_end(&mut fields)?;
-        io::copy(&mut body, &mut io::sink())?;
-        if chunk.starts_with(b"fmt ") {
-            format = parse(&fields)?;
-            if format.is_none() {
-                return compressed::open(Box::new(Cursor::new([&form[..], &chunk, &fields].concat()).chain(reader)));
+/// Fewer bytes than this after the last chunk are padding or a tag, and not lost audio.
+const LONGEST_TRAILER: usize = 512;
+
+/// What the chunks before some audio say.
+#[derive(Default)]
+struct Header {
+    /// The inner `None` is MPEG audio.
+    format: Option<Option<Samples>>,
+    long_length: Option<u64>,
+    radio: Radio,
+}
+
+/// What comes after some chunks.
+enum Next {
+    Audio { length: Option<u64> },
+    /// Bytes that are no chunk.
+    Stray,
+    End,
+}
+
+impl Header {
+    /// Reads up to the next audio. Before the first, any name and length are believed.
+    fn read(&mut self, bytes: &mut Bytes, is_first: bool) -> Result<Next> {
+        loop {
+            let start = bytes.peek(8)?;
+            let Some((name, length)) = start.split_first_chunk().and_then(|(name, rest)| Some((*name, u32::from_le_bytes(*rest.first_chunk()?)))) else {
+                return Ok(Next::End);
+            };
+            if !is_first && wav::chunk(start).is_none() {
+                return Ok(Next::Stray);
             }
+            bytes.skip(8)?;
+            let body_bytes = (length as usize).min(LONGEST_BODY);
+            match &name {
+                b"data" => {
+                    let length = if length == u32::MAX { self.long_length } else { Some(length.into()).filter(|_| (1..UNKNOWN_LENGTH).contains(&length)) };
+                    return Ok(Next::Audio { length });
+                }
+                // Its length covers the other chunks. After the first, it is another file that was joined on.
+                b"RIFF" | b"RF64" | b"BW64" => {
+                    bytes.skip(4)?;
+                    continue;
+                }
+                b"fmt " => self.format = Some(wav::format(bytes.peek(body_bytes)?)?),
+                b"ds64" => self.long_length = wav::long_length(bytes.peek(body_bytes)?),
+                b"auxi" => self.radio = Radio { is_iq: true, dial_hz: sdr::auxi(bytes.peek(body_bytes)?) },
+                b"kiwi" => self.radio.is_iq = true,
+                _ => {}
+            }
+            bytes.skip(u64::from(length) + u64::from(length % 2))?;
         }
     }
 }
 
-/// The encoding, the rate and the channels, or `None` if it needs a decoder.
-fn parse(fields: &[u8]) -> Result<Option<(Encoding, u32, usize)>> {
-    let short = |place: usize| {
-        fields.get(place..place + 2).map(|bytes| u16::from_le_bytes([bytes[0], bytes[1]])).context(CUT_SHORT)
-    };
-    let (channels, rate_hz) = (usize::from(short(2)?), u32::from(short(4)?) | u32::from(short(6)?) << 16);
-    check_channels(channels)?;
-    let tag = if short(0)? == EXTENSIBLE { short(24)? } else { short(0)? };
-    // Some writers put 24 bits in four bytes, and say so only in the frame's length.
-    let (bits, frame_bytes) = (short(14)?, usize::from(short(12)?));
-    let bytes = if bits == 24 && frame_bytes == 4 * channels { 4 } else { usize::from(bits).div_ceil(8) };
-    let encoding = match (tag, bytes) {
-        (PCM, 1) => Encoding::Unsigned,
-        (PCM, 2..=4) => Encoding::Integer(bytes),
-        (FLOAT, 4) => Encoding::Float,
-        (FLOAT, 8) => Encoding::Double,
-        (MU_LAW, _) => Encoding::MuLaw,
-        (PCM | FLOAT, _) => bail!("the WAV header says {bits} bits a sample, which no format has: save it again"),
-        _ => return Ok(None),
-    };
-    Ok(Some((encoding, rate_hz, channels)))
+struct Wav {
+    pcm: Pcm,
+    is_odd: bool,
+    is_stale: bool,
+}
+
+pub(super) fn open(mut bytes: Bytes) -> Result<Opened> {
+    let mut header = Header::default();
+    let Next::Audio { length } = header.read(&mut bytes, true)? else { anyhow::bail!(CUT_SHORT) };
+    let format = header.format.context("the WAV header has no format before its audio: save it again")?;
+    let Some(samples) = format else { return mpeg::open(bytes) };
+    let radio = Radio { is_iq: header.radio.is_iq && samples.shape.channels == 2, ..header.radio };
+    let source = Wav { pcm: Pcm::new(bytes, samples, length)?, is_odd: length.is_some_and(|own| own % 2 == 1), is_stale: false };
+    Ok(Opened { source: Box::new(source), shape: samples.shape, radio })
+}
+
+impl Wav {
+    /// Goes on from the end of a `data` chunk, and returns whether there is more audio.
+    fn go_on(&mut self) -> Result<bool> {
+        let bytes = &mut self.pcm.bytes;
+        if self.is_odd && bytes.peek(9)?.split_first().is_some_and(|(&pad, rest)| pad == 0 && wav::chunk(rest).is_some()) {
+            bytes.skip(1)?;
+        }
+        let mut header = Header::default();
+        self.pcm.left = match header.read(bytes, false)? {
+            Next::Audio { length } => length,
+            Next::Stray if bytes.peek(LONGEST_TRAILER)?.len() == LONGEST_TRAILER => {
+                self.is_stale = true;
+                None
+            }
+            Next::Stray | Next::End => return Ok(false),
+        };
+        self.is_odd = self.pcm.left.is_some_and(|length| length % 2 == 1);
+        if let Some(format) = header.format {
+            ensure!(format.is_some(), "MPEG audio is joined on to this WAV file: decode the two apart");
+            format.map(|samples| self.pcm.change(samples)).transpose()?;
+        }
+        Ok(true)
+    }
+}
+
+impl Source for Wav {
+    fn read(&mut self) -> Result<Option<Chunk<'_>>> {
+        loop {
+            if let Some(length) = self.pcm.fill()? {
+                return Ok(Some(self.pcm.convert(length)));
+            } else if self.pcm.left != Some(0) || !self.go_on()? {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn damage(&self) -> Option<Damage> {
+        self.pcm.damage().or(self.is_stale.then_some(Damage::LongerThanSaid))
+    }
 }

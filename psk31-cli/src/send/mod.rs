@@ -6,8 +6,10 @@ mod text;
 mod writer;
 
 pub(crate) use destination::Destination;
+pub(crate) use writer::is_named_as_audio;
 
 use crate::args::{Encode, Raw, Tuning, explain};
+use crate::charset::Charset;
 use anyhow::{Context, Result, bail, ensure};
 use keyboard::{Key, Keyboard};
 use psk31_modem::{AnyTransmitter, Complex};
@@ -19,8 +21,9 @@ use writer::Writer;
 /// The most text that is read: months of sending at 31 Bd.
 const MOST_TEXT_BYTES: u64 = 32 << 20;
 
-/// How far the audio runs ahead of the clock while the operator types.
+/// How far the audio runs ahead of the clock while the operator types. A card is given all that it has room for.
 const AHEAD: Duration = Duration::from_millis(200);
+const AHEAD_OF_A_CARD: Duration = Duration::from_secs(2);
 
 /// Where samples go. A real signal is the I of I/Q.
 pub(crate) trait Sink {
@@ -58,7 +61,7 @@ pub(crate) fn run(arguments: &Encode) -> Result<()> {
         }
         (None, None) => bail!("name an output with -o, or a --device"),
     };
-    sender.send(sink, typed.then(Keyboard::open).transpose()?, arguments.bytes)
+    sender.send(sink, typed.then(Keyboard::open).transpose()?, arguments)
 }
 
 fn read_text(arguments: &Encode) -> Result<Vec<u8>> {
@@ -67,7 +70,7 @@ fn read_text(arguments: &Encode) -> Result<Vec<u8>> {
         io::stdin().take(MOST_TEXT_BYTES + 1).read_to_end(&mut bytes).context("standard input")?;
     }
     ensure!(bytes.len() as u64 <= MOST_TEXT_BYTES, "the text is over {} MiB: send it in parts", MOST_TEXT_BYTES >> 20);
-    let bytes = if arguments.bytes { bytes } else { text::for_the_air(&bytes).into_bytes() };
+    let bytes = if arguments.bytes { bytes } else { text::for_the_air(&bytes, arguments.charset.unwrap_or_default())? };
     ensure!(!bytes.is_empty(), "the text is empty: give it as an argument, or on standard input");
     Ok(bytes)
 }
@@ -108,25 +111,27 @@ impl Sender {
         Ok(frames)
     }
 
-    fn send(&mut self, mut sink: Box<dyn Sink>, mut keyboard: Option<Keyboard>, exact: bool) -> Result<()> {
+    fn send(&mut self, mut sink: Box<dyn Sink>, mut keyboard: Option<Keyboard>, arguments: &Encode) -> Result<()> {
         let (mut block, mut finishing, mut whole) = (self.block(), keyboard.is_none(), true);
-        let (interrupted, start, mut frames) = (crate::interrupt::watch()?, Instant::now(), 0);
+        crate::interrupt::watch()?;
+        let (start, mut frames, mut lengths) = (Instant::now(), 0, Vec::new());
+        let (charset, ahead) = (arguments.charset.unwrap_or_default(), if arguments.device.is_some() { AHEAD_OF_A_CARD } else { AHEAD });
         self.transmitter.start();
         while let count @ 1.. = self.fill(&mut block, &mut finishing) {
             sink.write(&block[..count])?;
             frames += count as u64;
             let due = start + Duration::from_secs_f64(frames as f64 / f64::from(self.rate_hz));
-            let mut stop = interrupted();
+            let mut stop = crate::interrupt::has_come();
             while let Some(key) = keyboard
                 .as_mut()
-                .map(|keys| keys.next(due.saturating_duration_since(Instant::now() + AHEAD)))
+                .map(|keys| keys.next(due.saturating_duration_since(Instant::now() + ahead)))
                 .transpose()?
                 .flatten()
             {
                 match key {
-                    Key::Text(character) => self.unsent.extend(character.to_string().bytes()),
-                    Key::Enter => self.unsent.extend(if exact { &b"\n"[..] } else { b"\r\n" }),
-                    Key::RubOut => self.rub_out(),
+                    Key::Text(character) => lengths.push(self.type_in(&character.to_string(), charset)),
+                    Key::Enter => lengths.push(self.type_in(if arguments.bytes { "\n" } else { "\r\n" }, charset)),
+                    Key::RubOut => self.rub_out(&mut lengths),
                     Key::End => (finishing, keyboard) = (true, None),
                     Key::Interrupt => stop = true,
                 }
@@ -142,15 +147,21 @@ impl Sender {
         sink.finish(whole)
     }
 
-    /// Takes back a character that is waiting, or else has the other end rub one out.
-    fn rub_out(&mut self) {
-        loop {
-            match self.unsent.pop_back().or_else(|| self.transmitter.rub_out()) {
-                Some(0x80..0xc0) => {}
-                Some(8) => return self.unsent.extend([8, 8]),
-                Some(_) => return,
-                None => return self.unsent.push_back(8),
-            }
+    /// Queues what one key spells, and returns its length. What the character set lacks is sent as a question mark.
+    fn type_in(&mut self, text: &str, charset: Charset) -> usize {
+        let bytes = charset.encode(text).unwrap_or_else(|_| b"?".into());
+        self.unsent.extend(&bytes);
+        bytes.len()
+    }
+
+    /// Takes back the last key if all of it is still waiting, or else has the other end rub a character out. `lengths` are
+    /// those of the keys that can be taken back.
+    fn rub_out(&mut self, lengths: &mut Vec<usize>) {
+        if let Some(length) = lengths.pop().filter(|&length| length <= self.unsent.len() + self.transmitter.queued()) {
+            (0..length).for_each(|_| _ = self.unsent.pop_back().or_else(|| self.transmitter.rub_out()));
+        } else {
+            lengths.clear();
+            self.unsent.push_back(8);
         }
     }
 }

@@ -1,14 +1,18 @@
 //! Text as people save it.
 
+use crate::charset::Charset;
+use anyhow::Result;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// As UTF-8 with no byte-order mark, and with CR LF for every kind of new line.
-pub(super) fn for_the_air(bytes: &[u8]) -> String {
-    let text = match utf_16(bytes) {
-        Some(encoding) => encoding.decode(bytes).0.into_owned(),
-        None => utf_8_or_windows(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
+/// In a character set, with no byte-order mark, and with CR LF for every kind of new line. Text that is not Unicode is
+/// taken to be in that set already, if one was named.
+pub(super) fn for_the_air(bytes: &[u8], charset: Charset) -> Result<Vec<u8>> {
+    let text = match (utf_16(bytes), charset.legacy()) {
+        (Some(encoding), _) => encoding.decode(bytes).0.into_owned(),
+        (None, Some(encoding)) if std::str::from_utf8(bytes).is_err() => encoding.decode(bytes).0.into_owned(),
+        (None, _) => utf_8_or_windows(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
     };
-    text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n").replace('\n', "\r\n")
+    charset.encode(&text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n").replace('\n', "\r\n"))
 }
 
 /// It is told by its byte-order mark, or else by its high bytes: for most alphabets, no plain text holds those.
@@ -26,7 +30,7 @@ fn utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
 /// Only the bytes that are not UTF-8 are taken for Windows-1252, so that one stray byte spoils nothing else.
 fn utf_8_or_windows(bytes: &[u8]) -> String {
     if std::str::from_utf8(bytes).is_err() {
-        crate::say("note: what is not UTF-8 in the text was read as Windows-1252; save any other code page as UTF-8");
+        crate::say("note: what is not UTF-8 in the text was read as Windows-1252; name any other with --charset");
     }
     bytes
         .utf8_chunks()

@@ -13,6 +13,21 @@ const MOST_BYTES: u32 = 0x7fff_0000;
 /// Bytes that are gathered before they are written to a file. A stream gets them at once.
 const BLOCK_BYTES: usize = 1 << 16;
 
+/// The extensions that a WAV file may have. The last few are those of a file that a script will rename.
+const WAV_EXTENSIONS: [&str; 6] = ["wav", "wave", "", "tmp", "temp", "part"];
+
+/// Those of audio that has a header.
+const AUDIO_EXTENSIONS: &str =
+    "3gp aac ac3 aif aifc aiff amr ape au caf flac m4a mka mkv mov mp2 mp3 mp4 oga ogg opus snd spx w64 wav wave webm wma wv";
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub(crate) fn is_named_as_audio(path: &Path) -> bool {
+    AUDIO_EXTENSIONS.split(' ').any(|own| own == extension(path))
+}
+
 pub(super) fn most_frames(iq: bool) -> u64 {
     u64::from(MOST_BYTES) / if iq { 4 } else { 2 }
 }
@@ -29,10 +44,15 @@ pub(super) struct Writer {
 impl Writer {
     /// `frames` is the length, if it is known.
     pub(super) fn new(path: &Path, raw: Option<Raw>, rate_hz: u32, iq: bool, frames: Option<u64>) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let is_compressed =
-            ["flac", "mp3", "ogg", "aif", "aiff", "opus", "m4a"].iter().any(|other| extension == *other);
-        ensure!(!is_compressed, "only WAV and --raw are written: name the output .wav, and convert it afterwards");
+        // A device or a pipe can have any name.
+        if path.is_file() || !path.exists() {
+            let is_right = if raw.is_some() { !is_named_as_audio(path) } else { WAV_EXTENSIONS.contains(&&*extension(path)) };
+            ensure!(
+                is_right,
+                "only WAV and --raw are written, so this would be no .{} file: name it .wav, or .raw with --raw",
+                extension(path)
+            );
+        }
         let mut writer = Self { destination: Destination::open(path)?, raw, rate_hz, iq, frames: 0, bytes: Vec::new() };
         writer.add_header(frames.unwrap_or(most_frames(iq)));
         Ok(writer)

@@ -14,8 +14,8 @@ const LEAST_CONTRAST: i32 = DECIBEL / 2;
 /// How far a carrier may be from the next in level. More is a side lobe, or another station.
 const STEP: i32 = 14 * DECIBEL;
 
-/// The same, if one of the two has too little contrast.
-const SMALL_STEP: i32 = 3 * DECIBEL;
+/// How far the place beyond each end must be from the outer carrier in level.
+const EDGE: i32 = 3 * DECIBEL;
 
 /// So many carriers, with their middle at a bin.
 #[derive(Clone, Copy, Debug)]
@@ -49,12 +49,18 @@ impl<'a> Combs<'a> {
     }
 
     fn starting_at(&self, first: i32) -> Option<Comb> {
-        if !self.are_linked(first) || self.are_linked(first - SPACING) {
+        if !self.is_carrier(first) || self.are_linked(first - SPACING) {
             return None;
         }
         let count = 1 + (0..).take_while(|index| self.are_linked(first + index * SPACING)).count() as i32;
         let score = |away: i32| (0..count).map(|index| self.contrast(first + away + index * SPACING)).sum::<i32>();
-        if (1..=2).any(|away| score(0) <= score(-away) || score(0) < score(away)) {
+        if count < 2 || (1..=2).any(|away| score(0) <= score(-away) || score(0) < score(away)) {
+            return None;
+        }
+        // Part of a wider signal has as much power beyond its ends.
+        let falls = |end: i32, beyond: i32| (self.top(end) - self.top(beyond)).abs() > EDGE;
+        let last = first + (count - 1) * SPACING;
+        if !falls(first, first - SPACING) || !falls(last, last + SPACING) {
             return None;
         }
         let half_cells = 2 * first + (count - 1) * SPACING + 1;
@@ -64,14 +70,7 @@ impl<'a> Combs<'a> {
     /// Whether there is a carrier at `cell`, and one of about its level next above it.
     fn are_linked(&self, cell: i32) -> bool {
         let next = cell + SPACING;
-        let most = match (self.is_carrier(cell), self.is_carrier(next)) {
-            (true, true) => STEP,
-            (false, false) => return false,
-            // Noise or a preamble's line can fill a dip.
-            _ if cell >= 0 && next < self.cells.len() as i32 && self.contrast(cell).min(self.contrast(next)) > 0 => SMALL_STEP,
-            _ => return false,
-        };
-        (self.top(cell) - self.top(next)).abs() < most
+        self.is_carrier(cell) && self.is_carrier(next) && (self.top(cell) - self.top(next)).abs() < STEP
     }
 
     fn is_carrier(&self, cell: i32) -> bool {

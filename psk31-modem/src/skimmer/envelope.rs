@@ -35,7 +35,7 @@ pub(super) enum Envelope {
     Text,
 }
 
-/// The best stretch between two ticks.
+/// The best stretch between two ticks, since the last that was a preamble. The start of one does not repeat yet.
 pub(super) fn look(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u64)) -> Envelope {
     let Some(settings) = tuning.front_end(&stored.0.layout) else { return Envelope::Text };
     let (mut front_end, mut recent) = (FrontEnd::new(settings.blanker(false)), [ZERO; PER_SYMBOL + FILTER.len()]);
@@ -58,15 +58,16 @@ pub(super) fn look(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u64))
                 let [a, b, c, d] = core::mem::take(&mut powers);
                 let percent = |part: i64| part / ((a + b + c + d) / 100 + 1);
                 let (square, change) = (percent(a - c).pow(2) + percent(b - d).pow(2), percent(core::mem::take(&mut changes)));
-                best = best.max(match square * (stretch / PER_SYMBOL) as i64 / i64::from(STRETCH_SYMBOLS) {
+                let own = match square * (stretch / PER_SYMBOL) as i64 / i64::from(STRETCH_SYMBOLS) {
                     square if 4 * square <= DEPTH_PERCENT.pow(2) => Envelope::Flat,
                     _ if change < CHANGE_PERCENT => Envelope::Preamble,
                     square if square <= DEPTH_PERCENT.pow(2) => Envelope::Faint,
                     _ => Envelope::Text,
-                });
+                };
+                best = if own == Envelope::Preamble { own } else { best.max(own) };
             }
         }
-        best != Envelope::Text
+        true
     });
     best
 }

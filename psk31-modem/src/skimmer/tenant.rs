@@ -26,10 +26,10 @@ const LONGEST_PART: usize = 1024;
 
 /// The evidence of its [`Spelling`] for which a station is listed, and that for which one is whose over has ended.
 const PROVEN: i32 = 22 * BIT;
-const PROVEN_AT_END: i32 = 8 * BIT;
+const PROVEN_AT_END: i32 = 10 * BIT;
 
 /// The second is a bit more for each byte, up to so many.
-const SHORT_OVER: usize = 5;
+const SHORT_OVER: usize = 3;
 
 /// The evidence at which its bytes so far are dropped.
 const NONSENSE: i32 = -14 * BIT;

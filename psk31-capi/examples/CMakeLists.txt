@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.13)
+project(round_trip C)
+find_package(psk31 0.1 REQUIRED)
+add_executable(round_trip round_trip.c)
+target_link_libraries(round_trip psk31::psk31)
