@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Runs fldigi against psk31 in both directions: every mode, QPSK in both senses, and RSID.
+"""Runs fldigi against psk31 in both directions: every mode, QPSK in both senses, and RSID. What fldigi sends is copied
+with its options, and with none.
 
     interop.py PSK31_BINARY [MODE ...]
 
@@ -61,8 +62,11 @@ def exchanges(product: Product, modes: list[str]) -> Iterator[tuple[str, bool, b
             for reverse in [False, True] if mode.startswith("QPSK") else [False]:
                 options = ["--mode", mode, "--freq", str(carriers[mode])] + ["--reverse"] * reverse
                 name = mode + " reversed" * reverse
-                copied = product.decode(fldigi.transmit(mode, carriers[mode], TEXT + " ", reverse), mode, *options)
+                sent = fldigi.transmit(mode, carriers[mode], TEXT + " ", reverse)
+                copied = product.decode(sent, mode, *options)
                 yield f"{name} from fldigi", is_whole(copied), copied
+                copied = product.decode(sent, mode)
+                yield f"{name} unannounced from fldigi", is_whole(copied), copied
                 audio = product.encode(mode, *options)
                 # Its squelch is off, so noise comes before and after.
                 copied = fldigi.receive(mode, carriers[mode], audio, peer.modem_rate(mode), reverse)

@@ -7,6 +7,7 @@ pub mod cases;
 pub mod channel;
 pub mod curves;
 pub mod duel;
+pub mod impostor;
 pub mod mishap;
 pub mod plot;
 pub mod receivers;

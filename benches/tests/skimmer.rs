@@ -120,3 +120,12 @@ fn an_hour_of_noise_and_one_of_traffic_hold_no_rsid() {
     }
     assert!(rows > 28_000);
 }
+
+#[test]
+fn the_skimmer_lists_nothing_for_a_mode_that_it_cannot_copy() {
+    for mode in [Mode::BPSK63F, Mode::PSK125R, Mode::PSK63RC4, Mode::PSK125C12, Mode::EIGHT_PSK250] {
+        let (audio, _) = stations(&[(mode, 1700.0, 15.0, 300)]);
+        let copied = band::skim(&AUDIO, vec![Slot::new(); 20], &audio);
+        assert!(copied.is_empty(), "{mode}: {copied:?}");
+    }
+}

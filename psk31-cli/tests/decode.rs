@@ -37,9 +37,8 @@ fn fldigi_s_recordings_copy_with_their_options_and_with_none() {
         assert_eq!(on_file(&format!("decode {options}"), &file).out.trim(), text, "{name}");
         assert_eq!(on_file("decode", &file).out.trim(), text, "{name}, found");
         assert_eq!(Folder::new().run("decode -", &file).out.trim(), text, "{name}, piped");
-        // In this one, rounding to 8 bits without noise has left faint copies, which the skimmer takes for stations.
         let overs = lines(&on_file("scan --json", &file).out);
-        assert!(overs.len() == 1 || name == "psk250r-rsid.flac", "{name}, scanned");
+        assert!(overs.len() == 1, "{name}, scanned");
         assert_eq!(overs.iter().filter(|over| over["text"].as_str().unwrap().trim() == text).count(), 1, "{name}");
     }
 }

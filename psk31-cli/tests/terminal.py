@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
 """Tests what needs a terminal or a sound card: `terminal.py PSK31_BINARY`, built with `--features live`.
 
-The sound card is ALSA's file plugin, set up in a scratch home folder.
+The sound cards are ALSA's file plugin, set up in a scratch home folder, and `clocked_card.c`, which keeps real time.
 """
 
 import os
 import pty
+import resource
 import select
 import signal
 import subprocess
@@ -13,7 +14,9 @@ import sys
 import tempfile
 import time
 import unittest
+import wave
 from array import array
+from functools import partial
 from pathlib import Path
 
 BINARY = str(Path(sys.argv.pop(1)).resolve())
@@ -31,6 +34,13 @@ pcm.microphone {
     type file; slave.pcm null; format raw; file "/dev/null"; infile "heard.raw"
     hint { show on; description "A test microphone" }
 }
+"""
+
+# A rig's output and input have one name.
+CLOCKED = """
+pcm.card { type mock }
+pcm.codec_out { type asym; playback.pcm "card"; hint { show on; description "USB Audio CODEC" } }
+pcm.codec_in { type asym; capture.pcm "card"; hint { show on; description "USB Audio CODEC" } }
 """
 
 
@@ -107,6 +117,67 @@ class Live(unittest.TestCase):
         read_until(screen, b"%")
         quiet = self.start("scan", "long.wav", stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
         self.assertEqual(quiet.communicate(timeout=60)[1], b"")
+
+    def test_ctrl_c_on_a_pipe_keeps_the_over_and_the_picture(self):
+        audio = self.output("encode", "so far so good " * 9, *RAW, *TUNED, "-o", "-")
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        listener = self.start("scan", "-", *RAW, "--waterfall", "band.png", **pipes)
+        listener.stdin.write(audio[:100_000])
+        listener.stdin.flush()
+        listener.send_signal(signal.SIGINT)
+        self.assertEqual(listener.wait(60), 0)
+        self.assertIn(b"so far so good so far", listener.stdout.read())
+        self.assertEqual(sorted(path.name for path in self.home.iterdir()), [".asoundrc", "band.png"])
+
+    def test_32_fast_channels_fit_in_512_megabytes(self):
+        with wave.open(str(self.home / "wide.wav"), "wb") as file:
+            file.setparams((32, 2, 384_000, 0, "NONE", ""))
+            file.writeframes(bytes(32 * 2 * 384_000))
+        limit = partial(resource.setrlimit, resource.RLIMIT_AS, (512 << 20, 512 << 20))
+        self.assertEqual(self.start("scan", "wide.wav", preexec_fn=limit, stderr=subprocess.DEVNULL).wait(60), 0)
+
+
+class Clocked(unittest.TestCase):
+    def setUp(self):
+        self.home = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        library, source = self.home / "libmock.so", Path(__file__).with_name("clocked_card.c")
+        subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source, "-lasound"], check=True)
+        (self.home / "alsa.conf").write_text(f'pcm_type.mock.lib "{library}"\n{CLOCKED}')
+
+    def start(self, *arguments, **settings):
+        environment = os.environ | {"ALSA_CONFIG_PATH": str(self.home / "alsa.conf"), "PERIOD_MIN": "16"} | settings
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        process = self.enterContext(subprocess.Popen([BINARY, *arguments], env=environment, cwd=self.home, **pipes))
+        self.addCleanup(process.kill)
+        return process
+
+    def send(self, **settings):
+        return self.start("encode", "word " * 10, "--device", "USB Audio CODEC", *TUNED, OUT="air.raw", **settings)
+
+    def test_a_transmission_is_whole_under_load_and_an_unplugged_card_keeps_its_over(self):
+        for _ in range(2):
+            load = self.enterContext(subprocess.Popen(["timeout", "6", "sh", "-c", "while :; do :; done"]))
+            self.addCleanup(load.terminate)
+        sender = self.send(SAY="1")
+        said = sender.communicate(timeout=60)[1]
+        self.assertEqual(sender.returncode, 0, said)
+        self.assertIn(b"4800", said)
+        copier = self.start("decode", "air.raw", "--raw", "cs16", "--rate", "48000", *TUNED)
+        self.assertEqual(copier.communicate(timeout=60)[0], b"word " * 10 + b"\n")
+
+        listener = self.start("scan", "--device", "USB Audio CODEC", IN="air.raw", UNPLUG_S="3")
+        heard, said = listener.communicate(timeout=60)
+        self.assertTrue(listener.returncode != 0 and b"word word" in heard and b"sound card" in said, (heard, said))
+
+    def test_a_damaged_transmission_fails(self):
+        sender = self.send()
+        while sender.poll() is None and not any(path.stat().st_size > 50_000 for path in self.home.glob("air.raw")):
+            time.sleep(0.01)
+        sender.send_signal(signal.SIGSTOP)
+        time.sleep(0.5)
+        sender.send_signal(signal.SIGCONT)
+        self.assertIn(b"damaged", sender.communicate(timeout=60)[1])
+        self.assertNotEqual(sender.returncode, 0)
 
 
 unittest.main()

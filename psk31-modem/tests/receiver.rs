@@ -44,7 +44,7 @@ fn a_strong_signal_is_copied_exactly_whatever_it_says() {
 #[test]
 fn a_bad_setting_is_named_with_its_range() {
     let refusal = |settings: Settings| Receiver::new(&settings).unwrap_err().to_string();
-    assert_eq!(refusal(Settings::audio(Mode::BPSK31, 0, 1000.0)), "the sample rate must be from 8000 to 384000 Hz");
+    assert_eq!(refusal(Settings::audio(Mode::BPSK31, 0, 1000.0)), "the sample rate must be from 4000 to 384000 Hz");
     assert_eq!(refusal(Settings::iq(Mode::BPSK63, 499, 0.0)), "the sample rate must be from 500 to 384000 Hz");
     assert!(
         refusal(Settings::audio(Mode::BPSK31, 8000, f32::NAN)).starts_with("the carrier must be from 24 to 3976 Hz")

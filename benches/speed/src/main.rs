@@ -5,7 +5,8 @@
 mod every_mode;
 
 use anyhow::{Context, Result, ensure};
-use psk31_bench::{band, seeded, text};
+use psk31_bench::impostor::Impostor;
+use psk31_bench::{band, channel, seeded, signal, text};
 use psk31_modem::{Mode, Settings, Transmitter};
 use psk31_speed::{CARRIER_HZ, audio, for_peer, peer, save};
 use std::path::Path;
@@ -14,6 +15,7 @@ use std::time::Instant;
 
 const ROUNDS: usize = 7;
 const HOUR: usize = 3600;
+const SDR_SECONDS: usize = 15;
 
 /// A name, the seconds of audio, and the work, which returns the bytes that it copied.
 type Job<'a> = (&'static str, usize, Box<dyn FnMut() -> Result<usize> + 'a>);
@@ -40,6 +42,23 @@ fn main() -> Result<()> {
         iq.iter().flat_map(|sample| [sample.re, sample.im].map(|part| (part * 32_768.0) as i16)),
     )?;
 
+    let (rng, mut crowd) = (&mut seeded(2), Vec::new());
+    for (_, impostor) in Impostor::ALL {
+        let mut audio = Vec::new();
+        let count = if let Impostor::Fsk { baud: ..30.0, .. } = impostor { 25 } else { 1 };
+        for place in 0..count {
+            let carrier_hz = 1500.0 + f64::from(place - count / 2) * 90.0;
+            signal::add(&mut audio, 0, &impostor.baseband(15 * 8000, rng), carrier_hz, 10.0);
+        }
+        crowd.extend(channel::noisy(&audio, rng));
+    }
+    save(&file("impostors"), 8000, 1, crowd.iter().copied())?;
+    // The same stations, on noise that fills an SDR's whole band. Each sample is held for 25.
+    let noise = channel::noise(2 * 2_400_000, 2500 * 2, rng);
+    let parts = iq.iter().take(SDR_SECONDS * 96_000).flat_map(|sample| [[sample.re, sample.im]; 25]).flatten();
+    let bytes = parts.zip(noise.iter().cycle()).map(|(part, noise)| (128.0 + 200.0 * part + 6.0 * noise) as u8);
+    std::fs::write(file("sdr"), bytes.collect::<Vec<u8>>())?;
+
     let process = |name: &'static str, seconds: usize, input: &str, options: &str| -> Job<'_> {
         let mut command = Command::new(&binary);
         command.args(options.replace("HZ", &CARRIER_HZ.to_string()).split(' ')).arg(file(input));
@@ -65,13 +84,17 @@ fn main() -> Result<()> {
         process("decode BPSK31 --deep", HOUR, "bpsk", "decode --mode bpsk31 --freq HZ --deep"),
         process("decode 8PSK250F", 60, "k16", "decode --mode 8psk250f --freq HZ"),
         process("scan 20 stations, 48 kHz", 120, "band", "scan --json"),
+        process("scan impostors", crowd.len() / 8000, "impostors", "scan --json"),
+        process("scan 2.4 MS/s", SDR_SECONDS, "sdr", "scan --json --raw cu8 --rate 2400000"),
+        process("scan 10 kHz of 2.4 MS/s", SDR_SECONDS, "sdr", "scan --json --raw cu8 --rate 2400000 --passband 0:10000"),
         process("scan 200 stations, 96 kHz I/Q", 30, "iq", "scan --json --iq"),
     ];
     let mut speeds = vec![0f64; jobs.len()];
     for _ in 0..ROUNDS {
         for ((name, seconds, work), speed) in jobs.iter_mut().zip(&mut speeds) {
             let start = Instant::now();
-            ensure!(work()? > *seconds, "{name} copied next to nothing");
+            let (copied, is_empty) = (work()?, name.contains("impostors"));
+            ensure!(if is_empty { copied == 0 } else { copied > *seconds }, "{name} printed {copied} bytes");
             *speed = speed.max(*seconds as f64 / start.elapsed().as_secs_f64());
         }
     }

@@ -142,7 +142,7 @@ impl Wanted {
         if let Some((mode, carrier_hz)) = guess {
             let place = Station { id: 0, mode, reverse: false, carrier_hz, channel: 0 };
             let senses = if mode.modulation() == Modulation::Qpsk { 2 } else { 1 };
-            let is_taken = others.iter().any(|over| over.station.overlaps(&place));
+            let is_taken = mode.is_basic() && others.iter().any(|over| over.station.overlaps(&place));
             for reverse in [self.reverse, !self.reverse].into_iter().take(if is_taken { 0 } else { senses }) {
                 let tuned = Self::ANY.mode(mode).carrier_hz(carrier_hz).reverse(reverse);
                 if let Ok(monitor) = Monitor::following(&scan, channels, &tuned) {

@@ -14,6 +14,9 @@ const SAVED_SEARCHES: i64 = 48;
 /// A deep search tries fainter humps, for twice as long, and is allowed so many times more.
 const DEEP_FACTOR: i64 = 3;
 
+/// The work of a few trials.
+const LITTLE_WORK: i64 = 5000;
+
 /// The most debt, in searches.
 const DEBT_SEARCHES: i64 = 3;
 
@@ -47,7 +50,7 @@ impl Budget {
 
     /// Whether so little has been spent that even an unlikely place is worth a trial.
     pub(super) fn is_ample(&self) -> bool {
-        self.left > self.income * (SAVED_SEARCHES - 4)
+        self.income * SAVED_SEARCHES - self.left < LITTLE_WORK
     }
 
     /// Whether over half of what can be saved is there.

@@ -3,12 +3,13 @@
 use super::budget::Budget;
 use super::layout::{FRAME, Layout};
 use super::parts::{Layer, Parts};
+use super::search::Retries;
 use super::rsid::{Announcement, Watch};
 use super::slots::Slots;
 use super::store::Store;
 use super::{Report, Spectrum, survey};
 use crate::{Receiver, SlotReceiver};
-use psk31_dsp::{Sample, SpectrumAnalyser};
+use psk31_dsp::{Channeliser, Sample, SpectrumAnalyser};
 
 /// The time from one search to the next.
 pub(super) const SURVEY_MILLISECONDS: u32 = 750;
@@ -42,6 +43,7 @@ pub(super) struct Engine {
     watch: Watch,
     /// For the signals that fit in a sub-band, for the others, and for the layer beneath.
     pub(super) budgets: [Budget; 3],
+    pub(super) retries: Retries,
     /// Samples given before the store last started, and since.
     origin: u64,
     taken: u64,
@@ -60,6 +62,7 @@ impl Engine {
             probe: Receiver::unconfigured(),
             watch: Watch::new(layout),
             budgets: [layout, Layout { deep: false, ..layout }, Layout { deep: false, ..layout }].map(|own| Budget::new(&own)),
+            retries: Retries::new(),
             origin: 0,
             taken: 0,
             surveyed_at: 0,
@@ -71,6 +74,11 @@ impl Engine {
     /// The newest tick that a layer has.
     pub(super) fn now(&self, layer: Layer) -> u64 {
         self.store.end().saturating_sub(if layer == Layer::Top { 0 } else { self.lag })
+    }
+
+    /// The tick up to which a layer's stations are copied. A receiver has to be flushed where the input really ends.
+    pub(super) fn copied_to(&self, layer: Layer) -> u64 {
+        self.now(layer).min(self.taken / u64::from(self.store.layout.decimation()) + Channeliser::DELAY as u64)
     }
 
     /// What gives the input on which a tick is centred.
@@ -104,6 +112,7 @@ impl Engine {
             [&mut *view.means, view.fresh, view.waiting].into_iter().for_each(|part| part.fill(0));
         }
         lent.slots.clear();
+        self.retries.clear();
         self.store = Store::new(layout);
         self.watch = Watch::new(layout);
         self.surveyed_at = 0;

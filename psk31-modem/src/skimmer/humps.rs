@@ -78,6 +78,14 @@ impl<'a> Humps<'a> {
         self.levels(bin, from, to).iter().fold(0, |most, &level| level.max(most)).into()
     }
 
+    /// Whether anything here stands out enough for a hump. It is quick, and false for most of an empty band.
+    pub(super) fn stands_out(&self, bin: i32) -> bool {
+        let least_foot = self.highest(bin, -56, 56) - self.contrast - DECIBEL;
+        [self.levels(bin, 72, 110), self.levels(bin, -110, -72)]
+            .iter()
+            .any(|foot| foot.iter().map(|&level| i32::from(level)).sum::<i32>() < least_foot * foot.len() as i32)
+    }
+
     /// Whether text or idle seems to be centred here.
     pub(super) fn is_at(&self, bin: i32) -> bool {
         self.is_own(bin, self.text_at(bin).or_else(|| self.idle_at(bin)).or_else(|| self.under_a_tone(bin)))
@@ -93,6 +101,12 @@ impl<'a> Humps<'a> {
     /// Whether the hump here has the `loudest` level of the whole spectrum in it.
     pub(super) fn is_loudest(&self, bin: i32, loudest: i16) -> bool {
         self.highest(bin, -60, 60) >= loudest.into()
+    }
+
+    /// Whether there is a steady tone within reach, by the same spectrum [without lines](Self::without_lines).
+    pub(super) fn has_line_near(&self, bin: i32, unlined: &Self) -> bool {
+        let mut pairs = self.levels(bin, -120, 120).iter().zip(unlined.levels(bin, -120, 120));
+        pairs.any(|(&with, &without)| i32::from(with - without) > 2 * TONES)
     }
 
     /// Whether there is a `top`, and it is more than a neighbour's splatter.

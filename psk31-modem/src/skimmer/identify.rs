@@ -5,11 +5,12 @@
 
 use super::parity::ParityCheck;
 use super::slot::MultiSlot;
-use super::spelling::{BIT, Spelling};
+use super::spelling::BIT;
+use super::text_check::TextCheck;
 use super::store::Store;
 use super::tuning::Tuning;
 use crate::mode::{Coding, Family};
-use crate::rx::{AnyAlphabet, Alphabet, Multi};
+use crate::rx::Multi;
 use crate::{Mode, Modulation};
 use heapless::Vec;
 use psk31_demod::multi::MOST_CARRIERS;
@@ -17,9 +18,6 @@ use psk31_dsp::Phase;
 
 /// The evidence that settles it. Chance gives this about once in 2^30 bits.
 const PROOF: i32 = 30 * BIT;
-
-/// Text is judged afresh when its evidence has fallen to this.
-const NONSENSE: i32 = -6 * BIT;
 
 /// How far back a trial starts, besides twice the longest interleaver. It has to cover the time between surveys, and
 /// enough bits for a proof. It is twice as far for many carriers, whose comb takes longer to show.
@@ -32,7 +30,7 @@ const MOST_GUESSES: usize = 10;
 #[expect(clippy::large_enum_variant, reason = "there is no heap")]
 enum Test {
     Code(ParityCheck),
-    Text(AnyAlphabet, Spelling),
+    Text(TextCheck),
 }
 
 struct Guess {
@@ -56,15 +54,7 @@ impl Guess {
     fn push_bit(&mut self, bit: bool) -> i32 {
         match &mut self.test {
             Test::Code(check) => check.push(bit),
-            Test::Text(alphabet, spelling) => {
-                if let Some(Ok(byte @ 1..)) = alphabet.push(bit) {
-                    spelling.push(self.mode, byte, false);
-                }
-                if spelling.evidence() < NONSENSE {
-                    *spelling = Spelling::NEW;
-                }
-                spelling.evidence()
-            }
+            Test::Text(check) => check.push(bit),
         }
     }
 }
@@ -82,7 +72,7 @@ fn guesses(modes: impl Iterator<Item = Mode>) -> Vec<Guess, MOST_GUESSES> {
         for reverse in [false, true].into_iter().take(1 + usize::from(has_sense)) {
             let has_pairings = mode.coding != Coding::None && !mode.is_punctured();
             for skewed in [false, true].into_iter().take(1 + usize::from(has_pairings)) {
-                let text = || Test::Text(AnyAlphabet::of(mode), Spelling::NEW);
+                let text = || Test::Text(TextCheck::new(mode));
                 let test = ParityCheck::new(mode, skewed).map_or_else(text, Test::Code);
                 _ = guesses.push(Guess { mode, reverse, test });
             }
@@ -97,6 +87,8 @@ pub(super) struct Identifier<'a> {
     pub(super) stored: (&'a Store, &'a [i16]),
     /// No earlier tick is looked at.
     pub(super) earliest: u64,
+    /// The tick from which it looks back.
+    pub(super) since: u64,
     /// See [`Tuning::work`].
     pub(super) work: i64,
 }
@@ -122,7 +114,7 @@ impl Identifier<'_> {
 
         let (multi, mut guesses) = (multi.as_mut()?, guesses(modes));
         let (mut row, mut found) = (Vec::<Phase, MOST_CARRIERS>::new(), None);
-        let ticks = tuning.play(self.stored, (now.saturating_sub(look).max(self.earliest), now), |block| {
+        let ticks = tuning.play(self.stored, (self.since.saturating_sub(look).max(self.earliest), now), |block| {
             multi.demodulate(block, equaliser, |reading, offset| {
                 _ = row.push(reading.shift);
                 if row.len() < slowest.carriers() {

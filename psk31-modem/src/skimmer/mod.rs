@@ -37,6 +37,7 @@ mod survey;
 mod synthesis;
 mod tally;
 mod tenant;
+mod text_check;
 mod tuning;
 mod waterfall;
 

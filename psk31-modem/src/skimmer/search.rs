@@ -52,6 +52,11 @@ const ENVELOPE_SHARE: i64 = 5;
 /// Combs that are tried for each baud rate in one search.
 const MOST_COMBS: usize = 64;
 
+/// Places where no mode was found, each with the tick of that trial. The text of a short over may have gone from the
+/// spectrum before enough of it has come through the interleaver, so the widest are tried once more.
+pub(super) type Retries = heapless::Vec<(Tuning, u64), 4>;
+const RETRY_MILLISECONDS: u32 = 1400;
+
 /// One search of one layer, for the shapes that share a budget.
 #[derive(Clone, Copy)]
 struct Round {
@@ -69,10 +74,22 @@ impl Engine {
             return self.search_shapes(&NARROW, Round { layer, budget: 2, shape: 0, last }, lent);
         }
         if self.role == Role::Scanner {
-            self.search_shapes(&WIDE, Round { layer, budget: 1, shape: 0, last }, lent);
+            let round = Round { layer, budget: 1, shape: 0, last };
+            self.search_shapes(&WIDE, round, lent);
+            self.retry(round, lent);
             self.copy_all(lent);
         }
         self.search_shapes(&NARROW, Round { layer, budget: 0, shape: 0, last }, lent);
+    }
+
+    fn retry<R: SlotReceiver>(&mut self, round: Round, lent: &mut Lent<'_, '_, R>) {
+        let due = self.store.end().saturating_sub(self.store.layout.ticks_in(RETRY_MILLISECONDS));
+        while let Some(index) = self.retries.iter().position(|&(_, tick)| tick <= due || round.last) {
+            let (place, tick) = self.retries.swap_remove(index);
+            if tick < self.store.end() && self.budgets[round.budget].is_sound() && self.is_free(&lent.slots, &place, round.layer) {
+                self.identify_since(place, tick, round, lent);
+            }
+        }
     }
 
     /// Goes once round all of the shapes and bins, as far as the budget allows.
@@ -145,13 +162,14 @@ impl Engine {
         for bin in carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end) {
             let place = Tuning { mode, reverse: false, bin };
             let has_waited = lent.parts.views[view].waiting[bin as usize] & flag != 0;
-            if bin < covered_to || (round.layer == Layer::Beneath && !self.is_covered(&lent.slots, &place)) {
+            let is_empty = || !has_waited && brief.is_none() && !humps.stands_out(bin);
+            if bin < covered_to || is_empty() || (round.layer == Layer::Beneath && !self.is_covered(&lent.slots, &place)) {
                 continue;
             }
             // A costly trial waits for text. But 8PSK opens with idle, which marks its carrier better than its text does.
             let is_cheap = !place.is_wide() && mode.is_basic();
             let is_due = match is_cheap {
-                true => has_waited || humps.is_at(bin) || unlined.as_ref().is_some_and(|humps| humps.is_text_at(bin)),
+                true => has_waited || humps.is_at(bin) || unlined.as_ref().is_some_and(|own| humps.has_line_near(bin, own) && own.is_text_at(bin)),
                 false => [Some(&humps), brief.as_ref()].into_iter().flatten().any(|humps| humps.is_text_at(bin)) || (has_waited && !humps.is_idle_at(bin)),
             };
             // The strongest signal goes first, so that its copies can be recognised.
@@ -223,12 +241,26 @@ impl Engine {
         !ripe
     }
 
-    /// Tries the other modes at a place.
+    /// Tries the other modes at a place, and notes it for a retry.
     fn identify<R: SlotReceiver>(&mut self, place: Tuning, round: Round, lent: &mut Lent<'_, '_, R>) {
+        let (layout, now) = (self.store.layout, self.store.end());
+        self.identify_since(place, now, round, lent);
+        let is_same = |old: &Tuning| (old.baud(), old.mode.carriers) == (place.baud(), place.mode.carriers) && old.overlaps(&place, &layout);
+        self.retries.retain(|(old, _)| !is_same(old));
+        if let Err(own) = self.retries.push((place, now))
+            && let Some(narrowest) = self.retries.iter_mut().min_by_key(|(old, _)| old.reach(&layout))
+            && narrowest.0.reach(&layout) < place.reach(&layout)
+        {
+            *narrowest = own;
+        }
+    }
+
+    /// The same on the samples that a trial at the tick `since` would take, and all after them.
+    fn identify_since<R: SlotReceiver>(&mut self, place: Tuning, since: u64, round: Round, lent: &mut Lent<'_, '_, R>) {
         let is_spare = |tenant: &Option<Tenant>| tenant.as_ref().is_none_or(|tenant| !tenant.is_present());
         let Some(slot) = lent.slots.multi.iter_mut().find(|slot| is_spare(&slot.tenant)) else { return };
         let earliest = self.earliest(&lent.parts, Layer::Top, place.bin);
-        let mut identifier = Identifier { slot, stored: (&self.store, lent.parts.rings), earliest, work: 0 };
+        let mut identifier = Identifier { slot, stored: (&self.store, lent.parts.rings), earliest, since, work: 0 };
         let found = identifier.identify(place);
         if std::env::var_os("DBG").is_some() { std::eprintln!("identify t {:.1} {} x{} bin {} work {} -> {:?}", self.store.end() as f32/4000.0, place.baud(), place.mode.carriers, place.bin, identifier.work, found); } //DEBUG
         self.budgets[round.budget].spend(identifier.work);

@@ -16,6 +16,10 @@ const DATA: i32 = 8 * BIT;
 /// What a change of kind costs, and a start in anything but English.
 const CHANGE: i32 = 5 * BIT;
 
+/// The evidence of a program's gap, and the gap that is as likely from a typist as by chance.
+const REGULAR_GAP: i32 = 3 * BIT / 4;
+const TYPED_GAP: u32 = 5;
+
 /// The most that one byte counts, either way. It may have been copied wrong.
 const MOST: i32 = 4 * BIT;
 
@@ -25,19 +29,20 @@ pub(super) struct Spelling {
     recent: u64,
     /// The evidence so far, if the text is now English, printable or data.
     sums: [i32; 3],
+    gap: u32,
 }
 
 impl Spelling {
-    pub(super) const NEW: Self = Self { recent: u64::from_be_bytes(*b"      \r\n"), sums: [0, -CHANGE, -CHANGE] };
+    pub(super) const NEW: Self = Self { recent: u64::from_be_bytes(*b"      \r\n"), sums: [0, -CHANGE, -CHANGE], gap: 0 };
 
     pub(super) fn evidence(&self) -> i32 {
         self.sums.into_iter().fold(i32::MIN, i32::max)
     }
 
-    /// A byte that `is_doubtful` can only count against.
-    pub(super) fn push(&mut self, mode: Mode, byte: u8, is_doubtful: bool) {
+    /// `gap` is the bits of idle before the byte, if that is known. A byte that `is_doubtful` can only count against.
+    pub(super) fn push(&mut self, mode: Mode, byte: u8, gap: Option<u32>, is_doubtful: bool) {
         // Every code starts with a one, which is no surprise.
-        let by_chance = (mode.spell(byte).len() as i32 - 1) * BIT;
+        let by_chance = (mode.spell(byte).len() as i32 - 1) * BIT + gap.map_or(0, |gap| self.weigh_gap(gap));
         let printable = if byte.is_ascii_graphic() || byte.is_ascii_whitespace() { PRINTABLE } else { i32::MAX };
         // A pattern that repeats, as a hum or a preamble makes, is no new evidence.
         let pair = (self.recent << 8 | u64::from(byte)) as u16;
@@ -47,5 +52,12 @@ impl Spelling {
             *sum = (*sum).max(least).saturating_add((by_chance - surprise).clamp(-MOST, most));
         }
         self.recent = self.recent << 8 | u64::from(byte);
+    }
+
+    /// Random bits leave a gap of `n` with a chance of 2^-(`n` + 1). A program leaves none, or always the same, and a typist
+    /// leaves long ones.
+    fn weigh_gap(&mut self, gap: u32) -> i32 {
+        let is_regular = core::mem::replace(&mut self.gap, gap) == gap || gap == 0;
+        if is_regular { REGULAR_GAP } else { (gap.min(TYPED_GAP + 1) as i32 - TYPED_GAP as i32).max(-3) * BIT }
     }
 }

@@ -69,7 +69,7 @@ impl Engine {
     /// Brings every slot up to date. They go a frame at a time, side by side, so that their bytes can be compared.
     pub(super) fn copy_all<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
         loop {
-            let behind = lent.slots.present().filter(|tenant| tenant.tick() < self.now(tenant.layer));
+            let behind = lent.slots.present().filter(|tenant| tenant.tick() < self.copied_to(tenant.layer));
             let Some(oldest) = behind.map(Tenant::tick).min() else { return };
             (0..lent.slots.len()).for_each(|index| self.copy(index, Some(oldest + FRAME as u64), lent));
             (0..lent.slots.len()).for_each(|index| self.judge(index, lent));
@@ -116,13 +116,13 @@ impl Engine {
             let event = ear.pull(samples)?.retime(|sample| tuning.tick_at(sample));
             match (event, &mut ear) {
                 (Event::Bit { bit, sample }, Ear::Basic { replica, .. }) if is_subtracted => replica.push(bit, sample),
-                (Event::Lost { sample, meters }, _) => tenant.push(Event::new_lost(sample, self.placed(meters, &tuning))),
-                _ => tenant.push(event),
+                (Event::Lost { sample, meters }, _) => tenant.push(Event::new_lost(sample, self.placed(meters, &tuning)), &layout),
+                _ => tenant.push(event, &layout),
             }
             Some(())
         };
         if let Some(until) = until {
-            let (end, mut block) = (until.min(self.now(tenant.layer)) * tuning.samples_a_tick(), [Short::default(); BLOCK]);
+            let (end, mut block) = (until.min(self.copied_to(tenant.layer)) * tuning.samples_a_tick(), [Short::default(); BLOCK]);
             while tenant.next < end && !(tenant.end.is_some() || (tenant.needs_verdict() && tenant.is_real())) {
                 let block = &mut block[..(end - tenant.next).min(BLOCK as u64) as usize];
                 tuning.read((&self.store, lent.parts.rings), tenant.next, block);
@@ -142,7 +142,16 @@ impl Engine {
         if let Some(tick) = tenant.due_for_measurement() {
             let end = (tick + FRAME as u64 / 2).max(self.store.start() + 2 * FRAME as u64).min(self.store.end());
             let stored = (&self.store, &*lent.parts.rings);
-            tenant.push_power(survey::power(stored, &mut self.analyser, tenant.tuning.bins(&layout), end));
+            let mut power_at = |away: i32| {
+                let place = Tuning { bin: (tenant.tuning.bin + away).clamp(0, layout.bins() as i32 - 1), ..tenant.tuning };
+                survey::power(stored, &mut self.analyser, place.bins(&layout), end)
+            };
+            let (own, spacing) = (power_at(0), layout.bins_in(100 * tuning.mode.spacing_decihertz() as i32));
+            // Under 62.5 Bd, no mode has several carriers.
+            if tenant.stage == Stage::OnTrial && tuning.baud() > 60 {
+                tenant.is_flanked = [-spacing, spacing].map(power_at).iter().any(|&power| (own / 2..2 * own).contains(&power));
+            }
+            tenant.push_power(own);
         }
     }
 

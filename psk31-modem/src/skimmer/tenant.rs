@@ -26,17 +26,14 @@ const LONGEST_PART: usize = 1024;
 
 /// The evidence of its [`Spelling`] for which a station is listed, and that for which one is whose over has ended.
 const PROVEN: i32 = 22 * BIT;
-const PROVEN_AT_END: i32 = 10 * BIT;
-
-/// The second is a bit more for each byte, up to so many.
-const SHORT_OVER: usize = 3;
+const PROVEN_AT_END: i32 = 13 * BIT;
 
 /// The evidence at which its bytes so far are dropped.
 const NONSENSE: i32 = -14 * BIT;
 
 /// What a clean preamble adds to that evidence, and the [`Tally`] of each of its symbols.
 const PREAMBLE: i32 = 14 * BIT;
-const CLEAN_REVERSAL: i32 = 5 * BIT / 4;
+const CLEAN_REVERSAL: i32 = 3 * BIT / 2;
 
 /// Symbols of preamble that are enough in any mode.
 const LONGEST_PREAMBLE: u16 = 128;
@@ -98,6 +95,8 @@ pub(super) struct Tenant {
     tally: Tally,
     /// The tally of the idle before its first byte.
     preamble: i32,
+    /// Whether there is as much power where the next carrier would be, if it were one of several. Those have a preamble too.
+    pub(super) is_flanked: bool,
     /// The tick up to which it has spelt nonsense, or zero.
     pub(super) refuted_to: u64,
     bytes: Deque<Byte, REMEMBERED>,
@@ -129,6 +128,7 @@ impl Tenant {
             spelling: Spelling::NEW,
             tally: Tally::default(),
             preamble: 0,
+            is_flanked: false,
             refuted_to: 0,
             bytes: Deque::new(),
             held: 0,
@@ -163,20 +163,28 @@ impl Tenant {
     }
 
     /// Takes an event of its receiver, whose `sample` is a tick.
-    pub(super) fn push(&mut self, event: Event) {
+    pub(super) fn push(&mut self, event: Event, layout: &Layout) {
         match event {
             Event::Found { sample } => {
                 self.stage = Stage::OnTrial;
                 self.start = sample;
             }
             Event::Symbol { point, shift, sample } => self.tally.push(point, shift, sample),
-            Event::Byte { byte, confidence, sample } => self.push_byte(Byte { byte, confidence, tick: sample as u32 }),
+            Event::Byte { byte, confidence, sample } => self.push_byte(Byte { byte, confidence, tick: sample as u32 }, layout),
             Event::Lost { sample, meters } => self.end = Some((sample, meters)),
             Event::Bit { .. } => {}
         }
     }
 
-    fn push_byte(&mut self, byte: Byte) {
+    /// The bits of idle before a byte. Only in a basic mode does a byte's time tell that.
+    fn gap_before(&self, byte: &Byte, layout: &Layout) -> Option<u32> {
+        let (mode, last) = (Some(self.first.mode).filter(|mode| mode.is_basic())?, self.bytes.back()?);
+        let (ticks, hundred) = (u64::from(byte.tick.wrapping_sub(last.tick)), layout.ticks_of(100, mode.baud));
+        Some((((100 * ticks + hundred / 2) / hundred) as u32).saturating_sub(mode.spell(byte.byte).len() as u32))
+    }
+
+    fn push_byte(&mut self, byte: Byte, layout: &Layout) {
+        let gap = self.gap_before(&byte, layout);
         if self.bytes.is_empty() {
             self.preamble = self.tally.idle;
         } else if self.bytes.is_full() {
@@ -186,7 +194,7 @@ impl Tenant {
         self.held = (self.held + 1).min(REMEMBERED);
         self.unmeasured += 1;
         if self.stage == Stage::OnTrial {
-            self.spelling.push(self.first.mode, byte.byte, byte.confidence < DOUBTFUL_PERCENT);
+            self.spelling.push(self.first.mode, byte.byte, gap, byte.confidence < DOUBTFUL_PERCENT);
             if self.spelling.evidence() + self.credit() < NONSENSE {
                 self.debug("refuted"); //DEBUG
                 self.start = self.tick_of(&byte);
@@ -218,9 +226,11 @@ impl Tenant {
     /// The evidence that it has besides its spelling.
     fn credit(&self) -> i32 {
         match self.source {
+            Source::Probe if self.is_flanked => 0,
             Source::Probe => {
                 let whole = CLEAN_REVERSAL * i32::from(self.first.mode.lead.min(LONGEST_PREAMBLE));
-                PREAMBLE * self.preamble.min(whole) / whole
+                let shown = self.preamble.min(whole);
+                PREAMBLE * shown / whole * shown / whole
             }
             Source::Identifier => PREAMBLE,
             Source::Rsid => 2 * PROVEN,
@@ -229,8 +239,9 @@ impl Tenant {
 
     /// Whether there is enough evidence to list it.
     pub(super) fn is_proven(&self) -> bool {
-        let needed = if self.end.is_some() { PROVEN_AT_END + BIT * self.bytes.len().min(SHORT_OVER) as i32 } else { PROVEN };
-        self.bytes.iter().any(|byte| byte.confidence >= DOUBTFUL_PERCENT) && self.spelling.evidence() + self.credit() >= needed
+        // A short over has little but its preamble to show, and no more will come.
+        let (credit, needed) = if self.end.is_some() { (self.credit() * 3 / 2, PROVEN_AT_END) } else { (self.credit(), PROVEN) };
+        self.bytes.iter().any(|byte| byte.confidence >= DOUBTFUL_PERCENT) && self.spelling.evidence() + credit >= needed
     }
 
     /// Whether it has had the same bytes as `other` at the same moments, and is not the stronger.
