@@ -48,14 +48,18 @@ fn every_mode_is_told_from_its_signal_and_copied_from_its_first_byte() {
         let text = text::excerpt(40 + mode.words_per_minute() as usize / 3, rng);
         let has_sense = mode.carriers() > 1 || mode.modulation() != psk31_modem::Modulation::Bpsk;
         let reverse = has_sense && index % 2 == 1;
-        let sent: Vec<_> = signal::over(mode, &text, 0.0).iter().map(|at| if reverse { at.conj() } else { *at }).collect();
+        let sent: Vec<_> =
+            signal::over(mode, &text, 0.0).iter().map(|at| if reverse { at.conj() } else { *at }).collect();
         let mut audio = Vec::new();
         signal::add(&mut audio, 2 * SECOND + 307 * index, &sent, 1975.0 + index as f64, 25.0);
         audio.extend([0.0; 2 * SECOND]);
         let overs = scan(AUDIO, &channel::noisy(&audio, rng));
         let heard: Vec<_> = overs.iter().map(|over| (over.station.mode, over.station.reverse, &over.bytes)).collect();
         if heard != [(mode, reverse, &text)] {
-            wrong.push(format!("{mode}: {:?}", overs.iter().map(|over| (over.station, over.bytes.escape_ascii().to_string())).collect::<Vec<_>>()));
+            wrong.push(format!(
+                "{mode}: {:?}",
+                overs.iter().map(|over| (over.station, over.bytes.escape_ascii().to_string())).collect::<Vec<_>>()
+            ));
         }
     }
     assert!(wrong.is_empty(), "{wrong:#?}");
@@ -97,9 +101,13 @@ fn what_operators_really_send_is_listed() {
 fn copies_of_a_station_are_listed_once_and_two_stations_with_one_macro_twice() {
     let text = &b"CQ CQ CQ de N0CALL N0CALL pse k"[..];
     let station = |start, carrier_hz, snr_db| (Mode::BPSK31, text, start, carrier_hz, snr_db);
-    let overs = scan(AUDIO, &band(&[station(SECOND, 700.0, 5.0), station(SECOND, 800.0, 30.0), station(SECOND, 2400.0, 12.0)]));
+    let overs =
+        scan(AUDIO, &band(&[station(SECOND, 700.0, 5.0), station(SECOND, 800.0, 30.0), station(SECOND, 2400.0, 12.0)]));
     assert!(texts(&overs) == [text] && (overs[0].station.carrier_hz - 800.0).abs() < 3.0, "{overs:?}");
-    assert_eq!(texts(&scan(AUDIO, &band(&[station(SECOND, 800.0, 20.0), station(SECOND + 2000, 900.0, 5.0)]))), [text; 2]);
+    assert_eq!(
+        texts(&scan(AUDIO, &band(&[station(SECOND, 800.0, 20.0), station(SECOND + 2000, 900.0, 5.0)]))),
+        [text; 2]
+    );
 }
 
 #[test]
@@ -147,7 +155,8 @@ fn a_scanner_reports_meters_and_a_long_over_in_parts_which_a_monitor_joins() {
 #[test]
 fn power_is_measured_against_full_scale() {
     let sent = Settings::iq(Mode::PSK125RC4, 8000, -700.0).amplitude(0.5);
-    let iq: Vec<Complex<f32>> = AnyTransmitter::new(&sent).unwrap().modulate(&text::excerpt(200, &mut seeded(6))).collect();
+    let iq: Vec<Complex<f32>> =
+        AnyTransmitter::new(&sent).unwrap().modulate(&text::excerpt(200, &mut seeded(6))).collect();
     let power_db = 10.0 * (iq.iter().map(Complex::norm_sqr).sum::<f32>() / iq.len() as f32).log10();
     let overs = gather(Monitor::new(&ScanSettings::iq(8000), 1).unwrap(), &iq);
     assert!((overs[0].power_db.unwrap() - power_db).abs() < 1.0, "{power_db} {overs:?}");
@@ -157,12 +166,25 @@ fn power_is_measured_against_full_scale() {
 fn wide_iq_is_copied_whole_or_in_part_whatever_the_order_of_the_tasks() {
     // The library's transmitter goes up to 384 kHz, so each sample is given twice. The second station is on a seam.
     const RATE_HZ: u32 = 400_000;
-    let stations = [(Mode::BPSK125, -61_234.0, &b"far below the middle"[..]), (Mode::PSK250RC2, 25_000.0, b"between two parts of the band")];
-    let mut iq: Vec<_> = channel::noise(10 * RATE_HZ as usize, RATE_HZ, &mut seeded(7)).chunks(2).map(|parts| Complex::new(parts[0], parts[1]) / 300.0).collect();
+    let stations = [
+        (Mode::BPSK125, -61_234.0, &b"far below the middle"[..]),
+        (Mode::PSK250RC2, 25_000.0, b"between two parts of the band"),
+    ];
+    let mut iq: Vec<_> = channel::noise(10 * RATE_HZ as usize, RATE_HZ, &mut seeded(7))
+        .chunks(2)
+        .map(|parts| Complex::new(parts[0], parts[1]) / 300.0)
+        .collect();
     for (mode, carrier_hz, text) in stations {
         let mut tx = AnyTransmitter::new(&Settings::iq(mode, RATE_HZ / 2, 0.0).amplitude(0.1)).unwrap();
-        for (index, (sum, sample)) in iq[RATE_HZ as usize / 4..].iter_mut().zip(tx.modulate::<Complex<f32>>(text).flat_map(|own| [own; 2])).enumerate() {
-            *sum += sample * Complex::cis((std::f64::consts::TAU * (index as f64 * carrier_hz / f64::from(RATE_HZ)).fract()) as f32);
+        for (index, (sum, sample)) in iq[RATE_HZ as usize / 4..]
+            .iter_mut()
+            .zip(tx.modulate::<Complex<f32>>(text).flat_map(|own| [own; 2]))
+            .enumerate()
+        {
+            *sum += sample
+                * Complex::cis(
+                    (std::f64::consts::TAU * (index as f64 * carrier_hz / f64::from(RATE_HZ)).fract()) as f32,
+                );
         }
     }
     let settings = ScanSettings::iq(RATE_HZ);
@@ -173,7 +195,8 @@ fn wide_iq_is_copied_whole_or_in_part_whatever_the_order_of_the_tasks() {
     assert_eq!(overs, gather(Monitor::new(&settings, 1).unwrap(), &iq));
 
     let narrow = gather(Monitor::new(&settings.passband_hz(-65_000, -60_000), 1).unwrap(), &iq);
-    let tuned = gather(Monitor::following(&settings, 1, &Wanted::ANY.mode(Mode::BPSK125).carrier_hz(-61_230.0)).unwrap(), &iq);
+    let tuned =
+        gather(Monitor::following(&settings, 1, &Wanted::ANY.mode(Mode::BPSK125).carrier_hz(-61_230.0)).unwrap(), &iq);
     for overs in [&narrow[..], &tuned, &overs[..1]] {
         let [over] = overs else { panic!("{overs:?}") };
         assert!(over.bytes == stations[0].2 && (over.meters.frequency_hz() + 61_234.0).abs() < 1.0, "{over:?}");
@@ -187,5 +210,8 @@ fn two_channels_with_the_same_opening_and_other_calls_are_both_reported() {
     let [a, b] = [left, right].map(|text| band(&[(Mode::BPSK31, text, SECOND, 1000.0, 10.0)]));
     let stereo: Vec<i16> = a.iter().zip(&b).flat_map(|(&a, &b)| [a, b]).collect();
     let overs = gather(Monitor::new(&AUDIO, 2).unwrap(), &stereo);
-    assert_eq!(overs.iter().map(|over| (over.station.channel, &over.bytes[..])).collect::<Vec<_>>(), [(0, left), (1, right)]);
+    assert_eq!(
+        overs.iter().map(|over| (over.station.channel, &over.bytes[..])).collect::<Vec<_>>(),
+        [(0, left), (1, right)]
+    );
 }

@@ -32,17 +32,23 @@ struct Scene {
 
 libfuzzer_sys::fuzz_target!(|scene: Scene| {
     let rate_hz = 4000 + u32::from(scene.rate_hz) % 12_000;
-    let mut audio: Vec<i16> = scene.other.iter().copied().chain([0]).cycle().take(LONGEST_SECONDS * rate_hz as usize).collect();
+    let mut audio: Vec<i16> =
+        scene.other.iter().copied().chain([0]).cycle().take(LONGEST_SECONDS * rate_hz as usize).collect();
     for sender in &scene.senders {
-        let (mode, carrier_hz) = (Mode::ALL[usize::from(sender.mode) % Mode::ALL.len()], f32::from(sender.carrier_hz % 4000));
+        let (mode, carrier_hz) =
+            (Mode::ALL[usize::from(sender.mode) % Mode::ALL.len()], f32::from(sender.carrier_hz % 4000));
         let settings = Settings::audio(mode, rate_hz, carrier_hz).amplitude(f32::from(sender.amplitude) / 255.0);
         let Ok(mut transmitter) = AnyTransmitter::new(&settings.rsid(sender.rsid)) else { continue };
         let sums = audio.iter_mut().skip(usize::from(sender.start / 4));
         sums.zip(transmitter.modulate::<i16>(&sender.text)).for_each(|(sum, sample)| *sum = sum.saturating_add(sample));
     }
-    let settings = ScanSettings::audio(rate_hz).deep(scene.deep).afc(if scene.doppler { Afc::Doppler } else { Afc::Normal });
-    let settings = scene.passband_hz.map_or(settings, |(low, high)| settings.passband_hz(16 * i32::from(low), 16 * i32::from(high)));
-    let (slots, multi_slots) = (vec![Slot::new(); usize::from(scene.slots % 6)], vec![MultiSlot::new(); usize::from(scene.slots / 100)]);
+    let settings =
+        ScanSettings::audio(rate_hz).deep(scene.deep).afc(if scene.doppler { Afc::Doppler } else { Afc::Normal });
+    let settings = scene
+        .passband_hz
+        .map_or(settings, |(low, high)| settings.passband_hz(16 * i32::from(low), 16 * i32::from(high)));
+    let (slots, multi_slots) =
+        (vec![Slot::new(); usize::from(scene.slots % 6)], vec![MultiSlot::new(); usize::from(scene.slots / 100)]);
     let storage = vec![0; settings.scanner_storage_len(multi_slots.len())];
     let Ok(mut scanner) = Scanner::new(&settings, slots, multi_slots, storage) else { return };
 
@@ -60,7 +66,9 @@ libfuzzer_sys::fuzz_target!(|scene: Scene| {
                 }
             }
             Report::Over(over) => assert_eq!(std::mem::take(open.get_mut(&over.station.id).unwrap()), over.bytes),
-            Report::Meters { station, meters, .. } => assert!(open.contains_key(&station.id) && meters.snr_db().is_finite()),
+            Report::Meters { station, meters, .. } => {
+                assert!(open.contains_key(&station.id) && meters.snr_db().is_finite())
+            }
             _ => {}
         };
         scanner.process(part, &mut check);

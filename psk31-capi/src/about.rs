@@ -44,7 +44,8 @@ pub extern "C" fn psk31_mode_count() -> usize {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psk31_mode(index: usize, out: *mut Psk31Mode) -> Psk31Status {
     let describe = || {
-        let range = || Failure(Psk31Status::UnknownMode, format!("the index must be from 0 to {}", Mode::ALL.len() - 1));
+        let range =
+            || Failure(Psk31Status::UnknownMode, format!("the index must be from 0 to {}", Mode::ALL.len() - 1));
         let &mode = Mode::ALL.get(index).ok_or_else(range)?;
         Ok(Psk31Mode {
             name: name(mode),

@@ -155,7 +155,9 @@ impl Psk31Event {
 
 /// A mode's name, as a C string.
 pub(crate) fn name(mode: Mode) -> [c_char; 16] {
-    std::array::from_fn(|index| mode.name().as_bytes().get(index).filter(|_| index < 15).map_or(0, |&byte| byte as c_char))
+    std::array::from_fn(|index| {
+        mode.name().as_bytes().get(index).filter(|_| index < 15).map_or(0, |&byte| byte as c_char)
+    })
 }
 
 /// An event, with what its pointers lead to.
@@ -187,12 +189,17 @@ impl Owned {
                 Psk31Event { meters: meters.into(), ..new(Psk31Kind::Meters, 0).of_station(station) }.into()
             }
             Report::Spectrum(row) => {
-                let event = Psk31Event { carrier_hz: row.low_hz(), bin_hz: row.bin_hz(), ..new(Psk31Kind::Spectrum, row.sample()) };
+                let event = Psk31Event {
+                    carrier_hz: row.low_hz(),
+                    bin_hz: row.bin_hz(),
+                    ..new(Psk31Kind::Spectrum, row.sample())
+                };
                 Self { decibels: row.decibels().collect(), ..event.into() }
             }
             Report::Over(over) => {
                 let (meters, start, power_db) = (over.meters.into(), over.start, over.power_db.unwrap_or(f32::NAN));
-                let event = Psk31Event { meters, start, power_db, ..new(Psk31Kind::Over, over.end).of_station(over.station) };
+                let event =
+                    Psk31Event { meters, start, power_db, ..new(Psk31Kind::Over, over.end).of_station(over.station) };
                 Self { text: over.bytes.to_vec(), ..event.into() }
             }
             _ => return None,
@@ -201,7 +208,9 @@ impl Owned {
 
     pub(crate) fn tell(&self, output: &dyn Fn(&Psk31Event)) {
         match self.event.kind {
-            Psk31Kind::Spectrum => output(&Psk31Event { bins: self.decibels.len(), decibels: self.decibels.as_ptr(), ..self.event }),
+            Psk31Kind::Spectrum => {
+                output(&Psk31Event { bins: self.decibels.len(), decibels: self.decibels.as_ptr(), ..self.event })
+            }
             Psk31Kind::Over => output(&Psk31Event { length: self.text.len(), text: self.text.as_ptr(), ..self.event }),
             _ => output(&self.event),
         }

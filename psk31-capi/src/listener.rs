@@ -33,7 +33,11 @@ pub(crate) use feed;
 const LONGEST_PART: usize = 1 << 18;
 
 /// The callback is always called on the caller's own thread.
-fn push<L: Listener, S: Sample + Sync>(listener: &mut L, samples: Option<&[S]>, output: &dyn Fn(&Psk31Event)) -> Outcome {
+fn push<L: Listener, S: Sample + Sync>(
+    listener: &mut L,
+    samples: Option<&[S]>,
+    output: &dyn Fn(&Psk31Event),
+) -> Outcome {
     if samples.is_some() && !L::NEEDS_ROOM {
         listener.push(samples, &mut |event| event.tell(output));
         return Ok(());
@@ -65,7 +69,9 @@ where
         let (listener, callback) = (given(listener.as_mut(), "the handle")?, given(callback, "the callback")?);
         let output = |event: &Psk31Event| callback(context, event);
         match samples {
-            Some((data, length)) if listener.is_iq() => push(listener, Some(slice(data.cast::<Complex<T>>(), length)?), &output),
+            Some((data, length)) if listener.is_iq() => {
+                push(listener, Some(slice(data.cast::<Complex<T>>(), length)?), &output)
+            }
             _ => push(listener, samples.map(|(data, length)| slice(data, length)).transpose()?, &output),
         }
     })

@@ -104,7 +104,8 @@ pub unsafe extern "C" fn psk31_receiver_configure(
 ) -> Psk31Status {
     guard(|| {
         // SAFETY: the header's contract.
-        let (receiver, (mode, settings)) = (given(receiver, "the handle")?, unsafe { settings(mode, rate_hz, carrier_hz, flags) }?);
+        let (receiver, (mode, settings)) =
+            (given(receiver, "the handle")?, unsafe { settings(mode, rate_hz, carrier_hz, flags) }?);
         let fits = match receiver.kind {
             Kind::Any(_) => flags & PSK31_DEEP == 0 && mode.storage_len() <= receiver.storage_len,
             Kind::Deep(_) => flags & PSK31_DEEP != 0 && mode.is_basic(),

@@ -31,7 +31,13 @@ impl Listener for Psk31Scanner {
 ///
 /// Each call does its work on a thread of its own, so give it blocks of 10 ms or more, and not from an audio callback.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn psk31_scanner_new(rate_hz: u32, low_hz: i32, high_hz: i32, flags: u32, out: *mut *mut Psk31Scanner) -> Psk31Status {
+pub unsafe extern "C" fn psk31_scanner_new(
+    rate_hz: u32,
+    low_hz: i32,
+    high_hz: i32,
+    flags: u32,
+    out: *mut *mut Psk31Scanner,
+) -> Psk31Status {
     let make = || {
         check_flags(flags, PSK31_IQ | PSK31_DEEP | PSK31_AFC_OFF | PSK31_AFC_DOPPLER)?;
         let settings = scan_settings(rate_hz, (low_hz, high_hz), flags).deep(flags & PSK31_DEEP != 0).afc(afc(flags)?);

@@ -32,7 +32,10 @@ pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 impl From<SettingsError> for Failure {
     fn from(error: SettingsError) -> Self {
-        Self(if error == SettingsError::Memory { Psk31Status::OutOfMemory } else { Psk31Status::BadSetting }, error.to_string())
+        Self(
+            if error == SettingsError::Memory { Psk31Status::OutOfMemory } else { Psk31Status::BadSetting },
+            error.to_string(),
+        )
     }
 }
 

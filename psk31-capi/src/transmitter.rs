@@ -56,12 +56,7 @@ pub unsafe extern "C" fn psk31_transmitter_new(
     // SAFETY: the header's contract.
     unsafe {
         let settings = settings(mode, rate_hz, carrier_hz, flags);
-        create(out, || {
-            Ok(Psk31Transmitter {
-                inner: AnyTransmitter::new(&settings?.1)?,
-                iq: flags & PSK31_IQ != 0,
-            })
-        })
+        create(out, || Ok(Psk31Transmitter { inner: AnyTransmitter::new(&settings?.1)?, iq: flags & PSK31_IQ != 0 }))
     }
 }
 
@@ -98,9 +93,16 @@ pub struct Psk31Progress {
 
 /// Reads how far it has got.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn psk31_transmitter_progress(transmitter: Option<&mut Psk31Transmitter>, out: *mut Psk31Progress) -> Psk31Status {
+pub unsafe extern "C" fn psk31_transmitter_progress(
+    transmitter: Option<&mut Psk31Transmitter>,
+    out: *mut Psk31Progress,
+) -> Psk31Status {
     with(transmitter, |inner| {
-        let progress = Psk31Progress { active: inner.is_active(), on_air: inner.on_air().map_or(-1, i32::from), queued: inner.queued() };
+        let progress = Psk31Progress {
+            active: inner.is_active(),
+            on_air: inner.on_air().map_or(-1, i32::from),
+            queued: inner.queued(),
+        };
         // SAFETY: the header's contract.
         unsafe { store(out, || Ok(progress)) }
     })

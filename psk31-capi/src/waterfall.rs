@@ -22,14 +22,22 @@ impl Listener for Psk31Waterfall {
     }
 
     fn push<S: Sample>(&mut self, samples: Option<&[S]>, output: &mut dyn FnMut(Owned)) {
-        self.inner.process(samples.unwrap_or_default(), |row| Owned::of(Report::Spectrum(row)).into_iter().for_each(&mut *output));
+        self.inner.process(samples.unwrap_or_default(), |row| {
+            Owned::of(Report::Spectrum(row)).into_iter().for_each(&mut *output)
+        });
     }
 }
 
 /// Makes a waterfall from `low_hz` to `high_hz`, or if both are zero, of audio up to 4000 Hz or all of I/Q. `flags` may
 /// have PSK31_IQ.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn psk31_waterfall_new(rate_hz: u32, low_hz: i32, high_hz: i32, flags: u32, out: *mut *mut Psk31Waterfall) -> Psk31Status {
+pub unsafe extern "C" fn psk31_waterfall_new(
+    rate_hz: u32,
+    low_hz: i32,
+    high_hz: i32,
+    flags: u32,
+    out: *mut *mut Psk31Waterfall,
+) -> Psk31Status {
     let make = || {
         check_flags(flags, PSK31_IQ)?;
         Ok(Psk31Waterfall { inner: Waterfall::new(&scan_settings(rate_hz, (low_hz, high_hz), flags))?, iq: flags != 0 })

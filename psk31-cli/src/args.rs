@@ -236,7 +236,10 @@ fn passband(text: &str) -> Result<(i32, i32), &'static str> {
 }
 
 fn dial(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|hz| (0.0..=1e12).contains(hz)).ok_or("give a frequency from 0 to 1e12 Hz, such as 14070000")
+    text.parse()
+        .ok()
+        .filter(|hz| (0.0..=1e12).contains(hz))
+        .ok_or("give a frequency from 0 to 1e12 Hz, such as 14070000")
 }
 
 /// Its place, from 0.
@@ -244,7 +247,11 @@ fn channel(text: &str) -> Result<usize, &'static str> {
     match text.to_lowercase().as_str() {
         "left" => Ok(0),
         "right" => Ok(1),
-        number => number.parse::<usize>().ok().and_then(|from_one| from_one.checked_sub(1)).ok_or("give left, right, or a number from 1"),
+        number => number
+            .parse::<usize>()
+            .ok()
+            .and_then(|from_one| from_one.checked_sub(1))
+            .ok_or("give left, right, or a number from 1"),
     }
 }
 
@@ -290,7 +297,8 @@ impl Tuning {
     /// Its options if `decode` would accept them, and its radio frequency if the dial's is known.
     pub(crate) fn description(self, settings: &ScanSettings, format: Format) -> String {
         let plain = || format!("{} on {:.0} Hz", mode_name(self.mode), self.carrier_hz);
-        let radio = format.dial_hz.map(|dial_hz| format!(" ({:.0} Hz on the air)", dial_hz + f64::from(self.carrier_hz)));
+        let radio =
+            format.dial_hz.map(|dial_hz| format!(" ({:.0} Hz on the air)", dial_hz + f64::from(self.carrier_hz)));
         self.tunable(settings).map_or_else(plain, |tuning| tuning.options()) + &radio.unwrap_or_default()
     }
 }

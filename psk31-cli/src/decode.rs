@@ -47,7 +47,11 @@ pub(crate) fn run(arguments: &Decode) -> Result<()> {
     };
     if !copied {
         let is_open = format.live || crate::interrupt::has_come() || (arguments.mode, arguments.freq) == (None, None);
-        let elsewhere = if is_open { Vec::new() } else { job.search(None, Wanted::ANY, settings.deep(false)).map(|(overs, _)| overs).unwrap_or_default() };
+        let elsewhere = if is_open {
+            Vec::new()
+        } else {
+            job.search(None, Wanted::ANY, settings.deep(false)).map(|(overs, _)| overs).unwrap_or_default()
+        };
         match elsewhere.first().and_then(|over| Tuning::of(over).tunable(&settings)) {
             Some(found) => {
                 say(format_args!("nothing was copied, but there is a signal: try {}", found.options()));
@@ -91,12 +95,15 @@ impl Job<'_> {
     /// Prints text as it comes, and returns whether there was any.
     fn copy(&self, input: Input, wanted: Wanted, is_tuned: bool) -> Result<bool> {
         let (json, progress) = (self.arguments.listening.json, input.progress.clone());
-        let monitor = Monitor::following(&self.settings, self.format.channels, &wanted.squelch(self.arguments.squelch.into()));
+        let monitor =
+            Monitor::following(&self.settings, self.format.channels, &wanted.squelch(self.arguments.squelch.into()));
         let (mut printer, mut turns) = (self.printer(progress.clone()), Turns::default());
         let (mut copied, mut typed_at) = (false, 0);
         let listened = listen(input, monitor, |news| match news {
             News::Time(now) => printer.show(now > typed_at + PAUSE_SECONDS * u64::from(self.format.rate_hz)),
-            News::Report(Report::Over(over)) if json && !over.bytes.is_empty() => progress.suspend(|| self.write_json(&over)),
+            News::Report(Report::Over(over)) if json && !over.bytes.is_empty() => {
+                progress.suspend(|| self.write_json(&over))
+            }
             News::Report(Report::Heard { station, event, .. }) => {
                 copied |= event.byte().is_some();
                 turns.push(station, event, |station, event| match event {
@@ -146,12 +153,19 @@ struct Turns {
 }
 
 impl Turns {
-    fn push(&mut self, station: Station, event: Event, mut output: impl FnMut(Station, Event) -> Result<()>) -> Result<()> {
+    fn push(
+        &mut self,
+        station: Station,
+        event: Event,
+        mut output: impl FnMut(Station, Event) -> Result<()>,
+    ) -> Result<()> {
         if let Event::Found { .. } = event {
             self.queue.push_back((station, Vec::new()));
         }
         // With the squelch off, there are bytes between overs.
-        let Some((_, waiting)) = self.queue.iter_mut().find(|(own, _)| *own == station) else { return output(station, event) };
+        let Some((_, waiting)) = self.queue.iter_mut().find(|(own, _)| *own == station) else {
+            return output(station, event);
+        };
         waiting.push(event);
         while let Some((station, waiting)) = self.queue.front_mut() {
             let has_ended = matches!(waiting.last(), Some(Event::Lost { .. }));

@@ -24,7 +24,11 @@ use std::process::ExitCode;
 fn say(message: impl std::fmt::Display) {
     let escape = |character: char| {
         // The marks that turn the direction of writing round can disguise a name.
-        if character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') { character.escape_default().collect() } else { character.to_string() }
+        if character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            character.escape_default().collect()
+        } else {
+            character.to_string()
+        }
     };
     // With standard error closed there is nowhere left to say so.
     _ = writeln!(io::stderr(), "psk31: {}", message.to_string().chars().map(escape).collect::<String>());

@@ -27,7 +27,16 @@ pub(crate) struct Printer {
 impl Printer {
     /// With `exact`, bytes are printed as they are.
     pub(crate) fn new(exact: bool, charset: Charset, live: bool, progress: ProgressBar) -> Self {
-        Self { exact, live, progress, charset, reader: charset.reader(), bytes: Vec::new(), text: String::new(), in_line: false }
+        Self {
+            exact,
+            live,
+            progress,
+            charset,
+            reader: charset.reader(),
+            bytes: Vec::new(),
+            text: String::new(),
+            in_line: false,
+        }
     }
 
     pub(crate) fn push(&mut self, byte: u8) {

@@ -30,9 +30,11 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
     let listened = listen(input, monitor, |news| {
         match (news, &mut picture) {
             (News::Report(Report::Spectrum(spectrum)), Some((_, waterfall))) => waterfall.push(&spectrum),
-            (News::Report(Report::Full { carrier_hz, .. }), _) if !std::mem::replace(&mut warned, true) => crate::say(
-                format_args!("warning: there are too many stations, so the weakest are left out, from {carrier_hz:.0} Hz on"),
-            ),
+            (News::Report(Report::Full { carrier_hz, .. }), _) if !std::mem::replace(&mut warned, true) => {
+                crate::say(format_args!(
+                    "warning: there are too many stations, so the weakest are left out, from {carrier_hz:.0} Hz on"
+                ))
+            }
             (News::Report(Report::Over(over)), picture) => {
                 let line = Line::new(&over, format, options.charset());
                 if line.text.trim().is_empty() {
@@ -71,7 +73,13 @@ fn check_picture(path: &Path, input: Option<&Path>) -> Result<()> {
     let refusal = |cause: &str| format!("--waterfall {} {cause}: name a .png file for the picture", path.display());
     if path.is_file() {
         let own = Handle::from_path(path).with_context(|| format!("cannot write {}", path.display()))?;
-        let input = input.and_then(|path| if path == Path::new("-") { Handle::stdin().ok() } else { path.is_file().then(|| Handle::from_path(path).ok())? });
+        let input = input.and_then(|path| {
+            if path == Path::new("-") {
+                Handle::stdin().ok()
+            } else {
+                path.is_file().then(|| Handle::from_path(path).ok())?
+            }
+        });
         ensure!(input.as_ref() != Some(&own), refusal("would replace the input"));
         let mut start = Vec::new();
         own.as_file().take(SIGNATURE.len() as u64).read_to_end(&mut start)?;

@@ -41,7 +41,8 @@ pub(crate) struct Waterfall {
 impl Waterfall {
     pub(crate) fn new(format: Format, passband_hz: Option<(i32, i32)>) -> Self {
         let half_hz = format.rate_hz as i32 / 2;
-        let (low_hz, high_hz) = passband_hz.unwrap_or(if format.iq { (-half_hz, half_hz) } else { (0, half_hz.min(4000)) });
+        let (low_hz, high_hz) =
+            passband_hz.unwrap_or(if format.iq { (-half_hz, half_hz) } else { (0, half_hz.min(4000)) });
         let span_hz = (low_hz as f32, high_hz as f32);
         Self { rate_hz: format.rate_hz.into(), rows: Vec::new(), row_s: 0.05, newest: 0, span_hz, labels: Vec::new() }
     }
@@ -50,9 +51,12 @@ impl Waterfall {
     pub(crate) fn push(&mut self, spectrum: &Spectrum<'_>) {
         let (levels, time_s): (Vec<f32>, _) = (spectrum.decibels().collect(), spectrum.sample() as f64 / self.rate_hz);
         let column_hz = (self.span_hz.1 - self.span_hz.0) / PLOT.width as f32;
-        let bin = |column: u32| ((self.span_hz.0 + column as f32 * column_hz - spectrum.low_hz()) / spectrum.bin_hz()).round();
+        let bin = |column: u32| {
+            ((self.span_hz.0 + column as f32 * column_hz - spectrum.low_hz()) / spectrum.bin_hz()).round()
+        };
         let highest = |column: u32| {
-            let [first, end] = [bin(column), bin(column + 1).max(bin(column) + 1.0)].map(|bin| (bin as usize).min(levels.len()));
+            let [first, end] =
+                [bin(column), bin(column + 1).max(bin(column) + 1.0)].map(|bin| (bin as usize).min(levels.len()));
             levels[first..end].iter().fold(f32::MIN, |a, &b| a.max(b))
         };
         let row: Vec<f32> = (0..PLOT.width).map(highest).collect();

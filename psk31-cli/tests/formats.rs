@@ -20,7 +20,7 @@ fn first_line(run: &Run) -> Value {
 
 fn assert_overs(what: &str, file: &[u8], count: usize, warning: Option<&str>) {
     let run = on_file(TUNED, file);
-    assert_eq!(run.out, format!("{TEXT}\n").repeat(count), "{what}: {}", run.err);
+    assert_eq!(run.out.lines().map(str::trim).collect::<Vec<_>>(), vec![TEXT; count], "{what}: {}", run.err);
     assert!(run.ok && warning.map_or(run.err.is_empty(), |own| run.err.contains(own)), "{what}: {}", run.err);
 }
 
@@ -31,7 +31,9 @@ fn iq(rate_hz: u32, carrier_hz: f32) -> Vec<f64> {
 
 #[test]
 fn every_format_copies_from_a_file_and_from_a_pipe() {
-    for entry in std::fs::read_dir("tests/formats").unwrap().map(Result::unwrap).filter(|entry| entry.file_name() != "README.md") {
+    for entry in
+        std::fs::read_dir("tests/formats").unwrap().map(Result::unwrap).filter(|entry| entry.file_name() != "README.md")
+    {
         let (name, file) = (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).unwrap());
         assert_overs(&name, &file, 1, None);
         assert_eq!(Folder::new().run(&format!("{TUNED} -"), &file).out.trim_end(), TEXT, "{name}");
@@ -47,7 +49,13 @@ fn audio_from_4_khz_up_copies() {
 
 #[test]
 fn files_that_were_joined_copy_whole_even_if_their_rates_and_channels_differ() {
-    for names in [["mono.mp3", "mono.mp3"], ["mono.mp3", "stereo.mp3"], ["vorbis.ogg", "stereo.ogg"], ["stereo.ogg", "over.opus"], ["ima.wav", "microsoft.wav"]] {
+    for names in [
+        ["mono.mp3", "mono.mp3"],
+        ["mono.mp3", "stereo.mp3"],
+        ["vorbis.ogg", "stereo.ogg"],
+        ["stereo.ogg", "over.opus"],
+        ["ima.wav", "microsoft.wav"],
+    ] {
         assert_overs(&format!("{names:?}"), &names.map(fixture).concat(), 2, None);
     }
 }
@@ -63,7 +71,10 @@ fn audio_beyond_a_wav_header_s_length_is_copied() {
 #[test]
 fn twenty_four_bits_are_found_at_either_end_of_four_bytes() {
     for shift in [0, 8] {
-        let data: Vec<u8> = usual(8000).iter().flat_map(|sample| (((sample * 8e6) as i32 & 0xff_ffff) << shift).to_le_bytes()).collect();
+        let data: Vec<u8> = usual(8000)
+            .iter()
+            .flat_map(|sample| (((sample * 8e6) as i32 & 0xff_ffff) << shift).to_le_bytes())
+            .collect();
         let mut file = wav(1, 32, 1, 8000, &data);
         file[34] = 24;
         assert!(first_line(&on_file("decode --json", &file))["snr_db"].as_f64().unwrap() > 30.0, "{shift}");
@@ -81,9 +92,12 @@ fn a_law_needs_no_long_header() {
 fn damage_gets_a_warning_and_does_not_move_the_time() {
     for name in ["over.flac", "vorbis.ogg", "over.opus", "mono.mp3"] {
         let (whole, json) = (fixture(name), format!("{TUNED} --json"));
-        let end_s = |run: &Run| serde_json::from_str::<Value>(run.out.lines().last().unwrap()).unwrap()["end_s"].as_f64().unwrap();
+        let end_s = |run: &Run| {
+            serde_json::from_str::<Value>(run.out.lines().last().unwrap()).unwrap()["end_s"].as_f64().unwrap()
+        };
         let mut spoilt = whole.clone();
-        spoilt[whole.len() * 3 / 5..][..300].fill(0);
+        // The first half of the Vorbis file is its header.
+        spoilt[whole.len() * if name == "vorbis.ogg" { 13 } else { 6 } / 20..][..300].fill(0);
         let run = on_file(&json, &spoilt);
         assert!(run.ok && run.err.contains("damaged"), "{name}: {}", run.err);
         assert!((end_s(&run) - end_s(&on_file(&json, &whole))).abs() < 0.1, "{name}: {}", run.out);
@@ -93,14 +107,17 @@ fn damage_gets_a_warning_and_does_not_move_the_time() {
     }
     let file = plain(&usual(8000));
     let sizes = [file.len() as u64 * 2, file.len() as u64 * 2, 0].map(u64::to_le_bytes).concat();
-    let rf64 = [&b"RF64\xff\xff\xff\xffWAVE"[..], &chunk(b"ds64", &sizes), &file[12..40], &[0xff; 4], &file[44..]].concat();
+    let rf64 =
+        [&b"RF64\xff\xff\xff\xffWAVE"[..], &chunk(b"ds64", &sizes), &file[12..40], &[0xff; 4], &file[44..]].concat();
     assert_overs("RF64", &rf64, 1, Some("cut short"));
 }
 
 #[test]
 fn a_format_that_is_not_read_is_refused_by_name() {
     let wma = b"\x30\x26\xb2\x75\x8e\x66\xcf\x11 and so on".to_vec();
-    for (file, name) in [(wma, "Windows Media"), (b"#!AMR\n...".to_vec(), "AMR"), (wav(0x31, 0, 1, 8000, &[0; 65]), "GSM")] {
+    for (file, name) in
+        [(wma, "Windows Media"), (b"#!AMR\n...".to_vec(), "AMR"), (wav(0x31, 0, 1, 8000, &[0; 65]), "GSM")]
+    {
         let run = on_file("decode", &file);
         assert!(!run.ok && run.err.contains(name) && run.err.contains("ffmpeg -i"), "{}", run.err);
     }
@@ -108,7 +125,9 @@ fn a_format_that_is_not_read_is_refused_by_name() {
 
 #[test]
 fn an_iq_recording_says_what_it_is() {
-    let (samples, floats) = (iq(12_000, -2000.0), |samples: &[f64]| samples.iter().flat_map(|&part| (part as f32).to_le_bytes()).collect::<Vec<_>>());
+    let (samples, floats) = (iq(12_000, -2000.0), |samples: &[f64]| {
+        samples.iter().flat_map(|&part| (part as f32).to_le_bytes()).collect::<Vec<_>>()
+    });
     let stereo = wav(1, 16, 2, 12_000, &integers(&samples, 2));
     let auxi = chunk(b"auxi", &[&[0; 32][..], &7_040_000u32.to_le_bytes(), &[0; 32]].concat());
     let meta = br#"{"global": {"core:datatype": "ci16_le", "core:sample_rate": 12000.0}, "captures": [{"core:frequency": 7.04e6}]}"#;
@@ -131,7 +150,8 @@ fn an_iq_recording_says_what_it_is() {
 #[test]
 fn two_receivers_on_one_frequency_are_both_printed_and_either_can_be_chosen() {
     let right = over(Settings::audio(Mode::BPSK63, 8000, 1200.0), b"the other radio");
-    let frames: Vec<f64> = usual(8000).into_iter().chain([0.0; 9000]).zip(right).flat_map(|(left, right)| [left, right]).collect();
+    let frames: Vec<f64> =
+        usual(8000).into_iter().chain([0.0; 9000]).zip(right).flat_map(|(left, right)| [left, right]).collect();
     let file = wav(1, 16, 2, 8000, &integers(&frames, 2));
     for command in [TUNED, "decode"] {
         let run = on_file(command, &file);
@@ -146,11 +166,20 @@ fn two_receivers_on_one_frequency_are_both_printed_and_either_can_be_chosen() {
 #[test]
 fn text_goes_both_ways_in_a_named_character_set() {
     let folder = Folder::new();
-    for (label, text, first) in [("windows-1251", "Добрый вечер", 0xc4), ("koi8-r", "Добрый вечер", 0xe4), ("shift_jis", "こんにちは表", 0x82)] {
-        assert!(folder.run(&format!("encode --charset {label} -m bpsk63 -f 1200 -o a.wav"), format!("{text}\x1b!").as_bytes()).ok);
+    for (label, text, first) in
+        [("windows-1251", "Добрый вечер", 0xc4), ("koi8-r", "Добрый вечер", 0xe4), ("shift_jis", "こんにちは表", 0x82)]
+    {
+        assert!(
+            folder
+                .run(&format!("encode --charset {label} -m bpsk63 -f 1200 -o a.wav"), format!("{text}\x1b!").as_bytes())
+                .ok
+        );
         assert_eq!(folder.run(&format!("{TUNED} --bytes a.wav"), b"").bytes[0], first);
         assert_eq!(folder.run(&format!("{TUNED} --charset {label} a.wav"), b"").out, format!("{text}!\n"));
-        assert_eq!(first_line(&folder.run(&format!("scan --json --charset {label} a.wav"), b""))["text"], format!("{text}!"));
+        assert_eq!(
+            first_line(&folder.run(&format!("scan --json --charset {label} a.wav"), b""))["text"],
+            format!("{text}!")
+        );
     }
     assert!(folder.run("encode --charset koi8-r -o a.wav €", b"").err.contains("KOI8-R has no '€'"));
     assert!(folder.run("decode --charset utf-16 a.wav", b"").err.contains("character set"));

@@ -63,7 +63,11 @@ impl Decimator {
     pub fn process<S: Sample>(&mut self, samples: &[S], mut output: impl FnMut(Point)) {
         let half_bands = &mut self.half_bands[..self.halvings as usize];
         self.downconverter.process(samples, |sample| {
-            half_bands.iter_mut().try_fold(sample, |sample, filter| filter.push(sample)).into_iter().for_each(&mut output);
+            half_bands
+                .iter_mut()
+                .try_fold(sample, |sample, filter| filter.push(sample))
+                .into_iter()
+                .for_each(&mut output);
         });
     }
 }

@@ -3,7 +3,6 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
-extern crate std; //DEBUG
 
 // Each module uses only those in the groups above its own.
 mod error;

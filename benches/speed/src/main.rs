@@ -86,7 +86,12 @@ fn main() -> Result<()> {
         process("scan 20 stations, 48 kHz", 120, "band", "scan --json"),
         process("scan impostors", crowd.len() / 8000, "impostors", "scan --json"),
         process("scan 2.4 MS/s", SDR_SECONDS, "sdr", "scan --json --raw cu8 --rate 2400000"),
-        process("scan 10 kHz of 2.4 MS/s", SDR_SECONDS, "sdr", "scan --json --raw cu8 --rate 2400000 --passband 0:10000"),
+        process(
+            "scan 10 kHz of 2.4 MS/s",
+            SDR_SECONDS,
+            "sdr",
+            "scan --json --raw cu8 --rate 2400000 --passband 0:10000",
+        ),
         process("scan 200 stations, 96 kHz I/Q", 30, "iq", "scan --json --iq"),
     ];
     let mut speeds = vec![0f64; jobs.len()];

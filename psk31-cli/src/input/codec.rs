@@ -4,7 +4,9 @@ use super::headers::{Encoding, Samples, Shape, foreign};
 use anyhow::Result;
 use std::panic::{self, AssertUnwindSafe};
 use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions, well_known as id};
+use symphonia::core::codecs::audio::{
+    AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions, well_known as id,
+};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
@@ -39,6 +41,12 @@ pub(super) fn guarded<T>(work: impl FnOnce() -> T) -> Option<T> {
 impl Codec {
     /// Nothing is trimmed, since a header's length is not to be trusted.
     pub(super) fn new(about: &AudioCodecParameters) -> Result<Self> {
+        let mut about = about.clone();
+        // Containers give G.711's 8 bits, and its decoder refuses any number but its own 16.
+        if [id::CODEC_ID_PCM_ALAW, id::CODEC_ID_PCM_MULAW].contains(&about.codec) {
+            about.bits_per_sample = None;
+            about.bits_per_coded_sample = None;
+        }
         let make = || match (about.codec, about.channels.as_ref().map(Channels::count)) {
             (id::CODEC_ID_OPUS, Some(count @ 1..=2)) => {
                 let channels = if count == 1 { ropus::Channels::Mono } else { ropus::Channels::Stereo };
@@ -47,10 +55,11 @@ impl Codec {
             }
             _ => {
                 let options = AudioDecoderOptions::default().gapless(false);
-                symphonia::default::get_codecs().make_audio_decoder(about, &options).ok().map(Self::Symphonia)
+                symphonia::default::get_codecs().make_audio_decoder(&about, &options).ok().map(Self::Symphonia)
             }
         };
-        let name = FOREIGN.iter().find(|(codec, _)| *codec == about.codec).map_or("audio in an unusual codec", |own| own.1);
+        let name =
+            FOREIGN.iter().find(|(codec, _)| *codec == about.codec).map_or("audio in an unusual codec", |own| own.1);
         guarded(make).flatten().ok_or_else(|| foreign(name))
     }
 

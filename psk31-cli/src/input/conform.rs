@@ -46,7 +46,8 @@ impl Conformer {
         let reach = HALF_TAPS * width;
         while self.place + reach < count as f64 {
             let near = (self.place - reach).ceil() as usize..=(self.place + reach) as usize;
-            let weight = |index: usize| self.table.get(((index as f64 - self.place).abs() / width * TABLE_STEPS) as usize);
+            let weight =
+                |index: usize| self.table.get(((index as f64 - self.place).abs() / width * TABLE_STEPS) as usize);
             let sum = |channel: usize| -> f64 {
                 near.clone().filter_map(|index| Some(weight(index)? * self.frames[index * to + channel])).sum()
             };

@@ -40,10 +40,13 @@ struct Track {
 
 impl Track {
     fn of(reader: &dyn FormatReader) -> Result<Self> {
-        let track = reader.default_track(TrackType::Audio).context("there is no audio in it that is read: convert it with `ffmpeg -i FILE -c:a pcm_s16le out.wav`")?;
+        let track = reader
+            .default_track(TrackType::Audio)
+            .context("there is no audio in it that is read: convert it with `ffmpeg -i FILE -c:a pcm_s16le out.wav`")?;
         let about = track.codec_params.as_ref().and_then(|about| about.audio()).context(UNKNOWN)?;
         let step_s = track.time_base.map(|base| f64::from(base.numer.get()) / f64::from(base.denom.get()));
-        let length_s = track.num_frames.zip(about.sample_rate).map(|(frames, rate_hz)| frames as f64 / f64::from(rate_hz));
+        let length_s =
+            track.num_frames.zip(about.sample_rate).map(|(frames, rate_hz)| frames as f64 / f64::from(rate_hz));
         let length_s = track.duration.zip(step_s).map(|(steps, step_s)| steps.get() as f64 * step_s).or(length_s);
         Ok(Self { id: track.id, codec: Codec::new(about)?, step_s, next_s: None, left_s: length_s.unwrap_or(0.0) })
     }
@@ -73,7 +76,8 @@ pub(super) fn open_file(file: std::fs::File) -> Result<Opened> {
 
 fn open_source(source: Box<dyn MediaSource>, ogg_tail: Option<Tail>) -> Result<Opened> {
     let stream = MediaSourceStream::new(source, Default::default());
-    let probe = || symphonia::default::get_probe().probe(&Default::default(), stream, Default::default(), Default::default());
+    let probe =
+        || symphonia::default::get_probe().probe(&Default::default(), stream, Default::default(), Default::default());
     let reader = guarded(probe).and_then(Result::ok).context(UNKNOWN)?;
     let track = Track::of(&*reader)?;
     let mut source = Container { reader, track, waiting: None, samples: Vec::new(), gap: 0, ogg_tail, damage: None };
@@ -96,7 +100,9 @@ impl Container {
                     self.track = Track::of(&*self.reader)?;
                     continue;
                 }
-                Some(Err(Error::IoError(error))) if error.kind() != ErrorKind::UnexpectedEof => return Err(anyhow!(error)),
+                Some(Err(Error::IoError(error))) if error.kind() != ErrorKind::UnexpectedEof => {
+                    return Err(anyhow!(error));
+                }
                 // A recorder that writes as it goes may not mark the end, so only a length or Ogg's own mark counts.
                 Some(Err(Error::IoError(_))) => break,
                 Some(Err(_)) | None => {

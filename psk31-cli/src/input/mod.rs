@@ -153,7 +153,11 @@ impl Input {
         let progress = ProgressBar::with_draw_target(Some(about.len()), target)
             .with_style(style)
             .with_finish(ProgressFinish::AndClear);
-        Self::new(open::open(Bytes::new(progress.wrap_read(File::open(path)?)), origin, Some(path))?, origin, Some(progress))
+        Self::new(
+            open::open(Bytes::new(progress.wrap_read(File::open(path)?)), origin, Some(path))?,
+            origin,
+            Some(progress),
+        )
     }
 
     /// Only a file has `progress`.
@@ -161,11 +165,21 @@ impl Input {
         let (Shape { rate_hz, channels }, channel) = (opened.shape, origin.channel);
         let iq = origin.iq || (opened.radio.is_iq && channel.is_none());
         check_shape(opened.shape, iq)?;
-        ensure!(!iq || channels == 2, "--iq needs two channels, and there are {channels}: leave it out for plain audio");
+        ensure!(
+            !iq || channels == 2,
+            "--iq needs two channels, and there are {channels}: leave it out for plain audio"
+        );
         ensure!(channel.is_none_or(|own| own < channels), "--channel must be from 1 to {channels} for this input");
         let channels = if iq || channel.is_some() { 1 } else { channels };
-        let format = Format { rate_hz, iq, channels, dial_hz: origin.dial.or(opened.radio.dial_hz), live: progress.is_none() };
-        Ok(Self { format, progress: progress.unwrap_or_else(ProgressBar::hidden), opened, channel, is_first_reading: true })
+        let format =
+            Format { rate_hz, iq, channels, dial_hz: origin.dial.or(opened.radio.dial_hz), live: progress.is_none() };
+        Ok(Self {
+            format,
+            progress: progress.unwrap_or_else(ProgressBar::hidden),
+            opened,
+            channel,
+            is_first_reading: true,
+        })
     }
 
     /// Hands over all of the samples up to the end, a failure or Ctrl-C, and says if the input was damaged.
@@ -214,9 +228,12 @@ impl Input {
     /// Hands over every channel in 16 bits, in the shape that the input started with.
     fn read_frames(&mut self, mut output: impl FnMut(&[i16]) -> Result<()>) -> Result<()> {
         let (first, Format { iq, live, .. }) = (self.opened.shape, self.format);
-        let (mut level, mut conformer) = (Level::new(first.rate_hz, if iq { 1 } else { first.channels }, iq), None::<Conformer>);
+        let (mut level, mut conformer) =
+            (Level::new(first.rate_hz, if iq { 1 } else { first.channels }, iq), None::<Conformer>);
         let mut read_all = || {
-            while let Some(Chunk { shape, frames }) = self.opened.source.read()?.filter(|_| live || !crate::interrupt::has_come()) {
+            while let Some(Chunk { shape, frames }) =
+                self.opened.source.read()?.filter(|_| live || !crate::interrupt::has_come())
+            {
                 if conformer.as_ref().map_or(first, |own| own.from) != shape {
                     check_shape(shape, iq)?;
                     conformer = (shape != first).then(|| Conformer::new(shape, first));

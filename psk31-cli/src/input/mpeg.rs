@@ -2,8 +2,8 @@
 
 use super::bytes::Bytes;
 use super::codec::Codec;
-use super::headers::mpeg::{self, Frame, LOOK_AHEAD};
 use super::headers::Radio;
+use super::headers::mpeg::{self, Frame, LOOK_AHEAD};
 use super::{Chunk, Damage, Frames, Opened, Source};
 use anyhow::{Context, Result};
 
@@ -38,7 +38,8 @@ impl Mpeg {
                 let rest = ahead.get(own.bytes..).unwrap_or_default();
                 mpeg::frame(rest).is_some_and(|next| next.shape.rate_hz == own.shape.rate_hz)
             };
-            let skipped = match (mpeg::frame(ahead).filter(|own| junk == 0 || is_followed(own)), mpeg::tag_bytes(ahead)) {
+            let skipped = match (mpeg::frame(ahead).filter(|own| junk == 0 || is_followed(own)), mpeg::tag_bytes(ahead))
+            {
                 (Some(frame), _) => return Ok(Some((frame, junk))),
                 (None, Some(length)) if junk == 0 => length,
                 _ if ahead.is_empty() => {
@@ -46,7 +47,8 @@ impl Mpeg {
                     return Ok(None);
                 }
                 _ => {
-                    let length = ahead[1..].iter().position(|&byte| byte == 0xff).map_or(ahead.len(), |place| place + 1);
+                    let length =
+                        ahead[1..].iter().position(|&byte| byte == 0xff).map_or(ahead.len(), |place| place + 1);
                     junk += length as u64;
                     length as u64
                 }
@@ -78,7 +80,8 @@ impl Source for Mpeg {
             return Ok(Some(Chunk { shape, frames: Frames::Silence(lost) }));
         }
         let old = self.codec.take().filter(|(old, _)| (old.shape, old.layer) == (shape, frame.layer));
-        let (_, codec) = self.codec.insert(old.map_or_else(|| Codec::mpeg(frame.layer).map(|codec| (frame, codec)), Ok)?);
+        let (_, codec) =
+            self.codec.insert(old.map_or_else(|| Codec::mpeg(frame.layer).map(|codec| (frame, codec)), Ok)?);
         if codec.decode_bytes(&bytes, frame.samples, &mut self.samples).is_none() {
             self.samples.resize(frame.samples * shape.channels, 0.0);
             self.damage = Some(Damage::Spoilt);

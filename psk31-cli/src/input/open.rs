@@ -16,7 +16,11 @@ const MOST_METADATA_BYTES: u64 = 64 << 20;
 
 /// The file that holds the samples. Either of SigMF's two may be named.
 pub(super) fn data_path(path: &Path) -> PathBuf {
-    if path.extension().is_some_and(|own| own == "sigmf-meta") { path.with_extension("sigmf-data") } else { path.into() }
+    if path.extension().is_some_and(|own| own == "sigmf-meta") {
+        path.with_extension("sigmf-data")
+    } else {
+        path.into()
+    }
 }
 
 /// What the name of a file with no header says, or the metadata beside it.
@@ -67,7 +71,9 @@ fn by_signature(mut bytes: Bytes, path: Option<&Path>) -> Result<Opened> {
         Kind::Mpeg => mpeg::open(bytes),
         Kind::Au => {
             let mut start = [0; au::HEADER_BYTES];
-            bytes.read_exact(&mut start).context("the AU file ends before its audio begins: record or copy it again")?;
+            bytes
+                .read_exact(&mut start)
+                .context("the AU file ends before its audio begins: record or copy it again")?;
             let header = au::parse(&start)?;
             bytes.skip(header.comment_bytes)?;
             let source = super::pcm::Unbounded(Pcm::new(bytes, header.samples, header.length)?);

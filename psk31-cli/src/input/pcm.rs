@@ -30,7 +30,18 @@ pub(super) struct Pcm {
 impl Pcm {
     pub(super) fn new(bytes: Bytes, samples: Samples, length: Option<u64>) -> Result<Self> {
         let (buffer, exact, scaled) = (vec![0; BLOCK_BYTES / 2], Vec::new(), Vec::new());
-        let mut pcm = Self { bytes, samples, left: length, buffer, partial: 0..0, exact, scaled, is_low: false, adpcm: None, damage: None };
+        let mut pcm = Self {
+            bytes,
+            samples,
+            left: length,
+            buffer,
+            partial: 0..0,
+            exact,
+            scaled,
+            is_low: false,
+            adpcm: None,
+            damage: None,
+        };
         pcm.change(samples)?;
         Ok(pcm)
     }

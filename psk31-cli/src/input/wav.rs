@@ -27,7 +27,9 @@ struct Header {
 
 /// What comes after some chunks.
 enum Next {
-    Audio { length: Option<u64> },
+    Audio {
+        length: Option<u64>,
+    },
     /// Bytes that are no chunk.
     Stray,
     End,
@@ -38,7 +40,10 @@ impl Header {
     fn read(&mut self, bytes: &mut Bytes, is_first: bool) -> Result<Next> {
         loop {
             let start = bytes.peek(8)?;
-            let Some((name, length)) = start.split_first_chunk().and_then(|(name, rest)| Some((*name, u32::from_le_bytes(*rest.first_chunk()?)))) else {
+            let Some((name, length)) = start
+                .split_first_chunk()
+                .and_then(|(name, rest)| Some((*name, u32::from_le_bytes(*rest.first_chunk()?))))
+            else {
                 return Ok(Next::End);
             };
             if !is_first && wav::chunk(start).is_none() {
@@ -48,7 +53,11 @@ impl Header {
             let body_bytes = (length as usize).min(LONGEST_BODY);
             match &name {
                 b"data" => {
-                    let length = if length == u32::MAX { self.long_length } else { Some(length.into()).filter(|_| (1..UNKNOWN_LENGTH).contains(&length)) };
+                    let length = if length == u32::MAX {
+                        self.long_length
+                    } else {
+                        Some(length.into()).filter(|_| (1..UNKNOWN_LENGTH).contains(&length))
+                    };
                     return Ok(Next::Audio { length });
                 }
                 // Its length covers the other chunks. After the first, it is another file that was joined on.
@@ -79,7 +88,8 @@ pub(super) fn open(mut bytes: Bytes) -> Result<Opened> {
     let format = header.format.context("the WAV header has no format before its audio: save it again")?;
     let Some(samples) = format else { return mpeg::open(bytes) };
     let radio = Radio { is_iq: header.radio.is_iq && samples.shape.channels == 2, ..header.radio };
-    let source = Wav { pcm: Pcm::new(bytes, samples, length)?, is_odd: length.is_some_and(|own| own % 2 == 1), is_stale: false };
+    let source =
+        Wav { pcm: Pcm::new(bytes, samples, length)?, is_odd: length.is_some_and(|own| own % 2 == 1), is_stale: false };
     Ok(Opened { source: Box::new(source), shape: samples.shape, radio })
 }
 
@@ -87,7 +97,9 @@ impl Wav {
     /// Goes on from the end of a `data` chunk, and returns whether there is more audio.
     fn go_on(&mut self) -> Result<bool> {
         let bytes = &mut self.pcm.bytes;
-        if self.is_odd && bytes.peek(9)?.split_first().is_some_and(|(&pad, rest)| pad == 0 && wav::chunk(rest).is_some()) {
+        if self.is_odd
+            && bytes.peek(9)?.split_first().is_some_and(|(&pad, rest)| pad == 0 && wav::chunk(rest).is_some())
+        {
             bytes.skip(1)?;
         }
         let mut header = Header::default();

@@ -115,7 +115,8 @@ impl Sender {
         let (mut block, mut finishing, mut whole) = (self.block(), keyboard.is_none(), true);
         crate::interrupt::watch()?;
         let (start, mut frames, mut lengths) = (Instant::now(), 0, Vec::new());
-        let (charset, ahead) = (arguments.charset.unwrap_or_default(), if arguments.device.is_some() { AHEAD_OF_A_CARD } else { AHEAD });
+        let (charset, ahead) =
+            (arguments.charset.unwrap_or_default(), if arguments.device.is_some() { AHEAD_OF_A_CARD } else { AHEAD });
         self.transmitter.start();
         while let count @ 1.. = self.fill(&mut block, &mut finishing) {
             sink.write(&block[..count])?;

@@ -12,7 +12,9 @@ pub(super) fn for_the_air(bytes: &[u8], charset: Charset) -> Result<Vec<u8>> {
         (None, Some(encoding)) if std::str::from_utf8(bytes).is_err() => encoding.decode(bytes).0.into_owned(),
         (None, _) => utf_8_or_windows(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
     };
-    charset.encode(&text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n").replace('\n', "\r\n"))
+    charset.encode(
+        &text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n").replace('\n', "\r\n"),
+    )
 }
 
 /// It is told by its byte-order mark, or else by its high bytes: for most alphabets, no plain text holds those.

@@ -17,8 +17,7 @@ const BLOCK_BYTES: usize = 1 << 16;
 const WAV_EXTENSIONS: [&str; 6] = ["wav", "wave", "", "tmp", "temp", "part"];
 
 /// Those of audio that has a header.
-const AUDIO_EXTENSIONS: &str =
-    "3gp aac ac3 aif aifc aiff amr ape au caf flac m4a mka mkv mov mp2 mp3 mp4 oga ogg opus snd spx w64 wav wave webm wma wv";
+const AUDIO_EXTENSIONS: &str = "3gp aac ac3 aif aifc aiff amr ape au caf flac m4a mka mkv mov mp2 mp3 mp4 oga ogg opus snd spx w64 wav wave webm wma wv";
 
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -46,7 +45,8 @@ impl Writer {
     pub(super) fn new(path: &Path, raw: Option<Raw>, rate_hz: u32, iq: bool, frames: Option<u64>) -> Result<Self> {
         // A device or a pipe can have any name.
         if path.is_file() || !path.exists() {
-            let is_right = if raw.is_some() { !is_named_as_audio(path) } else { WAV_EXTENSIONS.contains(&&*extension(path)) };
+            let is_right =
+                if raw.is_some() { !is_named_as_audio(path) } else { WAV_EXTENSIONS.contains(&&*extension(path)) };
             ensure!(
                 is_right,
                 "only WAV and --raw are written, so this would be no .{} file: name it .wav, or .raw with --raw",

@@ -58,7 +58,9 @@ impl Filter {
             }
             Rule::Covered(wanted, latest) => {
                 let covers = |(other, end): &(Station, u64)| {
-                    *end > start && other.overlaps(&station) && wanted.distance_hz(other.carrier_hz) > wanted.distance_hz(station.carrier_hz)
+                    *end > start
+                        && other.overlaps(&station)
+                        && wanted.distance_hz(other.carrier_hz) > wanted.distance_hz(station.carrier_hz)
                 };
                 let is_covered = latest.iter().any(covers);
                 latest.drain(..(latest.len() + 1).saturating_sub(REMEMBERED));

@@ -70,9 +70,12 @@ impl Merger {
         if let Some(Event::Found { sample: start }) = event {
             self.open(Claim { task, station, id: None, start, end: None, bytes: VecDeque::new(), held: Vec::new() });
         }
-        let Some(claim) = self.claims.iter_mut().rfind(|claim| (claim.task, claim.station.id) == (task, station.id)) else {
+        let Some(claim) = self.claims.iter_mut().rfind(|claim| (claim.task, claim.station.id) == (task, station.id))
+        else {
             // With the squelch off, there are bytes between overs. Those of one channel are enough.
-            return if task == 0 { output(kept.report()) };
+            return if task == 0 {
+                output(kept.report())
+            };
         };
         match event {
             Some(Event::Byte { byte, sample, confidence }) => {
@@ -138,7 +141,8 @@ impl Merger {
         let heard_to = |rival: &Claim| rival.end.map_or(rival.bytes.back().map_or(0, |byte| byte.sample), |_| u64::MAX);
         let known_to = rivals().map(heard_to).min().unwrap_or(u64::MAX);
         let (mut same, mut different) = (0, 0);
-        for own in claim.bytes.iter().rev().skip_while(|own| own.sample.saturating_add(slack) > known_to).take(COMPARED) {
+        for own in claim.bytes.iter().rev().skip_while(|own| own.sample.saturating_add(slack) > known_to).take(COMPARED)
+        {
             let near = || {
                 rivals().flat_map(|rival| {
                     let first = rival.bytes.partition_point(|byte| byte.sample + slack < own.sample);

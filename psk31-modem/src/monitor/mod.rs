@@ -197,7 +197,8 @@ impl Monitor {
     /// The settings of a scanner that looks beneath the stations near a tuned receiver, if there is to be one.
     fn for_helper(settings: &ScanSettings, tuning: &Settings) -> Option<ScanSettings> {
         let (mode, max_hz) = (tuning.mode, settings.sample_rate_hz as i32 / 2);
-        let is_wanted = settings.deep && tuning.squelch == Squelch::Auto && mode.is_basic() && mode.baud() <= HELPER_FASTEST_BAUD;
+        let is_wanted =
+            settings.deep && tuning.squelch == Squelch::Auto && mode.is_basic() && mode.baud() <= HELPER_FASTEST_BAUD;
         let edge = |side: f32| (tuning.carrier_hz + side * HELPER_REACH_BAUDS * mode.baud()) as i32;
         let scan = settings.passband_hz(edge(-1.0).max(if settings.iq { -max_hz } else { 0 }), edge(1.0).min(max_hz));
         (is_wanted && scan.layout().is_ok()).then_some(scan)
@@ -220,7 +221,9 @@ impl Monitor {
         let mut output = filtered(&mut self.filter, output);
         for (index, (task, helper)) in self.tasks.iter_mut().zip(&mut self.helpers).enumerate() {
             task.run();
-            for kept in task.reports.drain(..).filter(|kept| helper.as_mut().is_none_or(|own| own.passes(&kept.report()))) {
+            for kept in
+                task.reports.drain(..).filter(|kept| helper.as_mut().is_none_or(|own| own.passes(&kept.report())))
+            {
                 self.merger.push(index, kept, &mut output);
             }
         }

@@ -24,7 +24,8 @@ impl Powers {
         let sums: Vec<f64> = self.parts.values().flatten().copied().collect();
         let mut sorted = sums.clone();
         sorted.sort_by(f64::total_cmp);
-        let (floor, width) = (*sorted.get(sorted.len() / 10)?, ((width_hz / self.bin_hz) as usize).clamp(1, sums.len()));
+        let (floor, width) =
+            (*sorted.get(sorted.len() / 10)?, ((width_hz / self.bin_hz) as usize).clamp(1, sums.len()));
         let (mut sum, mut most, mut first) = (0.0, 0.0, 0);
         for (bin, power) in sums.iter().enumerate() {
             sum += power - bin.checked_sub(width).map_or(0.0, |old| sums[old]);

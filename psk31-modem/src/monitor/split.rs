@@ -68,7 +68,8 @@ impl Splitter {
         let share = |band: i32| {
             let (centre_hz, factor) = (band as f32 * spacing_hz, u64::from(ways / 2));
             let shown_hz = (centre_hz - spacing_hz / 2.0, centre_hz + spacing_hz / 2.0);
-            let origin = Origin { channel: 0, centre_hz, factor, delay: factor * (Channeliser::DELAY as u64 - 1), shown_hz };
+            let origin =
+                Origin { channel: 0, centre_hz, factor, delay: factor * (Channeliser::DELAY as u64 - 1), shown_hz };
             let reach_hz = spacing_hz as i32 / 2 + MARGIN_HZ;
             let [low_hz, high_hz] = [low_hz, high_hz].map(|hz| (hz - centre_hz as i32).clamp(-reach_hz, reach_hz));
             Share::new(settings, origin, (low_hz, high_hz))
@@ -78,7 +79,13 @@ impl Splitter {
     }
 
     /// Adds samples to the tasks'. The first is of the channel `first`. With `is_last`, nothing is held back.
-    pub(super) fn deal<S: Sample>(&mut self, samples: &[S], (first, channels): (usize, usize), is_last: bool, tasks: &mut [Task]) {
+    pub(super) fn deal<S: Sample>(
+        &mut self,
+        samples: &[S],
+        (first, channels): (usize, usize),
+        is_last: bool,
+        tasks: &mut [Task],
+    ) {
         match self {
             Self::Channels => {
                 for task in tasks {

@@ -132,13 +132,18 @@ impl Wanted {
         let scan = settings.afc(if settings.afc == Afc::Off { Afc::Normal } else { settings.afc });
         let (mut overs, mut powers) = gather(Monitor::new(&scan, channels)?)?;
         let top_hz = (scan.sample_rate_hz / 2).min(WIDEST_HZ / channels as u32);
-        if !overs.iter().any(|over| self.takes(&over.station)) && !scan.iq && scan.passband_hz.is_none() && top_hz > USUAL_TOP_HZ {
+        if !overs.iter().any(|over| self.takes(&over.station))
+            && !scan.iq
+            && scan.passband_hz.is_none()
+            && top_hz > USUAL_TOP_HZ
+        {
             (overs, powers) = gather(Monitor::new(&scan.passband_hz(0, top_hz as i32), channels)?)?;
         }
         let (mut wanted, others): (Overs, Overs) = overs.into_iter().partition(|over| self.takes(&over.station));
 
         // A custom baud rate is not sought, and a signal can be too weak to find and still be copied.
-        let guess = self.mode.filter(|_| wanted.is_empty()).and_then(|mode| Some((mode, powers.middle(mode.bandwidth_hz())?)));
+        let guess =
+            self.mode.filter(|_| wanted.is_empty()).and_then(|mode| Some((mode, powers.middle(mode.bandwidth_hz())?)));
         if let Some((mode, carrier_hz)) = guess {
             let place = Station { id: 0, mode, reverse: false, carrier_hz, channel: 0 };
             let senses = if mode.modulation() == Modulation::Qpsk { 2 } else { 1 };
@@ -150,7 +155,9 @@ impl Wanted {
                 }
             }
         }
-        if let Some(best) = wanted.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).filter(|_| self.carrier_hz.is_none()) {
+        if let Some(best) =
+            wanted.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).filter(|_| self.carrier_hz.is_none())
+        {
             let (best_hz, baud) = (best.meters.frequency_hz(), best.station.mode.baud());
             wanted.retain(|over| (over.meters.frequency_hz() - best_hz).abs() < baud.min(over.station.mode.baud()));
         }
@@ -159,12 +166,15 @@ impl Wanted {
 
     /// Keeps one over at a time on each channel, and puts them in order.
     fn in_turn(&self, mut overs: Overs, settings: &ScanSettings) -> Overs {
-        let steps = |over: &Over<_>| (self.distance_hz(over.meters.frequency_hz()) * NEARNESS_STEPS / over.station.mode.baud()) as u32;
+        let steps = |over: &Over<_>| {
+            (self.distance_hz(over.meters.frequency_hz()) * NEARNESS_STEPS / over.station.mode.baud()) as u32
+        };
         overs.sort_by(|a, b| steps(a).cmp(&steps(b)).then(merit(b).total_cmp(&merit(a))));
         let (slack, mut kept) = (OVERLAP_FIFTHS * u64::from(settings.sample_rate_hz) / 5, Overs::new());
         for over in overs {
             let is_in_the_way = |other: &Over<_>| {
-                other.station.channel == over.station.channel && over.start.max(other.start) + slack < over.end.min(other.end)
+                other.station.channel == over.station.channel
+                    && over.start.max(other.start) + slack < over.end.min(other.end)
             };
             if !kept.iter().any(is_in_the_way) {
                 kept.push(over);

@@ -50,7 +50,10 @@ impl<'a> Combs<'a> {
 
     fn starting_at(&self, first: i32) -> Option<Comb> {
         // Most cells fail this first test, which is the quickest.
-        if self.mean::<1>(first) < self.mean::<1>(first + SPACING / 2) + LEAST_CONTRAST || !self.is_carrier(first) || self.are_linked(first - SPACING) {
+        if self.mean::<1>(first) < self.mean::<1>(first + SPACING / 2) + LEAST_CONTRAST
+            || !self.is_carrier(first)
+            || self.are_linked(first - SPACING)
+        {
             return None;
         }
         let count = 1 + (0..).take_while(|index| self.are_linked(first + index * SPACING)).count() as i32;

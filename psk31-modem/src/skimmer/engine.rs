@@ -3,8 +3,8 @@
 use super::budget::Budget;
 use super::layout::{FRAME, Layout};
 use super::parts::{Layer, Parts};
-use super::search::Retries;
 use super::rsid::{Announcement, Watch};
+use super::search::Retries;
 use super::slots::Slots;
 use super::store::Store;
 use super::{Report, Spectrum, survey};
@@ -61,7 +61,8 @@ impl Engine {
             analyser: SpectrumAnalyser::new(),
             probe: Receiver::unconfigured(),
             watch: Watch::new(layout),
-            budgets: [layout, Layout { deep: false, ..layout }, Layout { deep: false, ..layout }].map(|own| Budget::new(&own)),
+            budgets: [layout, Layout { deep: false, ..layout }, Layout { deep: false, ..layout }]
+                .map(|own| Budget::new(&own)),
             retries: Retries::new(),
             origin: 0,
             taken: 0,

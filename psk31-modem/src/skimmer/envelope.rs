@@ -13,7 +13,7 @@ const STRETCH_SYMBOLS: u32 = 48;
 
 /// The line's share of the power, in percent, that is taken for PSK in the shortest stretch. Noise has about 7 there, and
 /// less in a longer one.
-const DEPTH_PERCENT: i64 = 16;
+const DEPTH_PERCENT: i64 = 14;
 
 /// Every preamble repeats after so many symbols. Its power then differs from that of the last time by less than this share.
 const PERIOD_SYMBOLS: usize = 24;
@@ -30,7 +30,7 @@ pub(super) enum Envelope {
     Flat,
     /// It has the line, and repeats itself.
     Preamble,
-    /// It has half of the line.
+    /// It has over half of the line.
     Faint,
     Text,
 }
@@ -57,9 +57,10 @@ pub(super) fn look(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u64))
             if count % stretch == 0 {
                 let [a, b, c, d] = core::mem::take(&mut powers);
                 let percent = |part: i64| part / ((a + b + c + d) / 100 + 1);
-                let (square, change) = (percent(a - c).pow(2) + percent(b - d).pow(2), percent(core::mem::take(&mut changes)));
+                let (square, change) =
+                    (percent(a - c).pow(2) + percent(b - d).pow(2), percent(core::mem::take(&mut changes)));
                 let own = match square * (stretch / PER_SYMBOL) as i64 / i64::from(STRETCH_SYMBOLS) {
-                    square if 4 * square <= DEPTH_PERCENT.pow(2) => Envelope::Flat,
+                    square if 3 * square <= DEPTH_PERCENT.pow(2) => Envelope::Flat,
                     _ if change < CHANGE_PERCENT => Envelope::Preamble,
                     square if square <= DEPTH_PERCENT.pow(2) => Envelope::Faint,
                     _ => Envelope::Text,

@@ -1,8 +1,8 @@
 //! The skimmer that users hold.
 
 use super::engine::{Engine, Lent, Output, Role};
-use super::slots::{self, SharedEqualiser};
 use super::parts::Parts;
+use super::slots::{self, SharedEqualiser};
 use super::{Report, ScanSettings, Slot};
 use crate::{Receiver, SettingsError, SlotReceiver};
 use core::marker::PhantomData;
@@ -66,7 +66,13 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
         let engine = Engine::new(Role::Skimmer, settings.layout()?);
         SettingsError::check_storage(storage.as_mut(), settings.skimmer_storage_len())?.fill(0);
         slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
-        Ok(Self { slots, storage, equalisers: [const { SharedEqualiser::off() }; EQUALISERS], engine, receivers: PhantomData })
+        Ok(Self {
+            slots,
+            storage,
+            equalisers: [const { SharedEqualiser::off() }; EQUALISERS],
+            engine,
+            receivers: PhantomData,
+        })
     }
 
     /// Takes a block of samples, of any length, and hands over each report.
@@ -83,7 +89,8 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
 
     fn lend<'a, 'b>(&'a mut self, output: &'a mut Output<'b>) -> (&'a mut Engine, Lent<'a, 'b, R>) {
         let (parts, storage) = Parts::of(self.storage.as_mut(), &self.engine.store.layout);
-        let slots = slots::Slots { basic: self.slots.as_mut(), equalisers: &mut self.equalisers, multi: &mut [], storage };
+        let slots =
+            slots::Slots { basic: self.slots.as_mut(), equalisers: &mut self.equalisers, multi: &mut [], storage };
         (&mut self.engine, Lent { slots, parts, output })
     }
 }

@@ -38,7 +38,11 @@ pub(super) struct Humps<'a> {
 
 impl<'a> Humps<'a> {
     pub(super) fn new(layout: &Layout, means: &'a [i16], baud: SymbolRate) -> Self {
-        Self { means, width: layout.bins_in((16_000 * baud.symbols() / baud.seconds()) as i32), contrast: if layout.deep { FAINT_CONTRAST } else { CONTRAST } }
+        Self {
+            means,
+            width: layout.bins_in((16_000 * baud.symbols() / baud.seconds()) as i32),
+            contrast: if layout.deep { FAINT_CONTRAST } else { CONTRAST },
+        }
     }
 
     /// The same in a copy of the spectrum in which each bin is the lowest within the width of a steady tone.
@@ -125,7 +129,8 @@ impl<'a> Humps<'a> {
             let level = self.highest(bin, from, to);
             // The highest of many bins of noise stands well over their mean.
             let is_clear = |from: i32| {
-                level > self.mean(bin, from, from + 16) + TONES && level > self.highest(bin, from, from + 16) + TONES / 2
+                level > self.mean(bin, from, from + 16) + TONES
+                    && level > self.highest(bin, from, from + 16) + TONES / 2
             };
             let place = || self.levels(bin, from, to).iter().position(|&own| i32::from(own) == level);
             beside.into_iter().all(is_clear).then(place)?.map(|place| (level, self.span(from) + place as i32))

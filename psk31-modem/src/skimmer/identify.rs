@@ -6,15 +6,16 @@
 use super::parity::ParityCheck;
 use super::slot::MultiSlot;
 use super::spelling::BIT;
-use super::text_check::TextCheck;
 use super::store::Store;
-use super::tuning::Tuning;
+use super::text_check::TextCheck;
+use super::tuning::{BLOCK, Tuning};
 use crate::mode::{Coding, Family};
 use crate::rx::Multi;
 use crate::{Mode, Modulation};
 use heapless::Vec;
 use psk31_demod::multi::MOST_CARRIERS;
 use psk31_dsp::Phase;
+use psk31_dsp::fixed::Short;
 
 /// The evidence that settles it. Chance gives this about once in 2^30 bits.
 const PROOF: i32 = 30 * BIT;
@@ -23,6 +24,9 @@ const PROOF: i32 = 30 * BIT;
 /// enough bits for a proof. It is twice as far for many carriers, whose comb takes longer to show.
 const LOOK_MILLISECONDS: u32 = 900;
 const LOOK_BITS: u32 = 256;
+
+/// How late the demodulator's symbols are.
+const HELD_SYMBOLS: u32 = 54;
 
 /// 8PSK at 125 Bd has the most: two codes with two pairings, and plain text, in both senses.
 const MOST_GUESSES: usize = 10;
@@ -105,8 +109,11 @@ impl Identifier<'_> {
         let (layout, now) = (&self.stored.0.layout, self.stored.0.end());
         let slowest = modes.clone().max_by_key(|mode| mode.delay)?;
         let bits_a_symbol = u32::from(slowest.carriers) * slowest.constellation().bits();
-        let look = layout.ticks_in(LOOK_MILLISECONDS << u32::from(slowest.carriers > 5)).max(layout.ticks_of(LOOK_BITS / bits_a_symbol, slowest.baud))
-            + 2 * layout.ticks_of(6 * u32::from(slowest.delay) / (bits_a_symbol * slowest.coding.sixths()), slowest.baud);
+        let look = layout
+            .ticks_in(LOOK_MILLISECONDS << u32::from(slowest.carriers > 5))
+            .max(layout.ticks_of(LOOK_BITS / bits_a_symbol, slowest.baud))
+            + 2 * layout
+                .ticks_of(6 * u32::from(slowest.delay) / (bits_a_symbol * slowest.coding.sixths()), slowest.baud);
         let tuning = Tuning { mode: Mode { coding: Coding::None, delay: 0, ..slowest }, reverse: false, bin };
         let MultiSlot { multi, equaliser, .. } = self.slot;
         Multi::start(multi, &tuning.settings(layout), &mut [], 0).ok()?;
@@ -114,7 +121,7 @@ impl Identifier<'_> {
 
         let (multi, mut guesses) = (multi.as_mut()?, guesses(modes));
         let (mut row, mut found) = (Vec::<Phase, MOST_CARRIERS>::new(), None);
-        let ticks = tuning.play(self.stored, (self.since.saturating_sub(look).max(self.earliest), now), |block| {
+        let mut take = |block: &[Short]| {
             multi.demodulate(block, equaliser, |reading, offset| {
                 _ = row.push(reading.shift);
                 if row.len() < slowest.carriers() {
@@ -122,13 +129,18 @@ impl Identifier<'_> {
                 }
                 for guess in &mut guesses {
                     if guess.push(&row) > PROOF && found.is_none() {
-                        found = Some(Tuning { mode: guess.mode, reverse: guess.reverse, bin }.offset_by(layout, offset));
+                        found =
+                            Some(Tuning { mode: guess.mode, reverse: guess.reverse, bin }.offset_by(layout, offset));
                     }
                 }
                 row.clear();
             });
             found.is_none()
-        });
+        };
+        let ticks = tuning.play(self.stored, (self.since.saturating_sub(look).max(self.earliest), now), &mut take);
+        // Silence brings out the symbols that the demodulator holds back.
+        let held = layout.ticks_of(HELD_SYMBOLS, slowest.baud) * tuning.samples_a_tick();
+        _ = (0..held.div_ceil(BLOCK as u64)).all(|_| take(&[Short::default(); BLOCK]));
         self.work += tuning.work(layout, ticks);
         found
     }

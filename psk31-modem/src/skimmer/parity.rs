@@ -39,7 +39,8 @@ impl ParityCheck {
     /// It is `None` if the mode has no outer code. With `skewed`, the first bit is taken for a `b`.
     pub(super) fn new(mode: Mode, skewed: bool) -> Option<Self> {
         let (code, mut puncturer) = (mode.coding.code()?, mode.coding.puncturer());
-        let generator = |stream: usize| (0..16).map(|power| u32::from(code.pair(1 << power).bits()[stream]) << power).sum();
+        let generator =
+            |stream: usize| (0..16).map(|power| u32::from(code.pair(1 << power).bits()[stream]) << power).sum();
         let (a, b) = (generator(0), generator(1));
         if skewed {
             puncturer.join(0);
@@ -72,8 +73,7 @@ impl ParityCheck {
     /// Whether a stream's part of the check was sent, and is not constant, as idle is.
     fn is_telling(&self, index: usize) -> bool {
         let (stream, mask) = (self.streams[index], self.masks[index]);
-        self.known[index] & mask == mask
-            && ![0, mask].contains(&(stream & mask))
+        self.known[index] & mask == mask && ![0, mask].contains(&(stream & mask))
     }
 
     fn is_new(&mut self) -> bool {

@@ -44,8 +44,11 @@ impl<'a> Parts<'a> {
         let mut take = |length: usize| storage.split_off_mut(..length).unwrap_or_default();
         let (rings, watched, levels) = (take(Store::len(layout)), take(Watch::len(layout)), take(layout.bins()));
         let fullest = take(layout.bins());
-        let views = [layout.bins(), if layout.deep { layout.bins() } else { 0 }]
-            .map(|bins| View { means: take(bins), fresh: take(bins), waiting: take(bins) });
+        let views = [layout.bins(), if layout.deep { layout.bins() } else { 0 }].map(|bins| View {
+            means: take(bins),
+            fresh: take(bins),
+            waiting: take(bins),
+        });
         (Self { rings, watched, levels, fullest, views }, storage)
     }
 }

@@ -147,7 +147,8 @@ impl Probe<'_> {
         self.work += tuning.work(layout, played);
 
         let Notes { tally, first_byte, longest: Some(heard), .. } = notes else { return (None, notes.tally.best > 0) };
-        let has_text = first_byte.is_some_and(|first| self.last || self.now.saturating_sub(first) >= ticks(TEXT_SYMBOLS));
+        let has_text =
+            first_byte.is_some_and(|first| self.last || self.now.saturating_sub(first) >= ticks(TEXT_SYMBOLS));
         let is_on = self.now.saturating_sub(heard.end) < ticks(8);
         let finding = Finding {
             first: tuning.moved(layout, &heard.first_meters),

@@ -147,7 +147,8 @@ impl Replica {
     /// Uses the bits between two ticks, and subtracts as much as their window allows.
     pub(super) fn advance(&mut self, (start, end): (u64, u64), place: &mut Place<'_>) {
         let period = place.store.layout.ticks_of(1 << TIME_BITS, place.tuning.mode.baud);
-        while let Some(&(low, bit)) = self.bits.front().filter(|&&(low, _)| (end as u32).wrapping_sub(low) as i32 >= 0) {
+        while let Some(&(low, bit)) = self.bits.front().filter(|&&(low, _)| (end as u32).wrapping_sub(low) as i32 >= 0)
+        {
             self.bits.pop_front();
             let tick = end.saturating_sub((end as u32).wrapping_sub(low).into());
             let (centre, last) = (tick << TIME_BITS, self.pieces.back());
@@ -230,7 +231,8 @@ impl Replica {
     /// The channel at a place in `pieces`.
     fn channel(&self, middle: usize) -> Point {
         let (mut sum, mut energy) = (Complex::new(0, 0), 0);
-        for (index, piece) in self.pieces.iter().enumerate().filter(|(index, _)| index.abs_diff(middle) <= HALF_WINDOW) {
+        for (index, piece) in self.pieces.iter().enumerate().filter(|(index, _)| index.abs_diff(middle) <= HALF_WINDOW)
+        {
             let weight = i64::from(hann(index + HALF_WINDOW - middle, WINDOW));
             sum += wide(piece.correlation) * (4 * weight);
             energy += piece.energy() * weight;

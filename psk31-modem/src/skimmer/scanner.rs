@@ -103,7 +103,10 @@ where
     fn lend<'a, 'b>(&'a mut self, output: &'a mut Output<'b>) -> (&'a mut Engine, Lent<'a, 'b, R>) {
         let (parts, storage) = Parts::of(self.storage.as_mut(), &self.engine.store.layout);
         let (basic, multi) = (self.basic.as_mut(), self.multi.as_mut());
-        (&mut self.engine, Lent { slots: Slots { basic, equalisers: &mut self.equalisers, multi, storage }, parts, output })
+        (
+            &mut self.engine,
+            Lent { slots: Slots { basic, equalisers: &mut self.equalisers, multi, storage }, parts, output },
+        )
     }
 }
 

@@ -13,7 +13,7 @@ use super::slots::Slots;
 use super::tenant::{Source, Stage, Tenant};
 use super::tuning::Tuning;
 use crate::{Mode, SlotReceiver};
-use core::ops::{Range};
+use core::ops::Range;
 
 /// A shape that the spectrum is searched for, and what tries a place that has it.
 #[derive(Clone, Copy, Debug)]
@@ -86,7 +86,10 @@ impl Engine {
         let due = self.store.end().saturating_sub(self.store.layout.ticks_in(RETRY_MILLISECONDS));
         while let Some(index) = self.retries.iter().position(|&(_, tick)| tick <= due || round.last) {
             let (place, tick) = self.retries.swap_remove(index);
-            if tick < self.store.end() && self.budgets[round.budget].is_sound() && self.is_free(&lent.slots, &place, round.layer) {
+            if tick < self.store.end()
+                && self.budgets[round.budget].is_sound()
+                && self.is_free(&lent.slots, &place, round.layer)
+            {
                 self.identify_since(place, tick, round, lent);
             }
         }
@@ -120,7 +123,8 @@ impl Engine {
         for spectrum in [&**fullest, &*views[Layer::Top as usize].means] {
             for comb in Combs::new(&layout, spectrum, mode, levels).all() {
                 let is_known = modes_like(Mode { carriers: comb.carriers, ..mode }).next().is_some();
-                let is_new = places.iter().all(|old| old.carriers != comb.carriers || (old.bin - comb.bin).abs() > near);
+                let is_new =
+                    places.iter().all(|old| old.carriers != comb.carriers || (old.bin - comb.bin).abs() > near);
                 if is_known && is_new && bins.contains(&comb.bin) && layout.passband().contains(&comb.bin) {
                     _ = places.push(comb);
                 }
@@ -154,23 +158,35 @@ impl Engine {
         let (humps, mut covered_to) = (Humps::new(&layout, means, mode.baud), bins.start);
         // Mains buzz is a line every 50 or 60 Hz, which spoils the shape of the narrowest humps.
         let scratch = core::mem::take(&mut lent.parts.levels);
-        let unlined = (matches!(shape, Shape::Basic(0 | 1))).then(|| Humps::without_lines(&layout, means, mode.baud, scratch));
+        let unlined =
+            (matches!(shape, Shape::Basic(0 | 1))).then(|| Humps::without_lines(&layout, means, mode.baud, scratch));
         let fullest = core::mem::take(&mut lent.parts.fullest);
-        let brief = ((Tuning { mode, reverse: false, bin: 0 }).is_wide()).then(|| Humps::new(&layout, fullest, mode.baud));
+        let brief =
+            ((Tuning { mode, reverse: false, bin: 0 }).is_wide()).then(|| Humps::new(&layout, fullest, mode.baud));
         let loudest = means.iter().copied().max().unwrap_or(0);
         let carriers = layout.carriers(Tuning { mode, reverse: false, bin: 0 }.reach(&layout));
         for bin in carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end) {
             let place = Tuning { mode, reverse: false, bin };
             let has_waited = lent.parts.views[view].waiting[bin as usize] & flag != 0;
             let is_empty = || !has_waited && brief.is_none() && !humps.stands_out(bin);
-            if bin < covered_to || is_empty() || (round.layer == Layer::Beneath && !self.is_covered(&lent.slots, &place)) {
+            if (bin < covered_to && !has_waited)
+                || is_empty()
+                || (round.layer == Layer::Beneath && !self.is_covered(&lent.slots, &place))
+            {
                 continue;
             }
             // A costly trial waits for text. But 8PSK opens with idle, which marks its carrier better than its text does.
             let is_cheap = !place.is_wide() && mode.is_basic();
             let is_due = match is_cheap {
-                true => has_waited || humps.is_at(bin) || unlined.as_ref().is_some_and(|own| humps.has_line_near(bin, own) && own.is_text_at(bin)),
-                false => [Some(&humps), brief.as_ref()].into_iter().flatten().any(|humps| humps.is_text_at(bin)) || (has_waited && !humps.is_idle_at(bin)),
+                true => {
+                    has_waited
+                        || humps.is_at(bin)
+                        || unlined.as_ref().is_some_and(|own| humps.has_line_near(bin, own) && own.is_text_at(bin))
+                }
+                false => {
+                    [Some(&humps), brief.as_ref()].into_iter().flatten().any(|humps| humps.is_text_at(bin))
+                        || (has_waited && !humps.is_idle_at(bin))
+                }
             };
             // The strongest signal goes first, so that its copies can be recognised.
             let is_favoured = || has_waited || (is_cheap && humps.is_loudest(bin, loudest));
@@ -178,7 +194,9 @@ impl Engine {
             if is_due && self.is_free(&lent.slots, &place, round.layer) {
                 covered_to = bin + 3 * humps.stride() as i32;
                 match shape {
-                    _ if !self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, is_favoured()) => continue,
+                    _ if !self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, is_favoured()) => {
+                        continue;
+                    }
                     _ if !(is_cheap && has_waited) && !self.is_likely(&place, is_cheap, round, lent.parts.rings) => {}
                     Shape::Basic(rate) => is_waiting |= self.probe(place, rate, round, lent),
                     _ => self.identify(place, round, lent),
@@ -198,13 +216,13 @@ impl Engine {
         if is_cheap && budget.is_ample() {
             return true;
         }
-        let look = layout.ticks_of(ENVELOPE_SYMBOLS, place.mode.baud).max(layout.ticks_in(SURVEY_MILLISECONDS * 4 / 3 + 20));
+        let look =
+            layout.ticks_of(ENVELOPE_SYMBOLS, place.mode.baud).max(layout.ticks_in(SURVEY_MILLISECONDS * 4 / 3 + 20));
         budget.spend(place.work(layout, look) / ENVELOPE_SHARE);
-        if std::env::var_os("DBG").is_some() { std::eprintln!("gate t {:.1} {} bin {} {:?} {:?}", now as f32/4000.0, place.baud(), place.bin, envelope::look(place, (&self.store, rings), (now.saturating_sub(look).max(self.store.start()), now)), budget); } //DEBUG
         match envelope::look(place, (&self.store, rings), (now.saturating_sub(look).max(self.store.start()), now)) {
             Envelope::Flat => false,
             Envelope::Preamble => is_cheap,
-            Envelope::Faint => !is_cheap && budget.is_sound(),
+            Envelope::Faint => budget.is_sound(),
             Envelope::Text => true,
         }
     }
@@ -213,7 +231,8 @@ impl Engine {
     fn probe<R: SlotReceiver>(&mut self, place: Tuning, rate: usize, round: Round, lent: &mut Lent<'_, '_, R>) -> bool {
         let (earliest, now) = (self.earliest(&lent.parts, round.layer, place.bin), self.now(round.layer));
         let rates = if self.role == Role::Scanner { RATES.len() } else { NARROW_RATES };
-        let mut probe = Probe { stored: (&self.store, lent.parts.rings), earliest, now, rates, last: round.last, work: 0 };
+        let mut probe =
+            Probe { stored: (&self.store, lent.parts.rings), earliest, now, rates, last: round.last, work: 0 };
         // A deep search borrows the receiver of a free slot, which should be a deep one.
         let is_spare = |tenant: &Option<Tenant>| tenant.as_ref().is_none_or(|tenant| !tenant.is_present());
         let finding = match lent.slots.basic.iter_mut().find(|slot| self.store.layout.deep && is_spare(&slot.tenant)) {
@@ -221,7 +240,6 @@ impl Engine {
             None => probe.identify(&mut self.probe, place.bin, rate),
         };
         self.budgets[round.budget].spend(probe.work);
-        if std::env::var_os("DBG").is_some() { std::eprintln!("probe t {:.1} {} bin {} work {} -> {:?}", now as f32/4000.0, place.baud(), place.bin, probe.work, finding.map(|f| (f.tuning, f.ripe))); } //DEBUG
         let Some(Finding { first, tuning, strength, ripe, promising, .. }) = finding else { return false };
         if ripe && self.is_free(&lent.slots, &tuning, round.layer) {
             // What has been copied in vain is not copied again.
@@ -245,7 +263,9 @@ impl Engine {
     fn identify<R: SlotReceiver>(&mut self, place: Tuning, round: Round, lent: &mut Lent<'_, '_, R>) {
         let (layout, now) = (self.store.layout, self.store.end());
         self.identify_since(place, now, round, lent);
-        let is_same = |old: &Tuning| (old.baud(), old.mode.carriers) == (place.baud(), place.mode.carriers) && old.overlaps(&place, &layout);
+        let is_same = |old: &Tuning| {
+            (old.baud(), old.mode.carriers) == (place.baud(), place.mode.carriers) && old.overlaps(&place, &layout)
+        };
         self.retries.retain(|(old, _)| !is_same(old));
         if let Err(own) = self.retries.push((place, now))
             && let Some(narrowest) = self.retries.iter_mut().min_by_key(|(old, _)| old.reach(&layout))
@@ -262,7 +282,6 @@ impl Engine {
         let earliest = self.earliest(&lent.parts, Layer::Top, place.bin);
         let mut identifier = Identifier { slot, stored: (&self.store, lent.parts.rings), earliest, since, work: 0 };
         let found = identifier.identify(place);
-        if std::env::var_os("DBG").is_some() { std::eprintln!("identify t {:.1} {} x{} bin {} work {} -> {:?}", self.store.end() as f32/4000.0, place.baud(), place.mode.carriers, place.bin, identifier.work, found); } //DEBUG
         self.budgets[round.budget].spend(identifier.work);
         if let Some(tuning) = found {
             self.admit(Tenant::new(Source::Identifier, Layer::Top, tuning, earliest, self.store.end()), lent);

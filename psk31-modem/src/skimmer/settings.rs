@@ -1,8 +1,8 @@
 //! What a skimmer is built from.
 
 use super::layout::{FRAME, Layout};
-use crate::{Afc, SettingsError};
 use crate::settings::{HIGHEST_RATE_HZ, LOWEST_AUDIO_RATE_HZ};
+use crate::{Afc, SettingsError};
 
 /// Eight samples a symbol at 250 Bd.
 const LOWEST_IQ_RATE_HZ: u32 = 2000;

@@ -123,7 +123,8 @@ impl<R: SlotReceiver> Slots<'_, R> {
             equalise::configure(equaliser, mode);
         } else {
             let is_free = |index: &usize| self.present().all(|other| other.equaliser != Some(*index));
-            tenant.equaliser = (0..self.equalisers.len()).find(is_free).filter(|_| equalise::is_needed(mode) && tenant.is_promising);
+            tenant.equaliser =
+                (0..self.equalisers.len()).find(is_free).filter(|_| equalise::is_needed(mode) && tenant.is_promising);
             tenant.equaliser.into_iter().for_each(|index| equalise::configure(&mut self.equalisers[index], mode));
             tuning.tune(&mut self.basic[index].receiver, layout, start);
             self.basic[index].replica = Replica::new();

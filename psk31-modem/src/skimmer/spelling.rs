@@ -33,7 +33,8 @@ pub(super) struct Spelling {
 }
 
 impl Spelling {
-    pub(super) const NEW: Self = Self { recent: u64::from_be_bytes(*b"      \r\n"), sums: [0, -CHANGE, -CHANGE], gap: 0 };
+    pub(super) const NEW: Self =
+        Self { recent: u64::from_be_bytes(*b"      \r\n"), sums: [0, -CHANGE, -CHANGE], gap: 0 };
 
     pub(super) fn evidence(&self) -> i32 {
         self.sums.into_iter().fold(i32::MIN, i32::max)

@@ -116,13 +116,16 @@ impl Engine {
             let event = ear.pull(samples)?.retime(|sample| tuning.tick_at(sample));
             match (event, &mut ear) {
                 (Event::Bit { bit, sample }, Ear::Basic { replica, .. }) if is_subtracted => replica.push(bit, sample),
-                (Event::Lost { sample, meters }, _) => tenant.push(Event::new_lost(sample, self.placed(meters, &tuning)), &layout),
+                (Event::Lost { sample, meters }, _) => {
+                    tenant.push(Event::new_lost(sample, self.placed(meters, &tuning)), &layout)
+                }
                 _ => tenant.push(event, &layout),
             }
             Some(())
         };
         if let Some(until) = until {
-            let (end, mut block) = (until.min(self.copied_to(tenant.layer)) * tuning.samples_a_tick(), [Short::default(); BLOCK]);
+            let (end, mut block) =
+                (until.min(self.copied_to(tenant.layer)) * tuning.samples_a_tick(), [Short::default(); BLOCK]);
             while tenant.next < end && !(tenant.end.is_some() || (tenant.needs_verdict() && tenant.is_real())) {
                 let block = &mut block[..(end - tenant.next).min(BLOCK as u64) as usize];
                 tuning.read((&self.store, lent.parts.rings), tenant.next, block);
@@ -143,13 +146,13 @@ impl Engine {
             let end = (tick + FRAME as u64 / 2).max(self.store.start() + 2 * FRAME as u64).min(self.store.end());
             let stored = (&self.store, &*lent.parts.rings);
             let mut power_at = |away: i32| {
-                let place = Tuning { bin: (tenant.tuning.bin + away).clamp(0, layout.bins() as i32 - 1), ..tenant.tuning };
+                let place =
+                    Tuning { bin: (tenant.tuning.bin + away).clamp(0, layout.bins() as i32 - 1), ..tenant.tuning };
                 survey::power(stored, &mut self.analyser, place.bins(&layout), end)
             };
             let (own, spacing) = (power_at(0), layout.bins_in(100 * tuning.mode.spacing_decihertz() as i32));
-            // Under 62.5 Bd, no mode has several carriers.
-            if tenant.stage == Stage::OnTrial && tuning.baud() > 60 {
-                tenant.is_flanked = [-spacing, spacing].map(power_at).iter().any(|&power| (own / 2..2 * own).contains(&power));
+            if tenant.stage == Stage::OnTrial {
+                tenant.is_flanked = [-spacing, spacing].map(power_at).iter().any(|&power| power > own / 2);
             }
             tenant.push_power(own);
         }
@@ -176,7 +179,6 @@ impl Engine {
             return self.let_go_if_ended(index, lent);
         }
         if tenant.end.is_some() {
-            tenant.debug("dropped"); //DEBUG
             tenant.end = None;
             tenant.stage = Stage::Awaited;
             tenant.forget();
@@ -195,7 +197,11 @@ impl Engine {
         tenant.source == Source::Probe
             && tenant.tick() < tenant.since + self.store.layout.ticks_in(PATIENCE_MILLISECONDS)
             && !tenant.needs_verdict()
-            && view.waiting.iter().zip(&*view.means).any(|(flags, &level)| flags & 1 << rate != 0 && i32::from(level) > least)
+            && view
+                .waiting
+                .iter()
+                .zip(&*view.means)
+                .any(|(flags, &level)| flags & 1 << rate != 0 && i32::from(level) > least)
     }
 
     /// Lists a station, and lets go of those on trial in its place.
@@ -222,7 +228,10 @@ impl Engine {
         }
         for other in 0..lent.slots.len() {
             let is_in_the_way = |other: &&mut Tenant| {
-                other.is_present() && !other.is_real() && other.layer == layer && other.tuning.overlaps(&tuning, &layout)
+                other.is_present()
+                    && !other.is_real()
+                    && other.layer == layer
+                    && other.tuning.overlaps(&tuning, &layout)
             };
             if let Some(other) = lent.slots.tenant_mut(other).as_mut().filter(is_in_the_way) {
                 other.stage = Stage::Gone { was_listed: false };
@@ -235,7 +244,8 @@ impl Engine {
         let Some((tenant, Ear::Basic { receiver, replica, .. })) = lent.slots.open(index) else { return };
         let heard = receiver.engine().meters().map(|meters| (receiver.engine().heard_to(), meters));
         let Some((end, meters)) = tenant.end.or(heard).filter(|_| self.is_subtracted(tenant)) else { return };
-        let mut place = Place { store: &self.store, rings: lent.parts.rings, tuning: tenant.first, offset: meters.offset };
+        let mut place =
+            Place { store: &self.store, rings: lent.parts.rings, tuning: tenant.first, offset: meters.offset };
         replica.advance((tenant.start, end), &mut place);
         if tenant.end.is_some() {
             replica.finish(&mut place);

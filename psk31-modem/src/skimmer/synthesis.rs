@@ -31,7 +31,8 @@ static TAPS: [[i16; LENGTH]; PHASES] = {
         // sin(pi x / 8) / (pi x / 4), in Q15.
         let sinc = if place == 0 { 1 << 14 } else { Phase::from_ratio(place, 16).sin() as i32 * 452 / (355 * place) };
         // The window is half a sample late unless it is taken from one of twice the length.
-        let window = (hann(2 * index, 2 * LENGTH * PHASES) + hann(2 * (LENGTH * PHASES - index), 2 * LENGTH * PHASES)) / 2;
+        let window =
+            (hann(2 * index, 2 * LENGTH * PHASES) + hann(2 * (LENGTH * PHASES - index), 2 * LENGTH * PHASES)) / 2;
         taps[index % PHASES][LENGTH - 1 - index / PHASES] = ((sinc * window) >> 15) as i16;
         index += 1;
     }
@@ -65,7 +66,8 @@ pub(super) fn read((store, rings): (&Store, &[i16]), tuning: &Tuning, start: u64
             for tick in usize::from(phase < skipped)..(block.len() + skipped + PHASES - 1 - phase) / PHASES {
                 let turn = turns[(first as usize + tick) % 2 * PHASES + phase];
                 let own = round_shift(Complex::new(re[tick], im[tick]), TAP_BITS + 1);
-                sums[tick * PHASES + phase - skipped] += round_shift(own * Point::new(turn.re.into(), turn.im.into()), 14);
+                sums[tick * PHASES + phase - skipped] +=
+                    round_shift(own * Point::new(turn.re.into(), turn.im.into()), 14);
             }
         }
     }
@@ -77,7 +79,9 @@ pub(super) fn read((store, rings): (&Store, &[i16]), tuning: &Tuning, start: u64
 fn filter(inputs: &[i16; TICKS + LENGTH], taps: &[i16; LENGTH]) -> [i32; TICKS] {
     let mut sums = [0; TICKS];
     for (age, &tap) in taps.iter().enumerate() {
-        sums.iter_mut().zip(&inputs[age..][..TICKS]).for_each(|(sum, &input)| *sum += i32::from(input) * i32::from(tap));
+        sums.iter_mut()
+            .zip(&inputs[age..][..TICKS])
+            .for_each(|(sum, &input)| *sum += i32::from(input) * i32::from(tap));
     }
     sums
 }

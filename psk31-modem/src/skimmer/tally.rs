@@ -24,8 +24,6 @@ pub(super) struct Tally {
     /// The worth of the run of reversals that ends here, and of the best one.
     reversals: i32,
     pub(super) idle: i32,
-    pub(super) gentle: i32,
-    pub(super) count: i32,
 }
 
 impl Tally {
@@ -44,8 +42,6 @@ impl Tally {
         self.reversals = if shift == Phase::HALF_TURN { self.reversals.saturating_add(worth).max(0) } else { 0 };
         self.idle = self.idle.max(self.reversals);
         if (1..=LONGEST_PERIOD).all(|period| (self.shifts ^ self.shifts >> (2 * period)) & 0xff_ffff != 0) {
-            self.gentle += worth;
-            self.count += 1;
             self.sum = self.sum.saturating_add(worth).max(0);
             self.faults += u32::from(worth < 0 && self.best > 0);
             self.best = self.best.max(self.sum);

@@ -60,7 +60,9 @@ pub(super) enum Stage {
     OnTrial,
     Listed,
     /// Its slot is free. Its bytes are kept until that is needed, in case a copy of it is found late.
-    Gone { was_listed: bool },
+    Gone {
+        was_listed: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -95,7 +97,8 @@ pub(super) struct Tenant {
     tally: Tally,
     /// The tally of the idle before its first byte.
     preamble: i32,
-    /// Whether there is as much power where the next carrier would be, if it were one of several. Those have a preamble too.
+    /// Whether there is as much power where the next carrier would be, if it were one of several. Part of a wider signal can
+    /// have what passes for a preamble.
     pub(super) is_flanked: bool,
     /// The tick up to which it has spelt nonsense, or zero.
     pub(super) refuted_to: u64,
@@ -170,7 +173,9 @@ impl Tenant {
                 self.start = sample;
             }
             Event::Symbol { point, shift, sample } => self.tally.push(point, shift, sample),
-            Event::Byte { byte, confidence, sample } => self.push_byte(Byte { byte, confidence, tick: sample as u32 }, layout),
+            Event::Byte { byte, confidence, sample } => {
+                self.push_byte(Byte { byte, confidence, tick: sample as u32 }, layout)
+            }
             Event::Lost { sample, meters } => self.end = Some((sample, meters)),
             Event::Bit { .. } => {}
         }
@@ -196,18 +201,12 @@ impl Tenant {
         if self.stage == Stage::OnTrial {
             self.spelling.push(self.first.mode, byte.byte, gap, byte.confidence < DOUBTFUL_PERCENT);
             if self.spelling.evidence() + self.credit() < NONSENSE {
-                self.debug("refuted"); //DEBUG
                 self.start = self.tick_of(&byte);
                 self.refuted_to = self.start;
                 self.forget();
             }
         }
     }
-
-    pub(super) fn debug(&self, what: &str) { //DEBUG
-        if std::env::var_os("DBG").is_some() { let t: std::vec::Vec<u8> = self.bytes.iter().map(|b| b.byte).collect(); let c: usize = self.bytes.iter().map(|b| b.confidence as usize).sum::<usize>() / t.len().max(1); //DEBUG
-            std::eprintln!("{what} {:?} {:?} {} bin {} t {:.1}-{:.1} sp {} best {} idle {} n {} mean {} conf {c} q {:?} {:?}", self.source, self.layer, self.first.mode, self.tuning.bin, self.start as f32/4000.0, self.tick() as f32/4000.0, self.spelling.evidence()/256, self.tally.best/256, self.tally.idle/256, self.tally.count, self.tally.gentle/self.tally.count.max(1), self.end.map(|e| e.1.quality_percent()), std::string::String::from_utf8_lossy(&t)); } //DEBUG
-    } //DEBUG
 
     /// Drops the bytes and the evidence so far.
     pub(super) fn forget(&mut self) {
@@ -240,7 +239,8 @@ impl Tenant {
     /// Whether there is enough evidence to list it.
     pub(super) fn is_proven(&self) -> bool {
         // A short over has little but its preamble to show, and no more will come.
-        let (credit, needed) = if self.end.is_some() { (self.credit() * 3 / 2, PROVEN_AT_END) } else { (self.credit(), PROVEN) };
+        let (credit, needed) =
+            if self.end.is_some() { (self.credit() * 3 / 2, PROVEN_AT_END) } else { (self.credit(), PROVEN) };
         self.bytes.iter().any(|byte| byte.confidence >= DOUBTFUL_PERCENT) && self.spelling.evidence() + credit >= needed
     }
 
@@ -274,7 +274,6 @@ impl Tenant {
 
     /// Lists it as the over `id`.
     pub(super) fn list(&mut self, id: u64, layout: &Layout, reporter: &mut Reporter<'_, '_>) {
-        self.debug("listed"); //DEBUG
         self.stage = Stage::Listed;
         self.station = Station { id, carrier_hz: layout.hz_at(self.tuning.bin), ..self.station };
         reporter.event(self.station, Event::new_found(self.start));

@@ -66,16 +66,20 @@ impl Card {
             named.extend(host.device_by_id(&DeviceId::new(host.id(), name)));
         }
         let try_one = |device: Device| {
-            let usual = if direction == Direction::In { device.default_input_config() } else { device.default_output_config() };
+            let usual =
+                if direction == Direction::In { device.default_input_config() } else { device.default_output_config() };
             usual.map(|usual| (device, usual))
         };
         let found = named.into_iter().map(try_one).reduce(Result::or);
-        let found = found.with_context(|| format!("there is no sound card called '{name}': `psk31 devices` lists them"))?;
+        let found =
+            found.with_context(|| format!("there is no sound card called '{name}': `psk31 devices` lists them"))?;
         let (device, usual) = found.with_context(|| cannot(name, direction))?;
         ensure!(!iq || usual.channels() >= 2, "--iq needs a sound card with two channels");
         let sample_rate = rate_hz.unwrap_or(usual.sample_rate());
         let buffer_size = match *usual.buffer_size() {
-            SupportedBufferSize::Range { min, max } => BufferSize::Fixed((sample_rate / PERIODS_A_SECOND).min(max).max(min)),
+            SupportedBufferSize::Range { min, max } => {
+                BufferSize::Fixed((sample_rate / PERIODS_A_SECOND).min(max).max(min))
+            }
             SupportedBufferSize::Unknown => BufferSize::Fixed(sample_rate / PERIODS_A_SECOND),
         };
         let config = StreamConfig { sample_rate, buffer_size, ..usual.config() };
@@ -156,9 +160,13 @@ impl Pace {
 
     /// Counts a callback's samples. If the card is far ahead of real time, it waits until the ring `is_ready` for them.
     fn keep(&mut self, samples: usize, health: &Health, is_ready: impl Fn() -> bool) {
-        let (start, done_s) = (*self.start.get_or_insert_with(Instant::now), self.samples as f64 / self.samples_a_second);
+        let (start, done_s) =
+            (*self.start.get_or_insert_with(Instant::now), self.samples as f64 / self.samples_a_second);
         self.samples += samples as u64;
-        while !is_ready() && !health.is_ending.load(Relaxed) && done_s > Self::LEAD_S + Self::SPEED * start.elapsed().as_secs_f64() {
+        while !is_ready()
+            && !health.is_ending.load(Relaxed)
+            && done_s > Self::LEAD_S + Self::SPEED * start.elapsed().as_secs_f64()
+        {
             std::thread::sleep(LOOK_INTERVAL / 5);
         }
     }

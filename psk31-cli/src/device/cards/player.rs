@@ -95,9 +95,14 @@ impl Sink for Player {
         self.shared.health.is_ending.store(true, Relaxed);
         self.start()?;
         let Shared { health, silent } = &*self.shared;
-        health.wait(|| silent.load(Relaxed) >= self.rate_hz * DRAIN_TENTHS / 10).context("the transmission was cut off")?;
+        health
+            .wait(|| silent.load(Relaxed) >= self.rate_hz * DRAIN_TENTHS / 10)
+            .context("the transmission was cut off")?;
         let gaps = health.gaps.load(Relaxed);
-        ensure!(gaps == 0, "the transmission was damaged: the sound card ran out of audio {gaps} times, so send it again");
+        ensure!(
+            gaps == 0,
+            "the transmission was damaged: the sound card ran out of audio {gaps} times, so send it again"
+        );
         Ok(())
     }
 }

@@ -26,7 +26,12 @@ struct Recorder {
     gaps: Option<u32>,
 }
 
-fn open<T: SizedSample>(card: &Card, config: StreamConfig, mut ring: Producer<f32>, health: &Arc<Health>) -> Result<Stream, cpal::Error>
+fn open<T: SizedSample>(
+    card: &Card,
+    config: StreamConfig,
+    mut ring: Producer<f32>,
+    health: &Arc<Health>,
+) -> Result<Stream, cpal::Error>
 where
     f32: FromSample<T>,
 {

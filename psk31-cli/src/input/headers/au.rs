@@ -13,7 +13,8 @@ pub(crate) struct Header {
 }
 
 pub(crate) fn parse(bytes: &[u8; HEADER_BYTES]) -> Result<Header> {
-    let [_, start, length, code, rate_hz, channels] = std::array::from_fn(|word| u32::from_be_bytes(bytes.as_chunks().0[word]));
+    let [_, start, length, code, rate_hz, channels] =
+        std::array::from_fn(|word| u32::from_be_bytes(bytes.as_chunks().0[word]));
     ensure!(start as usize >= HEADER_BYTES, "the AU header is damaged: record or copy it again");
     let encoding = match code {
         1 => Encoding::MuLaw,

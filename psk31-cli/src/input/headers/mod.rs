@@ -20,7 +20,11 @@ pub(crate) enum Encoding {
     MuLaw,
     ALaw,
     /// Blocks of so many bytes and frames, of Microsoft's kind or else of the IMA's.
-    Adpcm { is_microsoft: bool, bytes: usize, frames: usize },
+    Adpcm {
+        is_microsoft: bool,
+        bytes: usize,
+        frames: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -35,9 +35,11 @@ pub(crate) fn frame(bytes: &[u8]) -> Option<Frame> {
 /// The length of the tag that starts here, if one does.
 pub(crate) fn tag_bytes(bytes: &[u8]) -> Option<u64> {
     match bytes {
-        [b'I', b'D', b'3', 2..=4, _, flags, a, b, c, d, ..] => {
-            Some([a, b, c, d].iter().fold(0, |size, &&part| size << 7 | u64::from(part & 127)) + 10 + u64::from(flags >> 4 & 1) * 10)
-        }
+        [b'I', b'D', b'3', 2..=4, _, flags, a, b, c, d, ..] => Some(
+            [a, b, c, d].iter().fold(0, |size, &&part| size << 7 | u64::from(part & 127))
+                + 10
+                + u64::from(flags >> 4 & 1) * 10,
+        ),
         [b'T', b'A', b'G', ..] => Some(128),
         _ if bytes.starts_with(b"APETAGEX") => {
             let is_header = bytes.get(23)? & 0x20 != 0;
@@ -49,7 +51,8 @@ pub(crate) fn tag_bytes(bytes: &[u8]) -> Option<u64> {
 
 /// If a frame holds a Xing header in place of audio, the number of frames that follow, or zero if it does not say.
 pub(crate) fn announced_frames(frame: &[u8]) -> Option<u64> {
-    let place = [13, 21, 36].into_iter().find(|&place| matches!(frame.get(place..place + 4), Some(b"Xing" | b"Info")))?;
+    let place =
+        [13, 21, 36].into_iter().find(|&place| matches!(frame.get(place..place + 4), Some(b"Xing" | b"Info")))?;
     let has_count = frame.get(place + 7)? & 1 == 1;
     Some(if has_count { u32::from_be_bytes(*frame.get(place + 8..)?.first_chunk()?).into() } else { 0 })
 }

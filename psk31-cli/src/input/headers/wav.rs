@@ -35,7 +35,8 @@ pub(crate) fn format(fields: &[u8]) -> Result<Option<Samples>> {
     let needed = |place: usize| short(place).context(CUT_SHORT);
     let shape = Shape { rate_hz: u32::from(needed(4)?) | u32::from(needed(6)?) << 16, channels: needed(2)?.into() };
     let is_extensible = needed(0)? == EXTENSIBLE;
-    let (tag, frame_bytes, bits) = (needed(if is_extensible { 24 } else { 0 })?, usize::from(needed(12)?), short(14).unwrap_or(8));
+    let (tag, frame_bytes, bits) =
+        (needed(if is_extensible { 24 } else { 0 })?, usize::from(needed(12)?), short(14).unwrap_or(8));
     let valid_bits = if is_extensible { needed(18)? } else { bits };
     let encoding = match (tag, usize::from(bits).div_ceil(8)) {
         (PCM, 3 | 4) if valid_bits == 24 && frame_bytes == 4 * shape.channels => Encoding::Padded,
@@ -50,9 +51,15 @@ pub(crate) fn format(fields: &[u8]) -> Result<Option<Samples>> {
             // Each channel's header holds one sample in four bytes, or Microsoft's two in seven.
             let (is_microsoft, each) = (tag == MICROSOFT_ADPCM, frame_bytes / shape.channels);
             ensure!(each > 7, "the WAV header says {frame_bytes} bytes a block, which is too few for ADPCM");
-            Encoding::Adpcm { is_microsoft, bytes: frame_bytes, frames: if is_microsoft { 2 * each - 12 } else { 2 * each - 7 } }
+            Encoding::Adpcm {
+                is_microsoft,
+                bytes: frame_bytes,
+                frames: if is_microsoft { 2 * each - 12 } else { 2 * each - 7 },
+            }
         }
-        (MICROSOFT_ADPCM | IMA_ADPCM, _) => return Err(foreign(&format!("{bits}-bit ADPCM in {} channels", shape.channels))),
+        (MICROSOFT_ADPCM | IMA_ADPCM, _) => {
+            return Err(foreign(&format!("{bits}-bit ADPCM in {} channels", shape.channels)));
+        }
         _ if MPEG.contains(&tag) => return Ok(None),
         (0x10 | 0x17, _) => return Err(foreign("WAV with OKI ADPCM")),
         (0x20, _) => return Err(foreign("WAV with Yamaha ADPCM")),
