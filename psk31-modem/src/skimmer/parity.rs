@@ -65,7 +65,7 @@ impl ParityCheck {
         }
         if (0..2).all(|index| self.is_telling(index)) && self.is_new() {
             let ones = (self.streams[0] & self.masks[0]).count_ones() + (self.streams[1] & self.masks[1]).count_ones();
-            self.evidence = (self.evidence + if ones % 2 == 0 { HOLDS } else { FAILS }).max(0);
+            self.evidence = (self.evidence + if ones.is_multiple_of(2) { HOLDS } else { FAILS }).max(0);
         }
         self.evidence
     }

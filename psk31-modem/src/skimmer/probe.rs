@@ -83,10 +83,10 @@ impl Notes {
             (Event::Found { sample }, _) => self.opening = Some((sample, meters_now)),
             (Event::Symbol { point, shift, sample }, _) => self.tally.push(point, shift, sample),
             (Event::Byte { sample, .. }, _) => self.first_byte = self.first_byte.or(Some(sample)),
-            (Event::Lost { sample: end, meters }, Some((start, first))) => {
-                if end.saturating_sub(start) > self.longest.map_or(0, |heard| heard.end - heard.start) {
-                    self.longest = Some(Heard { start, end, first_meters: first.unwrap_or(meters), meters });
-                }
+            (Event::Lost { sample: end, meters }, Some((start, first)))
+                if end.saturating_sub(start) > self.longest.map_or(0, |heard| heard.end - heard.start) =>
+            {
+                self.longest = Some(Heard { start, end, first_meters: first.unwrap_or(meters), meters });
             }
             _ => {}
         }

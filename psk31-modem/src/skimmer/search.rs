@@ -190,6 +190,7 @@ impl Engine {
             };
             // The strongest signal goes first, so that its copies can be recognised.
             let is_favoured = || has_waited || (is_cheap && humps.is_loudest(bin, loudest));
+            let is_known = is_cheap && has_waited;
             let mut is_waiting = !is_cheap && humps.is_idle_at(bin);
             if is_due && self.is_free(&lent.slots, &place, round.layer) {
                 covered_to = bin + 3 * humps.stride() as i32;
@@ -197,7 +198,7 @@ impl Engine {
                     _ if !self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, is_favoured()) => {
                         continue;
                     }
-                    _ if !(is_cheap && has_waited) && !self.is_likely(&place, is_cheap, round, lent.parts.rings) => {}
+                    _ if !(is_known || self.is_likely(&place, is_cheap, round, lent.parts.rings)) => {}
                     Shape::Basic(rate) => is_waiting |= self.probe(place, rate, round, lent),
                     _ => self.identify(place, round, lent),
                 }

@@ -55,6 +55,11 @@ impl Engine {
     pub(super) fn follow<R: SlotReceiver>(&mut self, heard: &Announcement, lent: &mut Lent<'_, '_, R>) {
         let layout = self.store.layout;
         let tuning = Tuning { mode: heard.mode, reverse: heard.reverse, bin: layout.bin_at(heard.carrier_hz) };
+        // A fast station can be listed before its burst has been confirmed.
+        let is_it = |other: &Tenant| other.is_real() && other.tuning.mode == heard.mode && other.start >= heard.end;
+        if lent.slots.tenants().any(|other| is_it(other) && other.tuning.overlaps(&tuning, &layout)) {
+            return;
+        }
         for index in 0..lent.slots.len() {
             if lent.slots.tenant(index).is_some_and(|other| other.tuning.bins(&layout).contains(&tuning.bin)) {
                 self.end(index, lent);
@@ -97,7 +102,7 @@ impl Engine {
             self.copy(index, None, lent);
             let has_more = lent.slots.open(index).is_some_and(|(tenant, _)| tenant.needs_verdict());
             self.judge(index, lent);
-            if !has_more || lent.slots.tenant(index).is_some_and(|tenant| tenant.needs_verdict()) {
+            if !has_more {
                 break;
             }
         }
@@ -126,15 +131,12 @@ impl Engine {
         if let Some(until) = until {
             let (end, mut block) =
                 (until.min(self.copied_to(tenant.layer)) * tuning.samples_a_tick(), [Short::default(); BLOCK]);
-            while tenant.next < end && !(tenant.end.is_some() || (tenant.needs_verdict() && tenant.is_real())) {
+            while tenant.next < end && !tenant.needs_verdict() {
                 let block = &mut block[..(end - tenant.next).min(BLOCK as u64) as usize];
                 tuning.read((&self.store, lent.parts.rings), tenant.next, block);
                 let mut unread = &*block;
                 while pull(tenant, Some(&mut unread)).is_some() && !tenant.needs_verdict() {}
                 tenant.next += (block.len() - unread.len()) as u64;
-                if tenant.needs_verdict() {
-                    break;
-                }
             }
         } else {
             while !tenant.needs_verdict() && pull(tenant, None).is_some() {}
@@ -178,6 +180,7 @@ impl Engine {
             self.subtract(index, lent);
             return self.let_go_if_ended(index, lent);
         }
+        tenant.make_room();
         if tenant.end.is_some() {
             tenant.end = None;
             tenant.stage = Stage::Awaited;

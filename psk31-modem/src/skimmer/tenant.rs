@@ -93,6 +93,8 @@ pub(super) struct Tenant {
     pub(super) start: u64,
     pub(super) end: Option<(u64, Meters)>,
     station: Station,
+    /// The last that were read.
+    meters: Option<Meters>,
     spelling: Spelling,
     tally: Tally,
     /// The tally of the idle before its first byte.
@@ -128,6 +130,7 @@ impl Tenant {
             start,
             end: None,
             station: Station { id: 0, mode: tuning.mode, reverse: tuning.reverse, carrier_hz: 0.0, channel: 0 },
+            meters: None,
             spelling: Spelling::NEW,
             tally: Tally::default(),
             preamble: 0,
@@ -208,6 +211,15 @@ impl Tenant {
         }
     }
 
+    /// Drops the older half of the bytes, if it can hold no more.
+    pub(super) fn make_room(&mut self) {
+        if self.held == REMEMBERED {
+            self.held = REMEMBERED / 2;
+            (self.held..REMEMBERED).for_each(|_| _ = self.bytes.pop_front());
+            self.start = self.bytes.front().map_or(self.start, |byte| self.tick_of(byte));
+        }
+    }
+
     /// Drops the bytes and the evidence so far.
     pub(super) fn forget(&mut self) {
         self.spelling = Spelling::NEW;
@@ -281,16 +293,16 @@ impl Tenant {
 
     /// Reports the bytes that have been held, with its `meters` now, and its end if that has come.
     pub(super) fn report(&mut self, meters: Option<Meters>, reporter: &mut Reporter<'_, '_>) {
-        let Some(meters) = self.end.map(|(_, meters)| meters).or(meters) else { return };
+        self.meters = self.end.map(|(_, meters)| meters).or(meters).or(self.meters);
         for index in self.bytes.len() - core::mem::take(&mut self.held)..self.bytes.len() {
             let Some(&byte) = self.bytes.get(index) else { break };
-            if self.text.is_full() {
+            if let Some(meters) = self.meters.filter(|_| self.text.is_full()) {
                 self.report_text(self.tick_of(&byte), meters, true, reporter);
             }
             _ = self.text.push(byte.byte);
             reporter.event(self.station, Event::new_byte(byte.byte, self.tick_of(&byte), byte.confidence));
         }
-        if let Some((end, _)) = self.end {
+        if let Some((end, meters)) = self.end {
             self.report_text(end, meters, false, reporter);
             reporter.event(self.station, Event::new_lost(end, meters));
         }
