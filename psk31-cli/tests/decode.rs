@@ -135,9 +135,14 @@ fn json_has_a_line_for_each_over() {
 fn scan_lists_and_draws_every_station() {
     let folder = Folder::with("band.wav", &two_stations());
     let table = folder.run("scan band.wav --deep --waterfall band.png", b"").out;
-    let has_row = |parts: [&str; 3]| table.lines().any(|row| parts.iter().all(|part| row.contains(part)));
+    let is_at = |row: &str, hz: f64| {
+        row.split_whitespace().nth(1).unwrap().parse().is_ok_and(|own: f64| (own - hz).abs() < 0.15)
+    };
+    let has_row = |hz: f64, parts: [&str; 2]| {
+        table.lines().any(|row| is_at(row, hz) && parts.iter().all(|part| row.contains(part)))
+    };
     assert!(
-        has_row(["700.0", "bpsk31", "the weak one"]) && has_row(["1900.0", "qpsk125 rev", "the strong one"]),
+        has_row(700.0, ["bpsk31", "the weak one"]) && has_row(1900.0, ["qpsk125 rev", "the strong one"]),
         "{table}"
     );
 

@@ -96,8 +96,8 @@ fn damage_gets_a_warning_and_does_not_move_the_time() {
             serde_json::from_str::<Value>(run.out.lines().last().unwrap()).unwrap()["end_s"].as_f64().unwrap()
         };
         let mut spoilt = whole.clone();
-        // The first half of the Vorbis file is its header.
-        spoilt[whole.len() * if name == "vorbis.ogg" { 13 } else { 6 } / 20..][..300].fill(0);
+        // The first half of these two is their header.
+        spoilt[whole.len() * if ["vorbis.ogg", "over.flac"].contains(&name) { 13 } else { 6 } / 20..][..300].fill(0);
         let run = on_file(&json, &spoilt);
         assert!(run.ok && run.err.contains("damaged"), "{name}: {}", run.err);
         assert!((end_s(&run) - end_s(&on_file(&json, &whole))).abs() < 0.1, "{name}: {}", run.out);

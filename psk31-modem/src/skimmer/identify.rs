@@ -45,20 +45,20 @@ struct Guess {
 
 impl Guess {
     /// Takes the shifts of one symbol of each carrier, from the lowest up, and returns the evidence so far.
-    fn push(&mut self, row: &[Phase]) -> i32 {
+    fn push(&mut self, row: &[Phase], is_clocked: bool) -> i32 {
         let (constellation, mut evidence) = (self.mode.constellation(), 0);
         for index in 0..row.len() {
             let shift = if self.reverse { -row[row.len() - 1 - index] } else { row[index] };
             let bits = (0..8).find(|&bits| constellation.shift(bits) == shift).unwrap_or(0);
-            (0..constellation.bits()).for_each(|place| evidence = self.push_bit(bits >> place & 1 == 1));
+            (0..constellation.bits()).for_each(|place| evidence = self.push_bit(bits >> place & 1 == 1, is_clocked));
         }
         evidence
     }
 
-    fn push_bit(&mut self, bit: bool) -> i32 {
+    fn push_bit(&mut self, bit: bool, is_clocked: bool) -> i32 {
         match &mut self.test {
             Test::Code(check) => check.push(bit),
-            Test::Text(check) => check.push(bit),
+            Test::Text(check) => check.push(bit, is_clocked),
         }
     }
 }
@@ -128,7 +128,7 @@ impl Identifier<'_> {
                     return;
                 }
                 for guess in &mut guesses {
-                    if guess.push(&row) > PROOF && found.is_none() {
+                    if guess.push(&row, reading.is_clocked || slowest.carriers > 1) > PROOF && found.is_none() {
                         found =
                             Some(Tuning { mode: guess.mode, reverse: guess.reverse, bin }.offset_by(layout, offset));
                     }

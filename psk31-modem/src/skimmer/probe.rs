@@ -27,9 +27,10 @@ pub(super) const NARROW_RATES: usize = 4;
 /// Symbols of text that a decision needs. Idle is the same in BPSK and in QPSK.
 const TEXT_SYMBOLS: u32 = 40;
 
-/// How far back a trial starts, at least, in symbols and in milliseconds. It has to cover the time between surveys.
+/// How far back a trial starts, at least, in symbols and in milliseconds. It has to cover the time between surveys,
+/// and the text that was too short at the last.
 const LOOK_SYMBOLS: u32 = 128;
-const LOOK_MILLISECONDS: u32 = 1000;
+const LOOK_MILLISECONDS: u32 = 1300;
 
 /// The least of a [`Tally`] that is believed, which a few good symbols give, and what leaves no doubt.
 const LEAST: i32 = 20 * 256;
@@ -133,7 +134,8 @@ impl Probe<'_> {
     fn copy(&mut self, receiver: &mut impl SlotReceiver, tuning: Tuning) -> (Option<Finding>, bool) {
         let layout = &self.stored.0.layout;
         let ticks = |symbols: u32| layout.ticks_of(symbols, tuning.mode.baud);
-        let look = ticks(LOOK_SYMBOLS << u32::from(layout.deep)).max(layout.ticks_in(LOOK_MILLISECONDS));
+        let look =
+            ticks(LOOK_SYMBOLS << u32::from(layout.deep)).max(layout.ticks_in(LOOK_MILLISECONDS) + ticks(TEXT_SYMBOLS));
         let (start, mut notes) = (self.now.saturating_sub(look).max(self.earliest), Notes::default());
         tuning.tune(receiver, layout, start);
         let (engine, on_ticks) = (receiver.engine_mut(), |event: Event| event.retime(|sample| tuning.tick_at(sample)));

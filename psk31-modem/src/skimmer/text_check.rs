@@ -8,7 +8,7 @@ use crate::rx::{Alphabet, AnyAlphabet};
 const NONSENSE: i32 = -6 * BIT;
 
 /// Zeros in a row that are taken for a preamble, and what that adds to the evidence of the text after it.
-const PREAMBLE_BITS: u32 = 64;
+const PREAMBLE_BITS: u32 = 48;
 const PREAMBLE: i32 = 18 * BIT;
 
 #[derive(Clone, Debug)]
@@ -27,9 +27,9 @@ impl TextCheck {
         Self { mode, alphabet: AnyAlphabet::of(mode), spelling: Spelling::NEW, credit: 0, zeros: 0, bits: 0 }
     }
 
-    /// Takes a bit, and returns the evidence for the mode.
-    pub(super) fn push(&mut self, bit: bool) -> i32 {
-        self.zeros = if bit { 0 } else { self.zeros + 1 };
+    /// Takes a bit, and returns the evidence for the mode. Tones that hop can spell anything, but have no clock.
+    pub(super) fn push(&mut self, bit: bool, is_clocked: bool) -> i32 {
+        self.zeros = if bit || !is_clocked { 0 } else { self.zeros + 1 };
         self.bits += 1;
         if self.zeros == PREAMBLE_BITS {
             self.credit = PREAMBLE;
@@ -38,7 +38,7 @@ impl TextCheck {
             // NUL is the filler of the MFSK alphabet.
             Some(Ok(byte @ 1..)) => {
                 let gap = core::mem::take(&mut self.bits).saturating_sub(self.mode.spell(byte).len() as u32);
-                self.spelling.push(self.mode, byte, Some(gap), false);
+                self.spelling.push(self.mode, byte, Some(gap), !is_clocked);
             }
             Some(_) => self.bits = 0,
             None => {}
