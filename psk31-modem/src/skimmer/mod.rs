@@ -19,6 +19,7 @@ mod handle;
 mod humps;
 mod identify;
 mod layout;
+mod measure;
 mod parity;
 mod parts;
 mod probe;

@@ -2,6 +2,7 @@
 
 use super::engine::{Engine, Lent, Role};
 use super::layout::FRAME;
+use super::measure;
 use super::parts::{Layer, View};
 use super::probe::RATES;
 use super::replica::Place;
@@ -144,20 +145,7 @@ impl Engine {
         if let Some(meters) = tenant.end.map(|(_, meters)| meters).or(ear.meters()) {
             tenant.tuning = tuning.moved(&layout, &meters);
         }
-        if let Some(tick) = tenant.due_for_measurement() {
-            let end = (tick + FRAME as u64 / 2).max(self.store.start() + 2 * FRAME as u64).min(self.store.end());
-            let stored = (&self.store, &*lent.parts.rings);
-            let mut power_at = |away: i32| {
-                let place =
-                    Tuning { bin: (tenant.tuning.bin + away).clamp(0, layout.bins() as i32 - 1), ..tenant.tuning };
-                survey::power(stored, &mut self.analyser, place.bins(&layout), end)
-            };
-            let (own, spacing) = (power_at(0), layout.bins_in(100 * tuning.mode.spacing_decihertz() as i32));
-            if tenant.stage == Stage::OnTrial {
-                tenant.is_flanked = [-spacing, spacing].map(power_at).iter().any(|&power| power > own / 2);
-            }
-            tenant.push_power(own);
-        }
+        measure::update(tenant, (&self.store, lent.parts.rings), &mut self.analyser);
     }
 
     /// Meters that count from 0 Hz of the input.

@@ -99,9 +99,8 @@ pub(super) struct Tenant {
     tally: Tally,
     /// The tally of the idle before its first byte.
     preamble: i32,
-    /// Whether there is as much power where the next carrier would be, if it were one of several. Part of a wider signal can
-    /// have what passes for a preamble.
-    pub(super) is_flanked: bool,
+    /// Whether it looks like a piece of another signal, whose preamble it may have taken for its own.
+    pub(super) is_piece: bool,
     /// The tick up to which it has spelt nonsense, or zero.
     pub(super) refuted_to: u64,
     bytes: Deque<Byte, REMEMBERED>,
@@ -134,7 +133,7 @@ impl Tenant {
             spelling: Spelling::NEW,
             tally: Tally::default(),
             preamble: 0,
-            is_flanked: false,
+            is_piece: false,
             refuted_to: 0,
             bytes: Deque::new(),
             held: 0,
@@ -237,7 +236,7 @@ impl Tenant {
     /// The evidence that it has besides its spelling.
     fn credit(&self) -> i32 {
         match self.source {
-            Source::Probe if self.is_flanked => 0,
+            Source::Probe if self.is_piece => 0,
             Source::Probe => {
                 let whole = CLEAN_REVERSAL * i32::from(self.first.mode.lead.min(LONGEST_PREAMBLE));
                 let shown = self.preamble.min(whole);
@@ -275,6 +274,10 @@ impl Tenant {
     /// The tick of its newest byte, if its power has not been measured since that came.
     pub(super) fn due_for_measurement(&self) -> Option<u64> {
         self.bytes.back().filter(|_| self.unmeasured > 0).map(|byte| self.tick_of(byte))
+    }
+
+    pub(super) fn power(&self) -> u64 {
+        self.power
     }
 
     pub(super) fn push_power(&mut self, power: u64) {
