@@ -9,10 +9,10 @@ const STACK_BYTES: usize = 8 << 20;
 
 /// Does work that needs a large stack on a thread of its own, and waits for it.
 pub(crate) fn roomy<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        thread.map_err(|_| SettingsError::Memory)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    // A scope would leave a handle behind on the caller's thread, which leak checkers report.
+    // SAFETY: the thread is joined before anything that it borrows can go.
+    let thread = unsafe { std::thread::Builder::new().stack_size(STACK_BYTES).spawn_unchecked(work) };
+    thread.map_err(|_| SettingsError::Memory)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// `Box::new`, except that a lack of memory is an error.

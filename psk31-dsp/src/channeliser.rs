@@ -145,8 +145,10 @@ impl Channeliser {
             return;
         }
         let q = folded(&self.inputs[1]);
-        *bins = core::array::from_fn(|way| Complex::new(i[way], q[way]));
-        fft::in_place(bins);
+        for (bin, way) in bins.iter_mut().zip(const { fft::reversed::<WAYS>() }) {
+            *bin = Complex::new(i[usize::from(way) % WAYS], q[usize::from(way) % WAYS]);
+        }
+        fft::from_reversed(bins);
     }
 }
 

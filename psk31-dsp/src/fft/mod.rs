@@ -139,9 +139,25 @@ pub(crate) fn in_place<B: Bin>(points: &mut [B]) {
             points.swap(index, reversed);
         }
     }
+    from_reversed(points);
+}
+
+/// For each place in a transform of `N` points, the place with its bits reversed.
+pub(crate) const fn reversed<const N: usize>() -> [u8; N] {
+    let (mut places, mut place) = ([0; N], 0);
+    while place < N {
+        places[place] = (place as u8).reverse_bits() >> (8 - N.ilog2());
+        place += 1;
+    }
+    places
+}
+
+/// The same for points that are already in bit-reversed order.
+#[inline(always)]
+pub(crate) fn from_reversed<B: Bin>(points: &mut [B]) {
     let mut half = B::first_stages(points);
     let mut stride = B::LONGEST / 2 / half;
-    while half < length {
+    while half < points.len() {
         for group in points.chunks_exact_mut(2 * half) {
             let (evens, odds) = group.split_at_mut(half);
             B::butterflies(evens, odds, stride);

@@ -35,7 +35,7 @@ const ROUNDS_A_SECOND: u32 = 16;
 
 /// With more tasks than this, each has fewer slots, so that memory stays bounded.
 const FEW_TASKS: usize = 4;
-const SHARED_ROOM: Room = Room { slots: MOST_SLOTS / FEW_TASKS, multi_slots: 2 };
+const SHARED_ROOM: Room = Room { slots: MOST_SLOTS / 8, multi_slots: 2 };
 
 /// How far a tuned receiver can follow a signal in I/Q that has to be decimated, and how far a satellite.
 const TUNED_REACH_HZ: i32 = 2000;

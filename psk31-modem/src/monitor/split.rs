@@ -15,7 +15,7 @@ pub(super) const HIGHEST_IQ_RATE_HZ: u32 = 3_200_000;
 const WIDEST_WHOLE_HZ: u32 = 100_000;
 
 /// Parts are at most this far apart, and the sample rate has at least so many.
-const WIDEST_PART_HZ: u32 = 160_000;
+const WIDEST_PART_HZ: u32 = 192_000;
 const FEWEST_PARTS: u32 = 8;
 
 /// What a part or a decimated band has beyond each end of its own share: half of the widest mode, and a little more.

@@ -163,11 +163,17 @@ impl Engine {
         let fullest = core::mem::take(&mut lent.parts.fullest);
         let brief =
             ((Tuning { mode, reverse: false, bin: 0 }).is_wide()).then(|| Humps::new(&layout, fullest, mode.baud));
+        let mut waiting_to = 0;
         let loudest = means.iter().copied().max().unwrap_or(0);
         let carriers = layout.carriers(Tuning { mode, reverse: false, bin: 0 }.reach(&layout));
         for bin in carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end) {
             let place = Tuning { mode, reverse: false, bin };
             let has_waited = lent.parts.views[view].waiting[bin as usize] & flag != 0;
+            // One place is enough to wait at for one signal.
+            if has_waited && bin < waiting_to {
+                lent.parts.views[view].waiting[bin as usize] &= !flag;
+                continue;
+            }
             let is_empty = || !has_waited && brief.is_none() && !humps.stands_out(bin);
             if (bin < covered_to && !has_waited)
                 || is_empty()
@@ -203,6 +209,7 @@ impl Engine {
                     _ => self.identify(place, round, lent),
                 }
             }
+            waiting_to = if is_waiting && is_cheap { covered_to } else { waiting_to };
             let flags = &mut lent.parts.views[view].waiting[bin as usize];
             *flags = if is_waiting { *flags | flag } else { *flags & !flag };
         }
