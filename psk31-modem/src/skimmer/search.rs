@@ -230,7 +230,8 @@ impl Engine {
         match envelope::look(place, (&self.store, rings), (now.saturating_sub(look).max(self.store.start()), now)) {
             Envelope::Flat => false,
             Envelope::Preamble => is_cheap,
-            Envelope::Faint => budget.is_sound(),
+            Envelope::Faint if is_cheap => budget.is_sound(),
+            Envelope::Faint => budget.is_ample(),
             Envelope::Text => true,
         }
     }

@@ -21,6 +21,9 @@ use psk31_dsp::fixed::log2;
 /// Bytes that can be held back, and that are remembered to recognise a copy by.
 const REMEMBERED: usize = 192;
 
+/// The most bytes from one measurement of its power to the next.
+const MOST_UNMEASURED: usize = 16;
+
 /// Bytes in one [`Report::Over`].
 const LONGEST_PART: usize = 1024;
 
@@ -271,9 +274,10 @@ impl Tenant {
         shared >= self.bytes.len().min(3) && 100 * shared >= COPY_PERCENT * compared().count()
     }
 
-    /// The tick of its newest byte, if its power has not been measured since that came.
+    /// The tick of its newest byte, if its power is to be measured there. Once it is listed, that is done ever less often.
     pub(super) fn due_for_measurement(&self) -> Option<u64> {
-        self.bytes.back().filter(|_| self.unmeasured > 0).map(|byte| self.tick_of(byte))
+        let spared = if self.is_real() { (self.measurements as usize / 2).min(MOST_UNMEASURED) } else { 0 };
+        self.bytes.back().filter(|_| self.unmeasured > spared).map(|byte| self.tick_of(byte))
     }
 
     pub(super) fn power(&self) -> u64 {
