@@ -8,8 +8,9 @@ use super::tenant::{Stage, Tenant};
 use super::tuning::Tuning;
 use psk31_dsp::SpectrumAnalyser;
 
-/// Symbols after an over's end in which the signal is looked for.
+/// How long after an over's end the signal is looked for: the longer of these.
 const AFTER_SYMBOLS: u32 = 56;
+const AFTER_MILLISECONDS: u32 = 800;
 
 /// Measures a station that has had new bytes, or has ended.
 pub(super) fn update(tenant: &mut Tenant, stored: (&Store, &[i16]), analyser: &mut SpectrumAnalyser) {
@@ -26,7 +27,8 @@ pub(super) fn update(tenant: &mut Tenant, stored: (&Store, &[i16]), analyser: &m
     }
     // The preamble of another mode is followed by PSK that the receiver could not copy.
     if let (Stage::OnTrial, Some((end, _))) = (tenant.stage, tenant.end) {
-        let after = (end.max(store.start()), (end + layout.ticks_of(AFTER_SYMBOLS, tuning.mode.baud)).min(store.end()));
+        let length = layout.ticks_of(AFTER_SYMBOLS, tuning.mode.baud).max(layout.ticks_in(AFTER_MILLISECONDS));
+        let after = (end.max(store.start()), (end + length).min(store.end()));
         let goes_on = after.0 < after.1 && power(0, end + 2 * FRAME as u64) > tenant.power() / 2;
         tenant.is_piece |= goes_on && envelope::look(&tuning, stored, after) >= Envelope::Faint;
     }

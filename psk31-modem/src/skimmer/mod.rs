@@ -27,6 +27,7 @@ mod replica;
 mod report;
 mod rsid;
 mod scanner;
+mod scout;
 mod search;
 mod settings;
 mod slot;

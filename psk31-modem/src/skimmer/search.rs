@@ -4,11 +4,11 @@ use super::budget::Cursor;
 use super::combs::{Comb, Combs};
 use super::engine::{Engine, Lent, Role, SURVEY_MILLISECONDS};
 use super::envelope::{self, Envelope};
-use super::humps::Humps;
 use super::identify::{Identifier, modes_like};
 use super::layout::FRAME;
 use super::parts::{Layer, Parts};
 use super::probe::{Finding, NARROW_RATES, Probe, RATES};
+use super::scout::Scout;
 use super::slots::Slots;
 use super::tenant::{Source, Stage, Tenant};
 use super::tuning::Tuning;
@@ -61,11 +61,17 @@ const RETRY_MILLISECONDS: u32 = 1400;
 #[derive(Clone, Copy)]
 struct Round {
     layer: Layer,
+    /// Its place in [`Engine::budgets`].
     budget: usize,
     /// The place of the shape in its list.
     shape: usize,
     /// Whether the input has ended, so that there is no use in waiting.
     last: bool,
+}
+
+/// Whether a slot that has this tenant is free.
+fn is_spare(tenant: Option<&Tenant>) -> bool {
+    tenant.is_none_or(|tenant| !tenant.is_present())
 }
 
 impl Engine {
@@ -154,62 +160,41 @@ impl Engine {
             Shape::Basic(rate) => (RATES[rate].bpsk, 1 << rate),
             Shape::Hump(mode) | Shape::Comb(mode) => (mode, 1 << round.shape),
         };
+        // The spectra are taken out while the rest of what is lent is in use.
         let means = core::mem::take(&mut lent.parts.views[view].means);
-        let (humps, mut covered_to) = (Humps::new(&layout, means, mode.baud), bins.start);
-        // Mains buzz is a line every 50 or 60 Hz, which spoils the shape of the narrowest humps.
-        let scratch = core::mem::take(&mut lent.parts.levels);
-        let unlined =
-            (matches!(shape, Shape::Basic(0 | 1))).then(|| Humps::without_lines(&layout, means, mode.baud, scratch));
-        let fullest = core::mem::take(&mut lent.parts.fullest);
-        let brief =
-            ((Tuning { mode, reverse: false, bin: 0 }).is_wide()).then(|| Humps::new(&layout, fullest, mode.baud));
-        let mut waiting_to = 0;
-        let loudest = means.iter().copied().max().unwrap_or(0);
-        let carriers = layout.carriers(Tuning { mode, reverse: false, bin: 0 }.reach(&layout));
-        for bin in carriers.step_by(humps.stride()).take_while(|&bin| bin < bins.end) {
-            let place = Tuning { mode, reverse: false, bin };
-            let has_waited = lent.parts.views[view].waiting[bin as usize] & flag != 0;
-            // One place is enough to wait at for one signal.
+        let (scratch, fullest) = (core::mem::take(&mut lent.parts.levels), core::mem::take(&mut lent.parts.fullest));
+        let anywhere = Tuning { mode, reverse: false, bin: 0 };
+        let scout = Scout::new(&layout, &anywhere, means, fullest, scratch);
+        // The bins up to which the last trial stands for others, and up to which the last signal that waits does.
+        let (mut tried_to, mut waiting_to) = (bins.start, 0);
+        for bin in layout.carriers(anywhere.reach(&layout)).step_by(scout.stride()).take_while(|&bin| bin < bins.end) {
+            let (place, flags) = (Tuning { bin, ..anywhere }, &mut lent.parts.views[view].waiting[bin as usize]);
+            let has_waited = *flags & flag != 0;
             if has_waited && bin < waiting_to {
-                lent.parts.views[view].waiting[bin as usize] &= !flag;
+                *flags &= !flag;
                 continue;
             }
-            let is_empty = || !has_waited && brief.is_none() && !humps.stands_out(bin);
-            if (bin < covered_to && !has_waited)
-                || is_empty()
-                || (round.layer == Layer::Beneath && !self.is_covered(&lent.slots, &place))
-            {
+            let is_passed_over = !has_waited && (bin < tried_to || scout.is_empty(bin));
+            if is_passed_over || (round.layer == Layer::Beneath && !self.is_covered(&lent.slots, &place)) {
                 continue;
             }
-            // A costly trial waits for text. But 8PSK opens with idle, which marks its carrier better than its text does.
-            let is_cheap = !place.is_wide() && mode.is_basic();
-            let is_due = match is_cheap {
-                true => {
-                    has_waited
-                        || humps.is_at(bin)
-                        || unlined.as_ref().is_some_and(|own| humps.has_line_near(bin, own) && own.is_text_at(bin))
+            let mut is_waiting = scout.awaits_text(bin);
+            if scout.is_due(bin, has_waited) && self.is_free(&lent.slots, &place, round.layer) {
+                tried_to = bin + 3 * scout.stride() as i32;
+                let cursor = Cursor { shape: round.shape, bin };
+                if !self.budgets[round.budget].allows(cursor, has_waited || scout.is_first(bin)) {
+                    continue;
                 }
-                false => {
-                    [Some(&humps), brief.as_ref()].into_iter().flatten().any(|humps| humps.is_text_at(bin))
-                        || (has_waited && !humps.is_idle_at(bin))
-                }
-            };
-            // The strongest signal goes first, so that its copies can be recognised.
-            let is_favoured = || has_waited || (is_cheap && humps.is_loudest(bin, loudest));
-            let is_known = is_cheap && has_waited;
-            let mut is_waiting = !is_cheap && humps.is_idle_at(bin);
-            if is_due && self.is_free(&lent.slots, &place, round.layer) {
-                covered_to = bin + 3 * humps.stride() as i32;
-                match shape {
-                    _ if !self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, is_favoured()) => {
-                        continue;
+                if (scout.is_cheap && has_waited) || self.is_likely(&place, scout.is_cheap, round, lent.parts.rings) {
+                    match shape {
+                        Shape::Basic(rate) => is_waiting |= self.probe(place, rate, round, lent),
+                        Shape::Hump(_) | Shape::Comb(_) => self.identify(place, round, lent),
                     }
-                    _ if !(is_known || self.is_likely(&place, is_cheap, round, lent.parts.rings)) => {}
-                    Shape::Basic(rate) => is_waiting |= self.probe(place, rate, round, lent),
-                    _ => self.identify(place, round, lent),
                 }
             }
-            waiting_to = if is_waiting && is_cheap { covered_to } else { waiting_to };
+            if is_waiting && scout.is_cheap {
+                waiting_to = tried_to;
+            }
             let flags = &mut lent.parts.views[view].waiting[bin as usize];
             *flags = if is_waiting { *flags | flag } else { *flags & !flag };
         }
@@ -243,11 +228,11 @@ impl Engine {
         let mut probe =
             Probe { stored: (&self.store, lent.parts.rings), earliest, now, rates, last: round.last, work: 0 };
         // A deep search borrows the receiver of a free slot, which should be a deep one.
-        let is_spare = |tenant: &Option<Tenant>| tenant.as_ref().is_none_or(|tenant| !tenant.is_present());
-        let finding = match lent.slots.basic.iter_mut().find(|slot| self.store.layout.deep && is_spare(&slot.tenant)) {
-            Some(slot) => probe.identify(&mut slot.receiver, place.bin, rate),
-            None => probe.identify(&mut self.probe, place.bin, rate),
-        };
+        let finding =
+            match lent.slots.basic.iter_mut().find(|slot| self.store.layout.deep && is_spare(slot.tenant.as_ref())) {
+                Some(slot) => probe.identify(&mut slot.receiver, place.bin, rate),
+                None => probe.identify(&mut self.probe, place.bin, rate),
+            };
         self.budgets[round.budget].spend(probe.work);
         let Some(Finding { first, tuning, strength, ripe, promising, .. }) = finding else { return false };
         if ripe && self.is_free(&lent.slots, &tuning, round.layer) {
@@ -286,8 +271,7 @@ impl Engine {
 
     /// The same on the samples that a trial at the tick `since` would take, and all after them.
     fn identify_since<R: SlotReceiver>(&mut self, place: Tuning, since: u64, round: Round, lent: &mut Lent<'_, '_, R>) {
-        let is_spare = |tenant: &Option<Tenant>| tenant.as_ref().is_none_or(|tenant| !tenant.is_present());
-        let Some(slot) = lent.slots.multi.iter_mut().find(|slot| is_spare(&slot.tenant)) else { return };
+        let Some(slot) = lent.slots.multi.iter_mut().find(|slot| is_spare(slot.tenant.as_ref())) else { return };
         let earliest = self.earliest(&lent.parts, Layer::Top, place.bin);
         let mut identifier = Identifier { slot, stored: (&self.store, lent.parts.rings), earliest, since, work: 0 };
         let found = identifier.identify(place);
