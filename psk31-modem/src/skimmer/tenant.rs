@@ -260,8 +260,13 @@ impl Tenant {
 
     /// Whether it has had the same bytes as `other` at the same moments, and is not the stronger.
     pub(super) fn is_copy_of(&self, other: &Self, layout: &Layout) -> bool {
-        // One that is listed stays so, unless it is 6 dB weaker.
-        let is_original = if other.is_real() { 4 * other.power >= self.power } else { other.power > self.power };
+        // One that is listed is the original, unless it is 6 dB weaker. What its subtraction leaves is never the stronger,
+        // though a tone on top can make it seem so.
+        let is_original = if other.is_real() {
+            4 * other.power >= self.power || self.layer == Layer::Beneath
+        } else {
+            other.power > self.power
+        };
         if !is_original || other.first.baud() != self.first.baud() {
             return false;
         }
