@@ -7,7 +7,7 @@ use crate::overs::Line;
 use crate::printer::Printer;
 use crate::say;
 use anyhow::{Result, ensure};
-use psk31_modem::{Event, Mode, Monitor, Over, Report, ScanSettings, Station, Wanted};
+use psk31_modem::{Event, Monitor, Over, Report, ScanSettings, Station, Wanted};
 use std::collections::VecDeque;
 
 /// The seconds after which a sender is taken to have paused, so that nothing more will be rubbed out.
@@ -25,10 +25,6 @@ pub(crate) fn run(arguments: &Decode) -> Result<()> {
     let job = Job { arguments, format, settings };
     let wanted = Wanted::ANY.mode(arguments.mode).carrier_hz(arguments.freq).reverse(arguments.reverse);
     let (is_tuned, is_squelched) = (arguments.mode.and(arguments.freq).is_some(), arguments.squelch == Squelch::Auto);
-    // Whatever was given is checked before any work is done.
-    if arguments.freq.is_some() && !is_tuned {
-        Monitor::following(&settings.deep(false), 1, &wanted.mode(Mode::BPSK31)).map_err(explain)?;
-    }
     ensure!(is_tuned || is_squelched || !format.live, "on a stream, --squelch needs --mode and --freq");
 
     // Only the whole of a file shows which station is strongest, or which of two that overlap is nearer.

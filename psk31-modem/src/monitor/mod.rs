@@ -61,12 +61,12 @@ const HELPER_ROOM: Room = Room { slots: 6, multi_slots: 0 };
 /// let (mut monitor, mut overs) = (Monitor::new(&ScanSettings::audio(8000), 2)?, Vec::new());
 /// let mut listen = |report: Report<'_>| {
 ///     if let Report::Over(over) = report {
-///         overs.push(over.bytes.to_vec());
+///         overs.push(over.text());
 ///     }
 /// };
 /// monitor.process(&stereo, &mut listen);
 /// monitor.flush(&mut listen);
-/// assert_eq!(overs, [b"heard twice"]);
+/// assert_eq!(overs, ["heard twice"]);
 /// # Ok::<(), psk31_modem::SettingsError>(())
 /// ```
 pub struct Monitor {
@@ -109,9 +109,11 @@ impl Monitor {
     /// If a setting is out of range, or there is not enough memory.
     pub fn following(settings: &ScanSettings, channels: usize, wanted: &Wanted) -> Result<Self, SettingsError> {
         let Some(tuning) = wanted.tuning(settings) else {
+            wanted.check_carrier(settings)?;
             return Ok(Self { filter: Some(Filter::new(Rule::First(*wanted))), ..Self::new(settings, channels)? });
         };
         let (splitter, shares) = if settings.iq && settings.sample_rate_hz > HIGHEST_RATE_HZ {
+            wanted.check_carrier(settings)?;
             Splitter::new(&Self::around(settings, &tuning)?, Self::check(channels)?)?
         } else {
             let share = |channel: usize| Share { settings: *settings, origin: Origin::of(channel as u8) };
@@ -186,9 +188,6 @@ impl Monitor {
     /// The band that a tuned receiver needs of fast I/Q.
     fn around(settings: &ScanSettings, tuning: &Settings) -> Result<ScanSettings, SettingsError> {
         let (min_hz, max_hz) = ScanSettings::iq(settings.sample_rate_hz).edges_hz(HIGHEST_IQ_RATE_HZ)?;
-        if !(min_hz as f32..=max_hz as f32).contains(&tuning.carrier_hz) {
-            return Err(SettingsError::Carrier { min_hz, max_hz });
-        }
         let reach_hz = if settings.afc == Afc::Doppler { DOPPLER_REACH_HZ } else { TUNED_REACH_HZ };
         let (hz, reach_hz) = (tuning.carrier_hz as i32, reach_hz.max(2 * tuning.mode.baud() as i32));
         Ok(settings.passband_hz((hz - reach_hz).max(min_hz), (hz + reach_hz).min(max_hz)))

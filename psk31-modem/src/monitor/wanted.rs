@@ -40,7 +40,8 @@ pub struct Wanted {
     mode: Option<Mode>,
     carrier_hz: Option<f32>,
     reverse: bool,
-    pub(super) squelch: Squelch,
+    squelch: Squelch,
+    symbol_events: bool,
 }
 
 impl Default for Wanted {
@@ -51,7 +52,8 @@ impl Default for Wanted {
 
 impl Wanted {
     /// Any station.
-    pub const ANY: Self = Self { mode: None, carrier_hz: None, reverse: false, squelch: Squelch::Auto };
+    pub const ANY: Self =
+        Self { mode: None, carrier_hz: None, reverse: false, squelch: Squelch::Auto, symbol_events: false };
 
     /// Only one in this mode.
     pub fn mode(self, mode: impl Into<Option<Mode>>) -> Self {
@@ -73,6 +75,11 @@ impl Wanted {
         Self { squelch, ..self }
     }
 
+    /// The [`symbol_events`](Settings::symbol_events) of a tuned receiver.
+    pub const fn symbol_events(self, symbol_events: bool) -> Self {
+        Self { symbol_events, ..self }
+    }
+
     /// The whole hertz nearest to `carrier_hz` at which a [`Monitor`] can be tuned to a mode. It is `None` if the sample
     /// rate is too low for a tuned receiver in that mode.
     pub fn nearest_carrier_hz(mode: Mode, carrier_hz: f32, settings: &ScanSettings) -> Option<f32> {
@@ -88,7 +95,16 @@ impl Wanted {
     pub(super) fn tuning(&self, scan: &ScanSettings) -> Option<Settings> {
         let settings = if scan.iq { Settings::iq } else { Settings::audio };
         let settings = settings(self.mode?, scan.sample_rate_hz, self.carrier_hz?);
-        Some(settings.reverse(self.reverse).afc(scan.afc).squelch(self.squelch))
+        Some(settings.reverse(self.reverse).afc(scan.afc).squelch(self.squelch).symbol_events(self.symbol_events))
+    }
+
+    /// Refuses a carrier at which no station could be found.
+    pub(super) fn check_carrier(&self, scan: &ScanSettings) -> Result<(), SettingsError> {
+        let max_hz = (scan.sample_rate_hz / 2) as i32;
+        let min_hz = if scan.iq { -max_hz } else { 0 };
+        scan.edges_hz(if scan.iq { HIGHEST_IQ_RATE_HZ } else { HIGHEST_RATE_HZ })?;
+        let is_in_range = self.carrier_hz.is_none_or(|hz| (min_hz as f32..=max_hz as f32).contains(&hz));
+        is_in_range.then_some(()).ok_or(SettingsError::Carrier { min_hz, max_hz })
     }
 
     pub(super) fn takes(&self, station: &Station) -> bool {
@@ -107,7 +123,7 @@ impl Wanted {
     /// then the wanted mode where there is most power.
     ///
     /// # Errors
-    /// Those of `play` and of [`Monitor::new`].
+    /// Those of `play` and of [`Monitor::following`].
     pub fn search<E: From<SettingsError>>(
         &self,
         settings: &ScanSettings,
@@ -128,6 +144,7 @@ impl Wanted {
         if self.tuning(settings).is_some() {
             return Ok(self.in_turn(gather(Monitor::following(settings, channels, self)?)?.0, settings));
         }
+        self.check_carrier(settings)?;
         // A station has to be followed to be found.
         let scan = settings.afc(if settings.afc == Afc::Off { Afc::Normal } else { settings.afc });
         let (mut overs, mut powers) = gather(Monitor::new(&scan, channels)?)?;

@@ -76,6 +76,25 @@ impl<Bytes> Over<Bytes> {
     }
 }
 
+#[cfg(feature = "alloc")]
+impl<Bytes: AsRef<[u8]>> Over<Bytes> {
+    /// Its bytes as text that is safe to show: UTF-8 or else Windows-1252, with no control character but new line and
+    /// tab. A backspace rubs out a character, but not a new line. It needs the `alloc` feature.
+    pub fn text(&self) -> alloc::string::String {
+        use varicode::text::{Decoder, Text};
+        let (mut decoder, mut text) = (Decoder::new(), alloc::string::String::new());
+        let mut edit = |piece: Text| match piece {
+            Text::Char(character) => text.push(character),
+            Text::NewLine => text.push('\n'),
+            Text::Backspace if !text.ends_with('\n') => _ = text.pop(),
+            _ => {}
+        };
+        self.bytes.as_ref().iter().flat_map(|&byte| decoder.push(byte)).for_each(&mut edit);
+        decoder.flush().for_each(edit);
+        text
+    }
+}
+
 /// The sender of one over.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
