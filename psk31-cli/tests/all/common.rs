@@ -1,5 +1,4 @@
 //! What the tests share.
-#![allow(dead_code, reason = "each test file uses a part")]
 
 use psk31_modem::{AnyTransmitter, Mode, Settings};
 use std::io::Write;

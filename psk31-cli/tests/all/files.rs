@@ -1,8 +1,6 @@
 //! Audio as people save it, and bad input.
 
-mod common;
-
-use common::{Folder, TEXT, TUNED, integers, on_file, plain, usual, wav};
+use crate::common::{Folder, TEXT, TUNED, integers, on_file, plain, usual, wav};
 
 fn assert_copies(what: &str, file: &[u8]) {
     for command in [TUNED, "decode"] {

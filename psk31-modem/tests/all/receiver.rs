@@ -1,8 +1,6 @@
 //! The receivers' contract: any settings, any blocks, any samples.
 
-mod common;
-
-use common::{TEXT, bytes, copy, noise, noisy, receiver, send};
+use crate::common::{TEXT, bytes, copy, noise, noisy, receiver, send};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use psk31_modem::{Afc, Complex, DeepReceiver, Event, Mode, Receiver, Settings, Squelch, varicode};

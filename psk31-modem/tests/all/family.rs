@@ -1,8 +1,6 @@
 //! All the modes, and RSID.
 
-mod common;
-
-use common::{TEXT, copy, noise, noisy, receiver, send};
+use crate::common::{TEXT, copy, noise, noisy, receiver, send};
 use psk31_modem::{AnyReceiver, Event, Mode, Report, ScanSettings, Settings, Skimmer, Slot};
 
 /// The SNR in 2500 Hz at which each symbol has `symbol_db`.
@@ -32,7 +30,8 @@ fn bursts(settings: Settings) -> Vec<f32> {
 
 #[test]
 fn the_modes_are_those_of_the_table() {
-    let rows: Vec<Vec<&str>> = include_str!("modes.tsv").lines().skip(1).map(|row| row.split('\t').collect()).collect();
+    let rows: Vec<Vec<&str>> =
+        include_str!("../modes.tsv").lines().skip(1).map(|row| row.split('\t').collect()).collect();
     assert_eq!((rows.len(), Mode::ALL.len()), (53, 53));
     for (row, &mode) in rows.iter().zip(Mode::ALL) {
         let (symbols, seconds) = row[2].split_once('/').unwrap();
@@ -66,7 +65,7 @@ fn every_mode_copies_off_tune_in_noise_with_true_meters() {
         let audio = noisy(&send(&Settings::audio(mode, 8000, carrier_hz).reverse(reverse), &text), snr_db, seed);
         let events: Vec<Event> =
             receiver(&Settings::audio(mode, 8000, 2000.0).reverse(reverse)).events(audio).collect();
-        assert_eq!(String::from_utf8_lossy(&common::bytes(&events)), String::from_utf8_lossy(&text), "{mode}");
+        assert_eq!(String::from_utf8_lossy(&crate::common::bytes(&events)), String::from_utf8_lossy(&text), "{mode}");
         let Some(Event::Lost { meters, .. }) = events.last() else { panic!("{mode} did not end") };
         assert!((meters.frequency_hz() - carrier_hz).abs() < mode.baud() / 100.0, "{mode}: {meters:?}");
         assert!((meters.snr_db() - snr_db).abs() < 4.0, "{mode}: {meters:?} at {snr_db}");
@@ -127,7 +126,7 @@ fn one_receiver_changes_mode_and_says_what_storage_it_lacks() {
         let audio = send::<i16>(&settings, TEXT);
         receiver.configure(&settings).unwrap();
         let events: Vec<Event> = receiver.events(audio.iter().copied()).collect();
-        assert_eq!(common::bytes(&events), TEXT);
+        assert_eq!(crate::common::bytes(&events), TEXT);
         assert!(events.iter().all(|event| (taken..=taken + audio.len() as u64).contains(&event.sample())));
         taken += audio.len() as u64;
     }

@@ -1,8 +1,6 @@
 //! What an application does with a modem while it runs.
 
-mod common;
-
-use common::{TEXT, bytes, copy, noisy, receiver, send};
+use crate::common::{TEXT, bytes, copy, noisy, receiver, send};
 use psk31_modem::dsp::Scaler;
 use psk31_modem::{
     Afc, AnyDeepReceiver, AnyTransmitter, DeepReceiver, English, Event, Meters, Mode, Modulation, Receive, Receiver,

@@ -1,6 +1,6 @@
 //! A decoder that is made from the public stages is as good as `Receiver`.
 
-#[path = "../../psk31-demod/examples/from_parts.rs"]
+#[path = "../../../psk31-demod/examples/from_parts.rs"]
 #[expect(dead_code, reason = "its `main` is not run here")]
 mod from_parts;
 

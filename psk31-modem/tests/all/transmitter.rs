@@ -1,8 +1,6 @@
 //! The transmitter is clean, and does what it is told.
 
-mod common;
-
-use common::{TEXT, copy, send};
+use crate::common::{TEXT, copy, send};
 use psk31_modem::dsp::Phase;
 use psk31_modem::{AnyTransmitter, Complex, Keyer, Mode, MorseError, Settings, Transmitter};
 

@@ -1,9 +1,8 @@
 //! `decode` and `scan`: real recordings, finding signals, and what is printed.
 
-mod common;
-
-use common::{Folder, TEXT, TUNED, on_file, over, plain, usual};
+use crate::common::{Folder, TEXT, TUNED, on_file, over, plain, usual};
 use psk31_modem::{Mode, Settings};
+use rayon::prelude::*;
 use serde_json::Value;
 
 fn lines(json: &str) -> Vec<Value> {
@@ -45,15 +44,15 @@ fn fldigi_s_recordings_copy_with_their_options_and_with_none() {
 
 #[test]
 fn every_mode_is_found_by_its_rsid_or_its_name() {
-    let folder = Folder::new();
-    for mode in Mode::ALL {
+    Mode::ALL.par_iter().for_each(|mode| {
+        let folder = Folder::new();
         let rsid = if mode.rsid().count() > 0 { " --rsid" } else { "" };
         assert!(folder.run(&format!("encode --mode {mode} -o a.wav{rsid}"), TEXT.as_bytes()).ok);
         assert_eq!(folder.run("decode --bytes a.wav", b"").out, TEXT, "{mode}");
         assert!(folder.run(&format!("encode --mode {mode} -o a.wav"), TEXT.as_bytes()).ok);
         assert_eq!(folder.run(&format!("decode --bytes --mode {mode} a.wav"), b"").out, TEXT, "{mode}, named");
         assert!(!mode.is_basic() || folder.run("decode --bytes a.wav", b"").out == TEXT, "{mode}, unannounced");
-    }
+    });
 }
 
 #[test]
@@ -84,7 +83,10 @@ fn the_strongest_signal_is_chosen_unless_an_option_says_otherwise() {
         assert_eq!(on_file(&format!("decode {options}"), &two_stations()).out, "the weak one\n", "{options}");
     }
     let high = over(Settings::audio(Mode::BPSK63, 48_000, 11_000.0), b"high");
-    assert_eq!(on_file("decode", &common::wav(1, 16, 1, 48_000, &common::integers(&high, 2))).out, "high\n");
+    assert_eq!(
+        on_file("decode", &crate::common::wav(1, 16, 1, 48_000, &crate::common::integers(&high, 2))).out,
+        "high\n"
+    );
 }
 
 #[test]

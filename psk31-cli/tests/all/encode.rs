@@ -1,8 +1,6 @@
 //! `encode`, pipes, and the small commands.
 
-mod common;
-
-use common::{Folder, TEXT, TUNED, integers, usual};
+use crate::common::{Folder, TEXT, TUNED, integers, usual};
 use std::io::{Read, Write};
 
 fn on_the_air(options: &str, text: &[u8]) -> Vec<u8> {
@@ -69,7 +67,7 @@ fn text_appears_while_the_pipe_is_still_open() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let folder = Folder::with("audio", &common::plain(&usual(8000)));
+    let folder = Folder::with("audio", &crate::common::plain(&usual(8000)));
     for arguments in ["encode hello -o -", &format!("{TUNED} audio"), "scan audio --json", "modes"] {
         let output = folder.command(arguments).stdout(std::io::pipe().unwrap().1).output().unwrap();
         assert!(output.status.success() && output.stderr.is_empty(), "{arguments}");

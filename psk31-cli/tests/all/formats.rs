@@ -1,8 +1,6 @@
 //! What phones, recorders and SDR programs write: whole, joined and damaged.
 
-mod common;
-
-use common::{Folder, Run, TEXT, TUNED, integers, on_file, over, plain, usual, wav};
+use crate::common::{Folder, Run, TEXT, TUNED, integers, on_file, over, plain, usual, wav};
 use psk31_modem::{AnyTransmitter, Complex, Mode, Settings};
 use serde_json::Value;
 
