@@ -126,12 +126,12 @@ impl CarrierLoop {
     }
 
     /// Makes [`Tracking::Held`] hold the frequency that it has now, in place of zero.
-    pub const fn hold_here(&mut self) {
+    pub(crate) const fn hold_here(&mut self) {
         self.held_at = self.frequency();
     }
 
     /// Moves to a frequency that is known from elsewhere, without a jump in phase, and starts pulling in again.
-    pub const fn jump_to(&mut self, frequency: Frequency) {
+    pub(crate) const fn jump_to(&mut self, frequency: Frequency) {
         self.mixer.retune(frequency.phase_after(1));
         self.filter = LoopFilter::new(FIRST_TIME_CONSTANT);
     }

@@ -191,7 +191,7 @@ impl TrackerBank {
 
     /// Whether the mean [`power`] of the widest tracker's errors, which is twice the noise, is under `signal / margin`.
     #[inline]
-    pub fn is_widest_error_under(&self, signal: i32, margin: u8) -> bool {
+    pub(crate) fn is_widest_error_under(&self, signal: i32, margin: u8) -> bool {
         // Both sides are scaled down to fit.
         (self.errors[Bandwidth::WIDEST.index()] >> 8) * i32::from(margin) < (signal >> 8) * i32::from(self.count)
     }

@@ -35,10 +35,10 @@ pub struct SymbolFit {
     /// The part of `error` that is across the channel: an error of phase, not of size.
     pub across: i32,
     /// The size and the sign of that error.
-    pub sideways: i32,
+    pub(crate) sideways: i32,
     /// How far the signal turned in each half of the symbol, beyond what the shift explains, as a power. For a signal that
     /// is off tune by `f`, it is about the power of the sample times sin(pi `f` / baud rate).
-    pub off_tune: i32,
+    pub(crate) off_tune: i32,
     /// Whether the AGC has lately jumped, so that sizes say little.
     pub level_jumped: bool,
     /// The means over the symbols before this one.
@@ -60,7 +60,7 @@ pub struct Residuals {
     /// Of the noise beside the signal, from 1 to 2 baud rates away. In white noise it equals `centre`.
     pub beside: i32,
     /// Of the part of that which is across the channel. Noise has half there, and faster BPSK on our carrier none.
-    pub beside_across: i32,
+    pub(crate) beside_across: i32,
     /// How far the channel's power is from `signal`, on average. It is 3/4 of that in Rayleigh fading.
     pub swing: i32,
 }

@@ -157,7 +157,7 @@ fn half_product(part: i16, weight: i16) -> i16 {
     ((i32::from(part) * i32::from(weight)) >> 16) as i16
 }
 
-/// Joins the two halves, pair by pair, and halves the results.
+/// Joins the two halves, pair by pair, and halves the results. A check for overflow would keep it from being vectorised.
 #[inline(never)]
 fn stage<const SHORT: bool>(from: &Planes<LONGEST>, to: &mut Planes<LONGEST>, size: usize, twiddles: &[Planes<LANES>]) {
     let ([re, im], rows) = (from.each_ref().map(|plane| plane.as_chunks::<LANES>().0), size.min(LONGEST) / 2 / LANES);
@@ -171,9 +171,9 @@ fn stage<const SHORT: bool>(from: &Planes<LONGEST>, to: &mut Planes<LONGEST>, si
         for lane in 0..LANES {
             let by = |weights: &[i16; LANES]| [late_re, late_im].map(|late| half_product(late[lane], weights[lane]));
             let ([re_cos, im_cos], [re_sin, im_sin]) = (by(cos), by(sin));
-            join(&mut to_re[row], lane, re[row][lane], re_cos - im_sin);
+            join(&mut to_re[row], lane, re[row][lane], re_cos.wrapping_sub(im_sin));
             // Each product was rounded down, by a half on average.
-            join(&mut to_im[row], lane, im[row][lane], re_sin + im_cos + 1);
+            join(&mut to_im[row], lane, im[row][lane], re_sin.wrapping_add(im_cos).wrapping_add(1));
         }
     }
 }

@@ -174,7 +174,7 @@ impl Acquirer {
     }
 
     /// Makes the next look one for idle.
-    pub const fn expect_idle(&mut self) {
+    pub(crate) const fn expect_idle(&mut self) {
         self.expect_text();
         self.looks += 1;
     }

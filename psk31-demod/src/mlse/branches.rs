@@ -61,6 +61,7 @@ pub const fn weight(shift: u8) -> i32 {
 
 /// One guess at the symbols so far.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Survivor {
     /// The channel, if the guess is right.
     pub channel: AlphaBeta,

@@ -31,6 +31,8 @@ macro_rules! feed {
 }
 
 impl Listener {
+    /// This and `tuned` build large values on the stack. As functions of their own, they do not need room for both.
+    #[inline(never)]
     pub(super) fn scanning(settings: &ScanSettings, room: Room) -> Result<Self, SettingsError> {
         Ok(if settings.deep {
             Self::ScanningDeep(Scanning(room.scanner(settings, || Slot::deep(English))?, BTreeMap::new()))
@@ -39,6 +41,7 @@ impl Listener {
         })
     }
 
+    #[inline(never)]
     pub(super) fn tuned(settings: &Settings, deep: bool) -> Result<Self, SettingsError> {
         let (storage, narrator) = (filled(settings.mode.storage_len(), || 0)?, Narrator::new(settings));
         check_room::<AnyDeepReceiver<Vec<i16>>>()?;

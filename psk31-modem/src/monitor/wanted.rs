@@ -83,11 +83,7 @@ impl Wanted {
     /// The whole hertz nearest to `carrier_hz` at which a [`Monitor`] can be tuned to a mode. It is `None` if the sample
     /// rate is too low for a tuned receiver in that mode.
     pub fn nearest_carrier_hz(mode: Mode, carrier_hz: f32, settings: &ScanSettings) -> Option<f32> {
-        let (min_hz, max_hz) = if settings.iq && settings.sample_rate_hz > HIGHEST_RATE_HZ {
-            ScanSettings::iq(settings.sample_rate_hz).edges_hz(HIGHEST_IQ_RATE_HZ).ok()?
-        } else {
-            Self::ANY.mode(mode).carrier_hz(0.0).tuning(settings)?.band().map(|band| (band.min_hz, band.max_hz)).ok()?
-        };
+        let (min_hz, max_hz) = carriers_hz(mode, settings).ok()?;
         Some(((carrier_hz + 0.5f32.copysign(carrier_hz)) as i32).min(max_hz).max(min_hz) as f32)
     }
 
@@ -100,10 +96,9 @@ impl Wanted {
 
     /// Refuses a carrier at which no station could be found.
     pub(super) fn check_carrier(&self, scan: &ScanSettings) -> Result<(), SettingsError> {
-        let max_hz = (scan.sample_rate_hz / 2) as i32;
-        let min_hz = if scan.iq { -max_hz } else { 0 };
-        scan.edges_hz(if scan.iq { HIGHEST_IQ_RATE_HZ } else { HIGHEST_RATE_HZ })?;
-        let is_in_range = self.carrier_hz.is_none_or(|hz| (min_hz as f32..=max_hz as f32).contains(&hz));
+        let Some(hz) = self.carrier_hz else { return Ok(()) };
+        let (min_hz, max_hz) = carriers_hz(Mode::BPSK31, scan)?;
+        let is_in_range = (min_hz as f32..=max_hz as f32).contains(&hz);
         is_in_range.then_some(()).ok_or(SettingsError::Carrier { min_hz, max_hz })
     }
 
@@ -200,6 +195,15 @@ impl Wanted {
         kept.sort_by_key(|over| (over.start, over.station.channel));
         kept
     }
+}
+
+/// The lowest and the highest carrier at which a monitor can be tuned to a mode.
+fn carriers_hz(mode: Mode, scan: &ScanSettings) -> Result<(i32, i32), SettingsError> {
+    if scan.iq && scan.sample_rate_hz > HIGHEST_RATE_HZ {
+        return ScanSettings::iq(scan.sample_rate_hz).edges_hz(HIGHEST_IQ_RATE_HZ);
+    }
+    let settings = if scan.iq { Settings::iq } else { Settings::audio };
+    settings(mode, scan.sample_rate_hz, 0.0).band().map(|band| (band.min_hz, band.max_hz))
 }
 
 /// Its power. An over of a tuned receiver has none, and goes below all others by how well its mode fits.
