@@ -215,3 +215,36 @@ fn two_channels_with_the_same_opening_and_other_calls_are_both_reported() {
         [(0, left), (1, right)]
     );
 }
+
+#[test]
+fn a_crowd_of_short_overs_does_not_use_up_the_search() {
+    let (rng, mut sent) = (&mut seeded(3), Vec::new());
+    for turn in 0..5 {
+        for place in 0..20 {
+            let (start, snr_db) = ((turn * 28 + place * 7 % 20) * SECOND / 2, -7.0 + (place * 3 % 16) as f64);
+            sent.push((text::excerpt(30, rng), start, 400.0 + 160.0 * place as f64, snr_db));
+        }
+    }
+    let stations: Vec<_> = sent.iter().map(|(text, at, hz, db)| (Mode::BPSK31, &text[..], *at, *hz, *db)).collect();
+    let overs = scan(AUDIO, &band(&stations));
+    let copied = sent.iter().filter(|(text, ..)| overs.iter().any(|over| over.bytes == *text)).count();
+    assert!(copied >= 97 && overs.len() <= sent.len(), "{copied} of {}", overs.len());
+}
+
+#[test]
+fn overs_that_follow_closely_are_told_apart_by_their_postambles() {
+    for mode in [Mode::BPSK31, Mode::QPSK31, Mode::QPSK63, Mode::BPSK250] {
+        for (deep, snr_db) in [(false, 3.0), (false, 30.0), (true, 3.0), (true, 30.0)] {
+            let mut transmitter = AnyTransmitter::new(&Settings::iq(mode, 8000, 0.0)).unwrap();
+            let over: Vec<Complex<f32>> = transmitter.modulate(b"over to you").collect();
+            let mut audio = Vec::new();
+            for gap in 0..5 {
+                let start = audio.len() + SECOND + 3001 * gap;
+                signal::add(&mut audio, start, &over, 1000.0, snr_db);
+            }
+            let monitor = Monitor::following(&AUDIO.deep(deep), 1, &Wanted::ANY.mode(mode).carrier_hz(1000.0));
+            let overs = gather(monitor.unwrap(), &channel::noisy(&audio, &mut seeded(1)));
+            assert_eq!(texts(&overs), [b"over to you"; 5], "{mode} at {snr_db} dB, deep: {deep}");
+        }
+    }
+}

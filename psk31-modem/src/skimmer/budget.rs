@@ -20,6 +20,17 @@ const LITTLE_WORK: i64 = 5000;
 /// The most debt, in searches.
 const DEBT_SEARCHES: i64 = 3;
 
+/// The searches that have a budget each.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Search {
+    /// For the basic modes that fit in a sub-band.
+    Narrow,
+    /// For the others.
+    Wide,
+    /// For the layer beneath.
+    Beneath,
+}
+
 /// A place in the order of a search: which shape of signal, and which bin.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cursor {
@@ -44,8 +55,17 @@ impl Budget {
 
     /// Adds what one search is allowed. The `last` of an input has no other chance, and is allowed more.
     pub(super) fn earn(&mut self, last: bool) {
-        let most = self.income * SAVED_SEARCHES;
-        self.left = (self.left + self.income * if last { 4 } else { 1 }).min(most);
+        self.add(self.income * if last { 4 } else { 1 });
+    }
+
+    /// Gives back about what it takes to find a station. The budget is for trials that are in vain: if real stations
+    /// used it up, a busy band would leave nothing for the faint ones.
+    pub(super) fn repay(&mut self) {
+        self.add(LITTLE_WORK);
+    }
+
+    fn add(&mut self, work: i64) {
+        self.left = (self.left + work).min(self.income * SAVED_SEARCHES);
     }
 
     /// Whether so little has been spent that even an unlikely place is worth a trial.

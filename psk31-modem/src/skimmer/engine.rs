@@ -41,7 +41,7 @@ pub(super) struct Engine {
     pub(super) analyser: SpectrumAnalyser,
     pub(super) probe: Receiver,
     watch: Watch,
-    /// For the signals that fit in a sub-band, for the others, and for the layer beneath.
+    /// By [`Search`](super::budget::Search).
     pub(super) budgets: [Budget; 3],
     pub(super) retries: Retries,
     /// Samples given before the store last started, and since.

@@ -1,6 +1,6 @@
 //! The search for new stations: which places in the spectrum are tried, and in what order.
 
-use super::budget::Cursor;
+use super::budget::{Cursor, Search};
 use super::combs::{Comb, Combs};
 use super::engine::{Engine, Lent, Role, SURVEY_MILLISECONDS};
 use super::envelope::{self, Envelope};
@@ -61,8 +61,7 @@ const RETRY_MILLISECONDS: u32 = 1400;
 #[derive(Clone, Copy)]
 struct Round {
     layer: Layer,
-    /// Its place in [`Engine::budgets`].
-    budget: usize,
+    search: Search,
     /// The place of the shape in its list.
     shape: usize,
     /// Whether the input has ended, so that there is no use in waiting.
@@ -77,15 +76,15 @@ fn is_spare(tenant: Option<&Tenant>) -> bool {
 impl Engine {
     pub(super) fn search<R: SlotReceiver>(&mut self, layer: Layer, last: bool, lent: &mut Lent<'_, '_, R>) {
         if layer == Layer::Beneath {
-            return self.search_shapes(&NARROW, Round { layer, budget: 2, shape: 0, last }, lent);
+            return self.search_shapes(&NARROW, Round { layer, search: Search::Beneath, shape: 0, last }, lent);
         }
         if self.role == Role::Scanner {
-            let round = Round { layer, budget: 1, shape: 0, last };
+            let round = Round { layer, search: Search::Wide, shape: 0, last };
             self.search_shapes(&WIDE, round, lent);
             self.retry(round, lent);
             self.copy_all(lent);
         }
-        self.search_shapes(&NARROW, Round { layer, budget: 0, shape: 0, last }, lent);
+        self.search_shapes(&NARROW, Round { layer, search: Search::Narrow, shape: 0, last }, lent);
     }
 
     fn retry<R: SlotReceiver>(&mut self, round: Round, lent: &mut Lent<'_, '_, R>) {
@@ -93,7 +92,7 @@ impl Engine {
         while let Some(index) = self.retries.iter().position(|&(_, tick)| tick <= due || round.last) {
             let (place, tick) = self.retries.swap_remove(index);
             if tick < self.store.end()
-                && self.budgets[round.budget].is_sound()
+                && self.budgets[round.search as usize].is_sound()
                 && self.is_free(&lent.slots, &place, round.layer)
             {
                 self.identify_since(place, tick, round, lent);
@@ -103,8 +102,8 @@ impl Engine {
 
     /// Goes once round all of the shapes and bins, as far as the budget allows.
     fn search_shapes<R: SlotReceiver>(&mut self, shapes: &[Shape], round: Round, lent: &mut Lent<'_, '_, R>) {
-        self.budgets[round.budget].earn(round.last);
-        let from = self.budgets[round.budget].resume.take().unwrap_or_default();
+        self.budgets[round.search as usize].earn(round.last);
+        let from = self.budgets[round.search as usize].resume.take().unwrap_or_default();
         for turn in 0..=shapes.len() {
             let round = Round { shape: (from.shape + turn) % shapes.len(), ..round };
             let bins = if turn == 0 { from.bin } else { 0 }..if turn == shapes.len() { from.bin } else { i32::MAX };
@@ -140,7 +139,7 @@ impl Engine {
             // Chance seldom makes a comb of more than three.
             let place = Tuning { mode: Mode { carriers, ..mode }, reverse: false, bin };
             if self.is_free(&lent.slots, &place, round.layer)
-                && self.budgets[round.budget].allows(Cursor { shape: round.shape, bin }, carriers > 3)
+                && self.budgets[round.search as usize].allows(Cursor { shape: round.shape, bin }, carriers > 3)
                 && self.is_likely(&place.one_carrier(&layout), false, round, lent.parts.rings)
             {
                 self.identify(place, round, lent);
@@ -182,7 +181,7 @@ impl Engine {
             if scout.is_due(bin, has_waited) && self.is_free(&lent.slots, &place, round.layer) {
                 tried_to = bin + 3 * scout.stride() as i32;
                 let cursor = Cursor { shape: round.shape, bin };
-                if !self.budgets[round.budget].allows(cursor, has_waited || scout.is_first(bin)) {
+                if !self.budgets[round.search as usize].allows(cursor, has_waited || scout.is_first(bin)) {
                     continue;
                 }
                 if (scout.is_cheap && has_waited) || self.is_likely(&place, scout.is_cheap, round, lent.parts.rings) {
@@ -205,7 +204,8 @@ impl Engine {
 
     /// Whether a hump is worth a trial. Unless that `is_cheap` and little work has been done, its envelope decides.
     fn is_likely(&mut self, place: &Tuning, is_cheap: bool, round: Round, rings: &[i16]) -> bool {
-        let (layout, now, budget) = (&self.store.layout, self.now(round.layer), &mut self.budgets[round.budget]);
+        let (layout, now, budget) =
+            (&self.store.layout, self.now(round.layer), &mut self.budgets[round.search as usize]);
         if is_cheap && budget.is_ample() {
             return true;
         }
@@ -233,7 +233,7 @@ impl Engine {
                 Some(slot) => probe.identify(&mut slot.receiver, place.bin, rate),
                 None => probe.identify(&mut self.probe, place.bin, rate),
             };
-        self.budgets[round.budget].spend(probe.work);
+        self.budgets[round.search as usize].spend(probe.work);
         let Some(Finding { first, tuning, strength, ripe, promising, .. }) = finding else { return false };
         if ripe && self.is_free(&lent.slots, &tuning, round.layer) {
             // What has been copied in vain is not copied again.
@@ -243,7 +243,7 @@ impl Engine {
             };
             let tried_to = lent.slots.tenants().filter(is_same).map(|old| old.refuted_to).max().unwrap_or(0);
             let start = self.earliest(&lent.parts, round.layer, tuning.bin).max(tried_to).min(now);
-            self.budgets[round.budget].spend(first.work(&self.store.layout, now - start));
+            self.budgets[round.search as usize].spend(first.work(&self.store.layout, now - start));
             let mut tenant = Tenant::new(Source::Probe, round.layer, first, start, now);
             tenant.tuning = tuning;
             tenant.strength = strength;
@@ -275,7 +275,7 @@ impl Engine {
         let earliest = self.earliest(&lent.parts, Layer::Top, place.bin);
         let mut identifier = Identifier { slot, stored: (&self.store, lent.parts.rings), earliest, since, work: 0 };
         let found = identifier.identify(place);
-        self.budgets[round.budget].spend(identifier.work);
+        self.budgets[round.search as usize].spend(identifier.work);
         if let Some(tuning) = found {
             self.admit(Tenant::new(Source::Identifier, Layer::Top, tuning, earliest, self.store.end()), lent);
         }

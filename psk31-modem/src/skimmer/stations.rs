@@ -1,5 +1,6 @@
 //! A station's life in a slot: it is admitted, copied, judged, and let go.
 
+use super::budget::Budget;
 use super::engine::{Engine, Lent, Role};
 use super::layout::FRAME;
 use super::measure;
@@ -200,6 +201,7 @@ impl Engine {
         let (Some((tenant, ear)), layout) = (lent.slots.open(index), self.store.layout) else { return };
         tenant.list(self.overs, &layout, reporter!(self, lent.output));
         self.overs += 1;
+        self.budgets.iter_mut().for_each(Budget::repay);
         if let Ear::Basic { receiver, .. } = ear {
             receiver.engine_mut().set_symbol_events(self.is_subtracted(tenant));
             if layout.afc == Afc::Off {

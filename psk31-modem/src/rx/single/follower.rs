@@ -305,8 +305,9 @@ impl<D: Detector> Follower<D> {
                 self.framer.push(character, Span { from: place - symbols(bits - 1) - 1, to: place });
             }
             Some(Read::Postamble) if self.is_own(place) => {
-                // After a step in level, it may be somebody tuning up, or one tone of another station's preamble.
-                if self.squelch.has_stepped() {
+                // After a step in level, it may be somebody tuning up, or one tone of another station's preamble. A step
+                // after `place` is only the signal going off while these bits were being decided.
+                if self.squelch.has_stepped() && place.is_after(self.framer.heard_at()) {
                     self.framer.dismiss(place);
                 } else {
                     self.framer.close_at(place);
