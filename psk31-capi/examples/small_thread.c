@@ -22,7 +22,10 @@ static void note(void *context, const Psk31Event *event) {
     Heard *heard = context;
     heard->counts[event->kind % 16]++;
     if (event->kind == PSK31_KIND_BYTE && heard->length < 99) heard->bytes[heard->length++] = (char)event->byte;
-    if (event->kind == PSK31_KIND_OVER && event->length < 100) memcpy(heard->over, event->text, event->length);
+    // Plain text is the same in both forms.
+    if (event->kind == PSK31_KIND_OVER && event->raw_length < 100 && strlen(event->text) == event->raw_length &&
+        !memcmp(event->text, event->raw, event->raw_length))
+        strcpy(heard->over, event->text);
 }
 
 static size_t send(const char *mode) {

@@ -91,7 +91,7 @@ enum Psk31Kind
   PSK31_KIND_BIT = 7,
   // A scanner's reading of one station's `meters`, a few times a second.
   PSK31_KIND_METERS = 8,
-  // A scanner's whole over, just before its end: `length` bytes of `text`, from `start` to `sample`, `meters` and
+  // A scanner's whole over, just before its end: `text` and `raw`, from `start` to `sample`, `meters` and
   // `power_db`.
   PSK31_KIND_OVER = 9,
 };
@@ -187,10 +187,12 @@ typedef struct Psk31Event {
   float power_db;
   // The sample at which an over began.
   uint64_t start;
-  // The number of bytes in `text`.
-  size_t length;
-  // They come from a stranger, and are not followed by a NUL.
-  const uint8_t *text;
+  // An over as a C string of UTF-8, with backspaces obeyed, and no control character but new line and tab.
+  const char *text;
+  // The number of bytes in `raw`.
+  size_t raw_length;
+  // The same over as it came, for other character sets. It may hold any byte, and is not followed by a NUL.
+  const uint8_t *raw;
 } Psk31Event;
 
 // It is given the `context` of the call that it came from. It must not throw or jump out.

@@ -26,7 +26,7 @@ pub enum Psk31Kind {
     Bit = 7,
     /// A scanner's reading of one station's `meters`, a few times a second.
     Meters = 8,
-    /// A scanner's whole over, just before its end: `length` bytes of `text`, from `start` to `sample`, `meters` and
+    /// A scanner's whole over, just before its end: `text` and `raw`, from `start` to `sample`, `meters` and
     /// `power_db`.
     Over = 9,
 }
@@ -96,10 +96,12 @@ pub struct Psk31Event {
     pub power_db: f32,
     /// The sample at which an over began.
     pub start: u64,
-    /// The number of bytes in `text`.
-    pub length: usize,
-    /// They come from a stranger, and are not followed by a NUL.
-    pub text: *const u8,
+    /// An over as a C string of UTF-8, with backspaces obeyed, and no control character but new line and tab.
+    pub text: *const c_char,
+    /// The number of bytes in `raw`.
+    pub raw_length: usize,
+    /// The same over as it came, for other character sets. It may hold any byte, and is not followed by a NUL.
+    pub raw: *const u8,
 }
 
 /// It is given the `context` of the call that it came from. It must not throw or jump out.
@@ -124,8 +126,9 @@ impl Psk31Event {
             point: [0; 2],
             power_db: 0.0,
             start: 0,
-            length: 0,
             text: std::ptr::null(),
+            raw_length: 0,
+            raw: std::ptr::null(),
         }
     }
 
@@ -164,7 +167,9 @@ pub(crate) fn name(mode: Mode) -> [c_char; 16] {
 pub(crate) struct Owned {
     event: Psk31Event,
     decibels: Vec<f32>,
-    text: Vec<u8>,
+    /// It ends with a NUL.
+    text: String,
+    raw: Vec<u8>,
 }
 
 // SAFETY: the pointers in `event` are null. They are set only in the copy that `tell` makes.
@@ -172,7 +177,7 @@ unsafe impl Send for Owned {}
 
 impl From<Psk31Event> for Owned {
     fn from(event: Psk31Event) -> Self {
-        Self { event, decibels: Vec::new(), text: Vec::new() }
+        Self { event, decibels: Vec::new(), text: String::new(), raw: Vec::new() }
     }
 }
 
@@ -200,7 +205,7 @@ impl Owned {
                 let (meters, start, power_db) = (over.meters.into(), over.start, over.power_db.unwrap_or(f32::NAN));
                 let event =
                     Psk31Event { meters, start, power_db, ..new(Psk31Kind::Over, over.end).of_station(over.station) };
-                Self { text: over.bytes.to_vec(), ..event.into() }
+                Self { text: over.text() + "\0", raw: over.bytes.to_vec(), ..event.into() }
             }
             _ => return None,
         })
@@ -211,7 +216,10 @@ impl Owned {
             Psk31Kind::Spectrum => {
                 output(&Psk31Event { bins: self.decibels.len(), decibels: self.decibels.as_ptr(), ..self.event })
             }
-            Psk31Kind::Over => output(&Psk31Event { length: self.text.len(), text: self.text.as_ptr(), ..self.event }),
+            Psk31Kind::Over => {
+                let (text, raw_length, raw) = (self.text.as_ptr().cast(), self.raw.len(), self.raw.as_ptr());
+                output(&Psk31Event { text, raw_length, raw, ..self.event });
+            }
             _ => output(&self.event),
         }
     }
