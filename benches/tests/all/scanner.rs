@@ -111,6 +111,17 @@ fn copies_of_a_station_are_listed_once_and_two_stations_with_one_macro_twice() {
 }
 
 #[test]
+fn a_sideband_is_not_listed_whichever_of_the_two_is_found_first() {
+    let rng = &mut seeded(8);
+    for trial in 0..60 {
+        let (text, start) = (text::excerpt(20, rng), SECOND + 103 * trial);
+        let stations = [(1380.0, 3.0), (1500.0, 36.0), (1620.0, 3.0)];
+        let overs = scan(AUDIO, &band(&stations.map(|(hz, db)| (Mode::BPSK31, &text[..], start, hz, db))));
+        assert_eq!(texts(&overs), [&text], "trial {trial}");
+    }
+}
+
+#[test]
 fn a_deep_search_finds_a_station_at_minus_16_db() {
     let text = text::excerpt(200, &mut seeded(3));
     let overs = scan(AUDIO.deep(true), &band(&[(Mode::BPSK31, &text, SECOND, 1333.0, -16.0)]));

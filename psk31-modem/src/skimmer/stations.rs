@@ -159,7 +159,11 @@ impl Engine {
         let Some(tenant) = lent.slots.tenant(index).filter(|tenant| tenant.is_present()) else { return };
         let layout = self.store.layout;
         let is_original = || !lent.slots.tenants().any(|other| tenant.is_copy_of(other, &layout));
-        let is_hasty = || self.awaits_a_stronger(tenant, &lent.parts.views[Layer::Top as usize]);
+        // It may be a copy of a station that has only just been admitted, and has yet to be copied as far.
+        let is_behind = |other: &Tenant| other.layer == tenant.layer && other.tick() < tenant.tick();
+        let top = &lent.parts.views[Layer::Top as usize];
+        let is_hasty =
+            || !tenant.needs_verdict() && (lent.slots.present().any(is_behind) || self.awaits_a_stronger(tenant, top));
         if tenant.stage == Stage::OnTrial && tenant.is_proven() && is_original() && !is_hasty() {
             self.list(index, lent);
         }
@@ -188,7 +192,6 @@ impl Engine {
         let least = view.means.get(tenant.tuning.bin as usize).map_or(0, |&own| i32::from(own) + STRONGER);
         tenant.source == Source::Probe
             && tenant.tick() < tenant.since + self.store.layout.ticks_in(PATIENCE_MILLISECONDS)
-            && !tenant.needs_verdict()
             && view
                 .waiting
                 .iter()
