@@ -243,6 +243,23 @@ fn a_crowd_of_short_overs_does_not_use_up_the_search() {
 }
 
 #[test]
+fn a_short_weak_reply_is_listed_between_two_strong_overs() {
+    let (rng, mut start, mut sent) = (&mut seeded(6), SECOND, Vec::new());
+    for turn in 0..40 {
+        let (text, is_weak) = (text::excerpt(8, rng), turn % 2 == 1);
+        let length = signal::over(Mode::BPSK31, &text, 0.0).len();
+        sent.push((text, start, if is_weak { 1208.0 } else { 1200.0 }, if is_weak { 3.0 } else { 16.0 }));
+        start += length + SECOND * 3 / 4 + 71 * turn;
+    }
+    let stations: Vec<_> = sent.iter().map(|(text, at, hz, db)| (Mode::BPSK31, &text[..], *at, *hz, *db)).collect();
+    for deep in [false, true] {
+        let mut overs = scan(AUDIO.deep(deep), &band(&stations));
+        overs.sort_by_key(|over| over.start);
+        assert_eq!(texts(&overs), sent.iter().map(|(text, ..)| text).collect::<Vec<_>>(), "deep: {deep}");
+    }
+}
+
+#[test]
 fn overs_that_follow_closely_are_told_apart_by_their_postambles() {
     for mode in [Mode::BPSK31, Mode::QPSK31, Mode::QPSK63, Mode::BPSK250] {
         for (deep, snr_db) in [(false, 3.0), (false, 30.0), (true, 3.0), (true, 30.0)] {

@@ -12,6 +12,9 @@ use psk31_dsp::SpectrumAnalyser;
 const AFTER_SYMBOLS: u32 = 56;
 const AFTER_MILLISECONDS: u32 = 800;
 
+/// A receiver ends an over as soon as it knows the postamble, which goes on for so many symbols more.
+const REST_OF_POSTAMBLE: u32 = 10;
+
 /// Measures a station that has had new bytes, or has ended.
 pub(super) fn update(tenant: &mut Tenant, stored: (&Store, &[i16]), analyser: &mut SpectrumAnalyser) {
     let (store, tuning, layout) = (stored.0, tenant.tuning, &stored.0.layout);
@@ -29,7 +32,8 @@ pub(super) fn update(tenant: &mut Tenant, stored: (&Store, &[i16]), analyser: &m
     if let (Stage::OnTrial, Some((end, _))) = (tenant.stage, tenant.end) {
         let length = layout.ticks_of(AFTER_SYMBOLS, tuning.mode.baud).max(layout.ticks_in(AFTER_MILLISECONDS));
         let after = (end.max(store.start()), (end + length).min(store.end()));
-        let goes_on = after.0 < after.1 && power(0, end + 2 * FRAME as u64) > tenant.power() / 2;
+        let off = end + layout.ticks_of(REST_OF_POSTAMBLE, tuning.mode.baud);
+        let goes_on = after.0 < after.1 && power(0, off + 2 * FRAME as u64) > tenant.power() / 2;
         tenant.is_piece |= goes_on && envelope::look(&tuning, stored, after) >= Envelope::Faint;
     }
 }
