@@ -102,6 +102,13 @@ function setPlaying(opened?: Opened): void {
   byId("speed-choice", HTMLLabelElement).hidden = kind === undefined || kind === "live";
 }
 
+/** The sound card is let go at once, whatever the worker is doing. That then gives up the last text. */
+function stop(): void {
+  setText(status, `${playing?.name} has ended.`);
+  setPlaying();
+  post({ type: "stop" });
+}
+
 /** What is playing goes on if the new source cannot be opened. */
 async function start(opening: Promise<Opened>): Promise<void> {
   const own = ++asked;
@@ -125,7 +132,7 @@ async function start(opening: Promise<Opened>): Promise<void> {
 
 async function listen(): Promise<void> {
   const chosen = inputChoice.value;
-  await start(openInput(chosen, () => post({ type: "stop" })));
+  await start(openInput(chosen, stop));
   const devices = playing?.source.kind === "live" ? await inputs() : [];
   inputChoice.replaceChildren(
     ...devices.map(({ label, deviceId }) => new Option(label, deviceId, false, deviceId === chosen)),
@@ -148,8 +155,8 @@ worker.onmessage = ({ data: news }: MessageEvent<News>): void => {
     fail(news.message);
   } else if (news.run === run && news.type === "heard") {
     hear(news);
-  } else if (news.run === run) {
-    setText(status, `${playing?.name} has ended${log.stations.length === 0 ? ", and no signal was found" : ""}.`);
+  } else if (news.run === run && playing) {
+    setText(status, `${playing.name} has ended${log.stations.length === 0 ? ", and no signal was found" : ""}.`);
     setPlaying();
   }
 };
@@ -158,7 +165,7 @@ buttons.live.onclick = inputChoice.onchange = (): void => void listen();
 buttons.recording.onclick = (): void => fileChoice.click();
 buttons.simulated.onclick = (): void =>
   void start(Promise.resolve({ source: { kind: "simulated" }, name: "A simulated band", transfer: [] }));
-stopButton.onclick = (): void => post({ type: "stop" });
+stopButton.onclick = stop;
 fileChoice.onchange = (): void => {
   openFile(fileChoice.files?.[0]);
   fileChoice.value = "";
