@@ -32,7 +32,7 @@ def best_seconds(jobs: list[Callable[[], object]], rounds: int) -> list[float]:
 
 
 def main(command: str) -> int:
-    clean = psk31.encode(TEXT.read_bytes()[:20_000], amplitude=0.2)[: 3600 * RATE_HZ]
+    clean = psk31.encode(TEXT.read_bytes() * 9, amplitude=0.2)[: 3600 * RATE_HZ]
     assert len(clean) == 3600 * RATE_HZ
     floats = clean + 0.05 * np.random.default_rng(1).standard_normal(len(clean), np.float32)
     shorts = (floats * 32768).astype(np.int16)
@@ -42,7 +42,7 @@ def main(command: str) -> int:
     for name, audio, raw, options, rounds in [
         ("int16, tuned", shorts, "s16", tuned, 9),
         ("float32, tuned", floats, "f32", tuned, 9),
-        ("int16, sought", shorts, "s16", {}, 3),
+        ("int16, sought", shorts, "s16", {}, 5),
     ]:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "hour")

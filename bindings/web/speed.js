@@ -11,13 +11,13 @@ await init();
 const english = readFileSync(new URL("../../benches/text/english.txt", import.meta.url), "utf8");
 const overs = Array.from({ length: STATIONS }, (_, index) => {
   const mode = MODES[index % MODES.length];
-  const text = english.slice(1000 * index).slice(0, mode === "bpsk63" ? 900 : 450);
+  const text = english.slice(61 * index).slice(0, mode === "bpsk63" ? 900 : 450);
   return { text, mode, carrier: 400 + 140 * index, amplitude: 0.012 + 0.001 * index, at: index / 4 };
 });
 const audio = band(SECONDS, RATE_HZ, overs);
 
 let best = 0;
-for (let round = 0; round < 4; round++) {
+for (let round = 0; round < 10; round++) {
   const [skimmer, start] = [new Skimmer(RATE_HZ), performance.now()];
   let found = 0;
   for (let place = 0; place < audio.length; place += BLOCK) {
