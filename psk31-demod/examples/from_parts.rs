@@ -1,48 +1,21 @@
 //! A whole decoder from the public stages: `from_parts bpsk31|qpsk31 CARRIER_HZ FILE.wav` prints the bytes.
 
-use psk31_demod::{Acquirer, Cusum, Demodulator, Evidence, FrontEnd, FrontEndSettings, History, Keying, Offset};
-use psk31_demod::{Position, Presence, Sighting, SymbolRate, mlse::Trellis, symbols};
-use psk31_dsp::{Filter, Phase};
+use psk31_demod::{BitEvent, BitReceiver, FrontEndSettings, Keying, Offset, SymbolRate, mlse::Trellis};
+use psk31_dsp::Phase;
 use std::io::Write;
+use varicode::psk31::Decoder;
 
-/// A signal is proven when its symbols have earned 40, and given up when they have lost all.
-const NEW_SUM: Cusum = Cusum::new(Evidence::nats(40), Evidence::nats(10));
-
-pub(crate) fn decode(keying: Keying, settings: FrontEndSettings, audio: impl Iterator<Item = i16>) -> Vec<u8> {
-    let (mut history, mut acquirer) = (History::new(), Acquirer::new(keying, Offset::from_bauds(4, 5)));
-    let (mut demodulator, mut presence) = (Demodulator::new(Trellis::<16>::new()), Presence::new());
-    let (mut sum, mut proven, mut alphabet) = (NEW_SUM, false, varicode::psk31::Decoder::new());
-    // The next sample to demodulate, and where a signal was last heard well.
-    let (mut next, mut heard_at) = (None, Position::START);
-    let (mut held, mut text) = (Vec::new(), Vec::new());
-    demodulator.configure(keying);
-
-    for (count, baseband) in (0..).zip(FrontEnd::new(settings).apply(audio)) {
-        history.push(baseband);
-        let is_due = count % symbols(acquirer.interval().into()) == 0 && (next.is_none() || sum.sixteenths() < 2);
-        if let Some(Sighting::Signal(candidate)) = is_due.then(|| acquirer.look(&history, heard_at)).flatten()
-            && (candidate.convincing || !proven)
-        {
-            // Go back to where it began.
-            demodulator.start(&candidate);
-            next = Some((candidate.start - symbols(1)).or_later(history.start()));
-            (sum, presence, proven) = (NEW_SUM, Presence::new(), false);
-            held.clear();
-        }
-        for place in next.map_or(history.places(history.end()), |next| history.places(next)) {
-            next = Some(place + 1);
-            let Some(symbol) = demodulator.push(history.get(place)) else { continue };
-            held.extend(symbol.bit.and_then(|soft| alphabet.push(soft.bit)?.ok()));
-            sum.push(symbol.fit.map_or(Evidence(0), |fit| presence.weigh(&fit, proven)));
-            if sum.is_full() {
-                (proven, heard_at) = (true, place - demodulator.bit_lag());
-                text.append(&mut held);
-            } else if sum.is_empty() {
-                held.clear();
-            }
-            demodulator.confirm(proven && sum.sixteenths() >= 8);
-        }
-    }
+/// Any other alphabet or framing would take the place of Varicode's [`Decoder`].
+pub(crate) fn decode(keying: Keying, front_end: FrontEndSettings, audio: &[i16]) -> Vec<u8> {
+    let (mut receiver, mut alphabet, mut text) = (BitReceiver::new(Trellis::<16>::new()), Decoder::new(), Vec::new());
+    receiver.configure(front_end, keying, SymbolRate::PSK31, Offset::from_bauds(4, 5));
+    let mut read = |event: BitEvent| match event {
+        BitEvent::Bit { follows_gap: true, .. } => alphabet = Decoder::new(),
+        BitEvent::Bit { soft, .. } => text.extend(alphabet.push(soft.bit).and_then(Result::ok)),
+        _ => {}
+    };
+    receiver.process(audio, &mut read);
+    receiver.flush(read);
     text
 }
 
@@ -57,7 +30,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let settings =
         FrontEndSettings::new(rate_hz, SymbolRate::PSK31, carrier).ok_or("the sample rate is out of range")?;
     let audio: Vec<i16> = wav.samples().step_by(channels).collect::<Result<_, _>>()?;
-    // A second of silence pushes the last bits through.
-    let text = decode(keying, settings, audio.into_iter().chain(vec![0; rate_hz as usize]));
-    Ok(std::io::stdout().write_all(&text)?)
+    Ok(std::io::stdout().write_all(&decode(keying, settings, &audio))?)
 }

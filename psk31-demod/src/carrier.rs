@@ -39,7 +39,7 @@ impl Tracking {
         match self {
             Self::Normal | Self::Held => LoopLimits {
                 fastest: 4,
-                slowest: [85, 85, 40, 16, 8, 4, 4][tracker.index()],
+                slowest: [85, 85, 40, 16, 12, 12, 12][tracker.index()],
                 most_rate: per_symbol(HZ_PER_SECOND * 4),
                 overdamping: 3,
             },

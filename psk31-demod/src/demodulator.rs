@@ -165,6 +165,21 @@ impl<D: Detector> Demodulator<D> {
         self.confirmed = false;
     }
 
+    /// Forgets the bits that it has not given.
+    pub(crate) const fn stop(&mut self) {
+        self.count = 0;
+    }
+
+    /// Whether the level has jumped since the newest [`Demodulated::fit`], so that the loops may be on something else.
+    pub(crate) fn has_jumped_since_fit(&self) -> bool {
+        self.leveller.has_jumped(0, 1 + LOOK_AHEAD + self.detector.tentative_delay().min(12))
+    }
+
+    /// The means of what the symbols leave unexplained.
+    pub(crate) const fn residuals(&self) -> &Residuals {
+        &self.means
+    }
+
     /// The carrier loop, for its frequency.
     pub const fn carrier(&self) -> &CarrierLoop {
         &self.carrier
@@ -227,6 +242,7 @@ impl<D: Detector> Demodulator<D> {
         let noise = self.means.centre.min(self.means.across / 2 * 5);
         let mut branches = Branches::new(sample, self.keying, self.bandwidth(is_strong).gains(), noise);
         branches.confirm(self.confirmed);
+        branches.set_hiss(self.means.beside);
         let detection = self.detector.push(&branches);
         self.size = magnitude(clip(detection.best.channel.prediction(), LIMIT));
         self.steer_carrier(&detection, self.pace(is_strong, age));
@@ -240,8 +256,7 @@ impl<D: Detector> Demodulator<D> {
     }
 
     /// The sample that is `age` symbols before the detector's newest.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
-    #[cfg_attr(not(target_pointer_width = "32"), inline)]
+    #[inline]
     fn whitened(&self, age: u32) -> Point {
         clip(whiten([0, 1, 2].map(|ahead| self.leveller.get(LOOK_AHEAD + age - ahead).centre)), LIMIT)
     }
@@ -294,7 +309,6 @@ impl<D: Detector> Demodulator<D> {
     }
 
     /// Measures the symbol that is `delay` old, and `age` symbols from the start. `phases` ends with its own.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
     fn fit(&mut self, phases: u32, delay: u32, age: u32) -> SymbolFit {
         let phase = phases as u8 & 3;
         let shift = phase.wrapping_sub((phases >> 2) as u8) & 3;
@@ -304,11 +318,13 @@ impl<D: Detector> Demodulator<D> {
 
         let across = distance(seen, channel, magnitude(seen) / 2);
         let beside = self.leveller.gain().apply(self.sampler.beside());
+        let edge = self.edge(delay) - between(rotate_quarters(seen, phase), self.last_point);
         let own = Residuals {
             signal: power(channel),
             centre: (power(seen - channel) >> 4) * weight(shift),
             across: (across.pow(2) >> 4) * weight(shift),
-            edge: power(self.edge(delay) - between(rotate_quarters(seen, phase), self.last_point)),
+            edge: power(edge),
+            edge_across: distance(rotate_quarters(edge, phase.wrapping_neg()), channel, 0).pow(2),
             swing: (power(channel) - self.means.signal).abs(),
             beside: power(beside),
             beside_across: distance(beside, channel, 0).pow(2),
@@ -325,6 +341,7 @@ impl<D: Detector> Demodulator<D> {
             across: own.across,
             sideways: across,
             off_tune: self.off_tune(delay, shift),
+            is_qpsk: self.keying.is_qpsk(),
             level_jumped: self.leveller.has_jumped(LOOK_AHEAD + delay, AFTER_A_JUMP),
             means: self.means,
         };
@@ -333,7 +350,6 @@ impl<D: Detector> Demodulator<D> {
     }
 
     /// Adds one symbol's powers to the means, and steers the AGC by them.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
     fn learn(&mut self, own: &Residuals, age: u32) {
         self.means.push(own, age);
         if self.confirmed || age < 32 || own.signal > self.means.signal {
@@ -373,7 +389,10 @@ impl<D: Detector> Demodulator<D> {
     #[inline]
     fn is_strong(&self, age: u32) -> bool {
         let margin = if self.is_quiet() { STRONG_IF_QUIET } else { STRONG };
-        age > SETTLING[0].0 && self.bank.is_widest_error_under(self.signal(), margin)
+        let is_clean = self.keying == Keying::Bpsk
+            && self.means.edge * 5 < self.means.centre
+            && self.means.beside * 5 < self.means.centre;
+        age > SETTLING[0].0 && (is_clean || self.bank.is_widest_error_under(self.signal(), margin))
     }
 
     /// The tracker that the survivors use.
@@ -418,7 +437,6 @@ impl<D: Detector> Demodulator<D> {
 
 /// How far a point is from the line of the channel, by the area that the two span. Its square is a [`power`].
 /// A channel that is smaller than `least` has too uncertain a line, and gives less.
-#[cfg_attr(target_pointer_width = "32", inline(never))]
 fn distance(point: Point, channel: Point, least: u32) -> i32 {
     let size = (magnitude(channel).max(least) >> 4) as i32 + 1;
     (mul_conj(point, channel).im / size).clamp(-(1 << 13), 1 << 13)

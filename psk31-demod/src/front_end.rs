@@ -147,7 +147,6 @@ impl FrontEnd {
     }
 
     /// Takes samples off the front of a slice until an output is complete, or the slice is empty.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Point> {
         loop {
             let mut sample = self.downconverter.pull(samples)?;

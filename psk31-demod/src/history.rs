@@ -133,8 +133,7 @@ fn bits_needed(value: u32) -> u32 {
     u32::BITS - value.leading_zeros()
 }
 
-#[cfg_attr(target_pointer_width = "32", inline(never))]
-#[cfg_attr(not(target_pointer_width = "32"), inline)]
+#[inline]
 fn pack(sample: Point) -> u32 {
     const MOST: i32 = (1 << MANTISSA_BITS) - 1;
     let exponent = bits_needed(set_bits(sample)).saturating_sub(MANTISSA_BITS).min((1 << EXPONENT_BITS) - 1);

@@ -174,8 +174,7 @@ impl Expectation {
     }
 }
 
-#[cfg_attr(target_pointer_width = "32", inline(never))]
-#[cfg_attr(not(target_pointer_width = "32"), inline)]
+#[inline]
 fn quarter(point: Point) -> Short {
     to_short(clip(round_shift(point, 2), LIMIT / 4 - 1))
 }

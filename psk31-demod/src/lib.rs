@@ -2,12 +2,16 @@
 #![no_std]
 
 mod acquire;
+pub mod activity;
+mod bits;
 mod canceller;
 mod carrier;
+mod carrier_detect;
 mod clock;
 mod demodulator;
 mod equaliser;
 pub mod fading;
+mod frequency_meter;
 mod front_end;
 mod history;
 mod imd;
@@ -22,11 +26,14 @@ mod units;
 pub mod whiten;
 
 pub use acquire::{Acquirer, Candidate, Sighting};
+pub use bits::{BitEvent, BitReceiver, Ending, Equalise, Measurements};
 pub use canceller::{Canceller, Tone};
 pub use carrier::{CarrierLoop, Tracking};
+pub use carrier_detect::CarrierDetect;
 pub use clock::ClockLoop;
 pub use demodulator::{Demodulated, Demodulator};
 pub use equaliser::{DelayProfile, Equaliser, Phases};
+pub use frequency_meter::FrequencyMeter;
 pub use front_end::{FrontEnd, FrontEndSettings};
 pub use history::History;
 pub use imd::ImdMeter;

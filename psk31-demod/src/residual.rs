@@ -39,6 +39,8 @@ pub struct SymbolFit {
     /// How far the signal turned in each half of the symbol, beyond what the shift explains, as a power. For a signal that
     /// is off tune by `f`, it is about the power of the sample times sin(pi `f` / baud rate).
     pub(crate) off_tune: i32,
+    /// Whether the decision had four phases to choose from, and not two.
+    pub(crate) is_qpsk: bool,
     /// Whether the AGC has lately jumped, so that sizes say little.
     pub level_jumped: bool,
     /// The means over the symbols before this one.
@@ -57,6 +59,8 @@ pub struct Residuals {
     pub across: i32,
     /// Of the errors at the edges.
     pub edge: i32,
+    /// Of the part of those that is across the channel. An echo leaves its errors there, and faster BPSK leaves none.
+    pub(crate) edge_across: i32,
     /// Of the noise beside the signal, from 1 to 2 baud rates away. In white noise it equals `centre`.
     pub beside: i32,
     /// Of the part of that which is across the channel. Noise has half there, and faster BPSK on our carrier none.
@@ -68,7 +72,7 @@ pub struct Residuals {
 impl Residuals {
     /// All zeros, so that a `static` takes no flash.
     pub(crate) const BLANK: Self =
-        Self { signal: 0, centre: 0, across: 0, edge: 0, beside: 0, beside_across: 0, swing: 0 };
+        Self { signal: 0, centre: 0, across: 0, edge: 0, edge_across: 0, beside: 0, beside_across: 0, swing: 0 };
 
     /// What is assumed of a new signal: an SNR of 6 dB.
     pub(crate) const FIRST: Self = {
@@ -78,6 +82,7 @@ impl Residuals {
             centre: noise,
             across: noise / 2,
             edge: noise / 4,
+            edge_across: noise / 8,
             beside: noise,
             beside_across: noise / 2,
             swing: NOMINAL_POWER / 2,
@@ -97,6 +102,7 @@ impl Residuals {
         smooth(&mut self.centre, own.centre.min(MOST_ERROR), bits);
         smooth(&mut self.across, own.across.min(MOST_ERROR), bits);
         smooth(&mut self.edge, own.edge.min(MOST_ERROR), bits);
+        smooth(&mut self.edge_across, own.edge_across.min(MOST_ERROR), bits);
         smooth(&mut self.swing, own.swing.min(MOST), 7);
         smooth(&mut self.beside, own.beside.min(MOST), bits);
         smooth(&mut self.beside_across, own.beside_across.min(MOST), bits);

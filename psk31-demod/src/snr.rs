@@ -42,7 +42,6 @@ impl Bends {
     const FEWEST: u16 = 16;
     const PLENTY: u16 = 128;
 
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
     fn push(&mut self, noise: i32, continues_run: bool) {
         self.run = if continues_run { self.run.saturating_add(1) } else { 0 };
         if self.run >= SPAN {
@@ -54,7 +53,6 @@ impl Bends {
     }
 
     /// Its own estimate if that is clearly under the `other`.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
     fn or(&self, other: i32) -> i32 {
         let eighths = if self.count >= Self::PLENTY { 6 } else { 3 };
         if self.count >= Self::FEWEST && self.noise < other / 8 * eighths { self.noise } else { other }
@@ -129,8 +127,7 @@ impl SnrMeter {
     }
 
     /// The means over the last 256 symbols or so.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
-    #[cfg_attr(not(target_pointer_width = "32"), inline)]
+    #[inline]
     pub fn powers(&self) -> Powers {
         // The filters leave an error of their own, 48 dB down.
         let unexplained = (self.error - (self.signal >> 16)).max(self.error / 2);
@@ -140,7 +137,6 @@ impl SnrMeter {
     }
 
     /// Takes the next symbol.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
     pub fn push(&mut self, fit: &SymbolFit) {
         let error = fit.error.clamp(0, 4 * NOMINAL_POWER);
         // A tracker's own noise adds to the errors, and to the channel.

@@ -55,8 +55,7 @@ impl Agc {
     }
 
     /// Multiplies the gain by `factor` at once.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
-    #[cfg_attr(not(target_pointer_width = "32"), inline)]
+    #[inline]
     pub fn rescale(&mut self, factor: Gain) {
         self.set(factor.apply(Point::new(self.gain.to_bits().min(MOST) as i32, 0)).re as u32);
     }

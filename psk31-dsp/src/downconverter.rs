@@ -27,7 +27,7 @@ pub struct Downconverter {
     taps_step: Phase,
     /// I and Q of the samples towards the next output.
     block: [[i16; MOST]; 2],
-    filled: usize,
+    filled: u8,
     decimation: usize,
     /// The three outputs that are being summed, the next first.
     sums: [Complex<i32>; 3],
@@ -36,7 +36,7 @@ pub struct Downconverter {
     step: Phase,
     /// The cosines and the sines for a run of outputs, of which so many are left.
     phasors: [[i16; RUN]; 2],
-    phasors_left: usize,
+    phasors_left: u8,
     level: u32,
 }
 
@@ -111,11 +111,11 @@ impl Downconverter {
             self.store(0, whole);
             *samples = rest;
         } else {
-            let (part, rest) = samples.split_at(samples.len().min(self.decimation.max(1) - self.filled));
-            self.store(self.filled, part);
+            let (part, rest) = samples.split_at(samples.len().min(self.decimation.max(1) - usize::from(self.filled)));
+            self.store(self.filled.into(), part);
             *samples = rest;
-            self.filled += part.len();
-            if self.filled < self.decimation.max(1) {
+            self.filled += part.len() as u8;
+            if usize::from(self.filled) < self.decimation.max(1) {
                 return None;
             }
             self.filled = 0;
@@ -147,9 +147,9 @@ impl Downconverter {
         if self.phasors_left == 0 {
             cosines(self.phase, self.step, &mut self.phasors[0]);
             cosines(self.phase - Phase::QUARTER_TURN, self.step, &mut self.phasors[1]);
-            self.phasors_left = RUN;
+            self.phasors_left = RUN as u8;
         }
-        let place = (RUN - self.phasors_left) % RUN;
+        let place = (RUN - usize::from(self.phasors_left)) % RUN;
         self.phase += self.step;
         self.phasors_left -= 1;
         times_phasor(first + shares[3], self.phasors[0][place], self.phasors[1][place])

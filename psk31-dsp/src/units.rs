@@ -171,8 +171,7 @@ impl Gain {
     }
 
     /// Multiplies a point, to the nearest. Each part saturates at 2^30.
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
-    #[cfg_attr(not(target_pointer_width = "32"), inline)]
+    #[inline]
     pub fn apply(self, point: Point) -> Point {
         let part = |part: i32| ((i64::from(part) * i64::from(self.0) + (1 << 15)) >> 16).clamp(-(1 << 30), 1 << 30);
         Complex::new(part(point.re) as i32, part(point.im) as i32)

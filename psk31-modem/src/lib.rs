@@ -28,9 +28,10 @@ pub use mode::{Mode, Modulation, UnknownMode};
 #[cfg(feature = "alloc")]
 pub use monitor::{HeapScanner, Monitor, Task, Wanted};
 pub use psk31_demod as demod;
+pub use psk31_demod::Ending;
 pub use psk31_dsp::{self as dsp, Complex, Sample};
 pub use psk31_fec as fec;
-pub use rx::{AnyReceiver, Event, Meters, Receive, Receiver, SlotReceiver};
+pub use rx::{AnyReceiver, CustomReceiver, Event, Meters, Receive, Receiver, SlotReceiver};
 pub use settings::{Afc, Settings, Squelch};
 pub use skimmer::{MultiSlot, Over, Report, ScanSettings, Scanner, Skimmer, Slot, Spectrum, Station, Waterfall};
 pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, Symbol, Transmitter};

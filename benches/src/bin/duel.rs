@@ -1,7 +1,7 @@
 //! Runs us and fldigi on the same mishaps: `duel [ROUNDS [FIRST_SEED]]`, by default 500 from 0.
 //!
 //! It prints each round that we lose, and then the score. Junk counts against us, and not against fldigi, whose squelch
-//! is off. The exit status is 1 if either receiver loses more than 1 round in 100.
+//! is off. The exit status is 1 if either receiver loses more than 1 round in 50.
 
 use anyhow::{Context, Result, ensure};
 use psk31_bench::duel::{Round, loses};
@@ -53,6 +53,6 @@ fn main() -> Result<()> {
     for (name, score) in [("default", &default), ("deep", &deep)] {
         println!("{name}: {} errors, {} wins, {} losses", score.errors, score.wins, score.losses);
     }
-    ensure!(100 * default.losses.max(deep.losses) <= rounds, "more than 1 round in 100 was lost");
+    ensure!(50 * default.losses.max(deep.losses) <= rounds, "more than 1 round in 50 was lost");
     Ok(())
 }

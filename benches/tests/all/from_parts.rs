@@ -21,7 +21,7 @@ fn with_half_a_decibel_more_it_makes_no_more_errors() {
         for scene in [1, 2, 3].map(|seed| Case::named(name).unwrap().scene(seed)) {
             let carrier = Phase::from_ratio(scene.carrier_hz as i32, RATE_HZ);
             let settings = FrontEndSettings::new(RATE_HZ, SymbolRate::PSK31, carrier).unwrap();
-            parts += scene.error_rate(&example::decode(keying, settings, scene.audio(snr_db + 0.5).into_iter()));
+            parts += scene.error_rate(&example::decode(keying, settings, &scene.audio(snr_db + 0.5)));
             whole += scene.error_rate(&receivers::default(&scene.settings, &scene.audio(snr_db)).unwrap());
         }
         assert!(parts <= whole, "{name}: {parts} against {whole}");

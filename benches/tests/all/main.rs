@@ -1,9 +1,13 @@
 //! The tests are one program, so that generic code is compiled once and every core has work.
 
+mod diagram;
 mod echoes;
 mod from_parts;
+mod half_duplex;
 mod mishaps;
 mod operating;
 mod scanner;
 mod skimmer;
 mod thresholds;
+mod traffic;
+mod transparent;

@@ -157,7 +157,8 @@ fn the_end_of_a_strong_over_leaves_no_junk_and_does_not_move_the_meters() {
         signal::add(&mut audio, SECOND, &signal::over(mode, &text, 0.0), CARRIER_HZ, 30.0);
         let events: Vec<Event> = Receiver::new(&settings(mode)).unwrap().events(channel::noisy(&audio, rng)).collect();
         assert_eq!(bytes(&events), text, "{mode}, {seed}");
-        assert!((f64::from(last_meters(&events).frequency_hz()) - CARRIER_HZ).abs() < 0.2, "{mode}, {seed}");
+        let meters = last_meters(&events);
+        assert!((f64::from(meters.frequency_hz()) - CARRIER_HZ).abs() < 0.2, "{mode}, {seed}: {meters:?}");
     }
 }
 

@@ -135,7 +135,8 @@ fn a_deep_search_copies_a_station_from_beneath_a_stronger_one() {
     // 1000 Hz is the seam between two sub-bands.
     for (mode, strong_hz, weak_hz) in [(Mode::BPSK31, 1500.0, 1511.0), (Mode::QPSK31, 992.0, 1012.0)] {
         let audio = band(&[(mode, &strong, SECOND, strong_hz, 16.0), (Mode::BPSK31, &weak, 4 * SECOND, weak_hz, 3.0)]);
-        assert_eq!(texts(&scan(AUDIO.deep(true), &audio)), [&strong, &weak], "{mode}");
+        let overs = scan(AUDIO.deep(true), &audio);
+        assert!(texts(&overs) == [&strong, &weak], "{mode}: {}", texts(&overs).join(&b'|').escape_ascii());
 
         let wanted = Wanted::ANY.mode(Mode::BPSK31).carrier_hz(weak_hz as f32);
         let overs = wanted.search(&AUDIO.deep(true), 1, |monitor, output| {
@@ -146,6 +147,21 @@ fn a_deep_search_copies_a_station_from_beneath_a_stronger_one() {
         let copied = texts(&overs.unwrap()).concat();
         assert!(copied.ends_with(&weak) && copied.len() <= weak.len() + 1, "{mode}, tuned: {}", copied.escape_ascii());
     }
+}
+
+#[test]
+fn a_deep_tuned_receiver_looks_beneath_a_station_that_comes_after_a_long_silence() {
+    let rng = &mut seeded(14);
+    let (strong, weak) = (text::excerpt(110, rng), text::excerpt(70, rng));
+    let (from, wanted) = (40 * SECOND, Wanted::ANY.mode(Mode::BPSK31).carrier_hz(1511.0));
+    let audio =
+        band(&[(Mode::BPSK31, &strong, from, 1500.0, 16.0), (Mode::BPSK31, &weak, from + 3 * SECOND, 1511.0, 3.0)]);
+    let overs = wanted.search(&AUDIO.deep(true), 1, |monitor, output| {
+        monitor.process(&audio, output);
+        Ok::<(), SettingsError>(())
+    });
+    let over = overs.unwrap().into_iter().find(|over| over.bytes == weak).unwrap();
+    assert!(over.start.abs_diff((from + 3 * SECOND) as u64) < SECOND as u64, "{over:?}");
 }
 
 #[test]

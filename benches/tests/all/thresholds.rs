@@ -37,7 +37,7 @@ fn the_default_receiver_holds_its_thresholds_on_hard_channels() {
 fn the_deep_receiver_holds_its_thresholds() {
     check(
         true,
-        &[("bpsk31-noise", -16.1), ("qpsk31-disturbed", -11.1), ("bpsk31-groups", -12.9), ("bpsk31-russian", -13.9)],
+        &[("bpsk31-noise", -16.1), ("qpsk31-disturbed", -12.4), ("bpsk31-groups", -12.9), ("bpsk31-russian", -13.9)],
     );
 }
 

@@ -79,6 +79,12 @@ impl Candidate {
         }
     }
 
+    /// The same signal, from so many symbols before.
+    pub(crate) fn earlier(self, count: u32) -> Self {
+        let start = self.start - symbols(count);
+        Self { start, frequency: self.frequency_at(start), ..self }
+    }
+
     /// The carrier at another time.
     pub fn frequency_at(&self, place: Position) -> Frequency {
         self.frequency + self.drift.after(place - self.start)
@@ -206,17 +212,20 @@ impl Acquirer {
         let mut scratch = [Short::default(); History::LENGTH as usize];
         window.load(history, Frequency::ZERO, &mut scratch);
         spectrum::compute(&mut scratch, window.length);
-        if window.drift == Drift::ZERO
-            && window.length >= FEWEST_FOR_A_TONE
-            && let Some(frequency) = tone::lone_line(&scratch, window.length)
-        {
-            window.load(history, frequency, &mut scratch);
-            return tone::measure(&window, frequency, &scratch).map(Sighting::Tone);
-        }
+        let may_hold_a_tone = window.drift == Drift::ZERO && window.length >= FEWEST_FOR_A_TONE;
+        let line = may_hold_a_tone.then(|| tone::lone_line(&scratch, window.length)).flatten();
         let rough = match sought {
-            Sought::Idle => spectrum::two_tones(&scratch, self.bins())?,
-            Sought::Text => spectrum::hump(&mut scratch, self.bins())?,
+            Sought::Idle => spectrum::two_tones(&scratch, self.bins()),
+            Sought::Text => spectrum::hump(&mut scratch, self.bins()),
         };
+        // A line that is not steady is Morse, and there may be a signal beside it.
+        if let Some(frequency) = line {
+            window.load(history, frequency, &mut scratch);
+            if let Some(tone) = tone::measure(&window, frequency, &scratch) {
+                return Some(Sighting::Tone(tone));
+            }
+        }
+        let rough = rough?;
         window.load(history, rough, &mut scratch);
         let candidate = self.refine(&window, sought, rough, &mut scratch)?;
         let halfway = candidate.frequency + candidate.drift.after(history.end() - candidate.start).times_ratio(1, 2);

@@ -5,7 +5,7 @@ use crate::BAUD;
 use psk31_dsp::fixed::{argmax, log2, parabolic_peak, round_shift, short_power, to_point, to_short};
 use psk31_dsp::{Frequency, fft};
 
-const BINS_PER_BAUD: i32 = 64;
+pub(super) const BINS_PER_BAUD: i32 = 64;
 pub(super) const BIN: Frequency = BAUD.times_ratio(1, BINS_PER_BAUD as u16);
 
 /// Each end of the window is faded over 2 to this power samples, to keep a neighbour's skirt down.
@@ -17,8 +17,8 @@ const FLOOR_BINS: core::ops::Range<i32> = 4..14;
 /// How far the weaker tone of idle must stand over that floor. Less starts on noise more often.
 const TONE_OVER_FLOOR: u32 = 7;
 
-/// The most that both tones may add up to, over the weaker.
-const TONE_IMBALANCE: u32 = 12;
+/// The most that both tones may add up to, over the weaker: 18 dB.
+pub(super) const TONE_IMBALANCE: u32 = 64;
 
 /// How far the tones must stand over the next pair outwards. Even a square wave has 9, and the preamble of a faster mode,
 /// which is a comb of lines, has less.
@@ -47,8 +47,7 @@ pub(super) fn compute(scratch: &mut Scratch, length: usize) {
     fft::transform(scratch);
 }
 
-#[cfg_attr(target_pointer_width = "32", inline(never))]
-#[cfg_attr(not(target_pointer_width = "32"), inline)]
+#[inline]
 pub(super) fn power(spectrum: &Scratch, bin: i32) -> u32 {
     short_power(spectrum[bin as usize % spectrum.len()])
 }

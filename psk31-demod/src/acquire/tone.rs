@@ -3,7 +3,7 @@
 //! Idle is two lines, and any text that repeats has its lines in pairs about the carrier. So a line that stands alone is
 //! somebody else's.
 
-use super::spectrum::{BIN, power};
+use super::spectrum::{BIN, BINS_PER_BAUD, TONE_IMBALANCE, power};
 use super::{Scratch, Window};
 use crate::{SAMPLES_PER_SYMBOL, Tone};
 use psk31_dsp::fixed::{
@@ -31,13 +31,15 @@ pub(super) fn lone_line(spectrum: &Scratch, length: usize) -> Option<Frequency> 
     }
     // Text puts about one symbol's share of its power in each bin.
     let (peak, text) = (power(spectrum, bin), total / (spectrum.len() / PER_SYMBOL) as u32);
-    if peak / OVER_TEXT <= text || peak / OVER_SECOND <= second {
+    // An echo can leave one tone of idle far under the other. It is still the next strongest line, a baud rate away.
+    let partner = power(spectrum, bin - BINS_PER_BAUD).max(power(spectrum, bin + BINS_PER_BAUD));
+    let is_idle = partner > second / 2 && partner > peak / TONE_IMBALANCE;
+    if peak / OVER_TEXT <= text || peak / OVER_SECOND <= second || is_idle {
         return None;
     }
     Some(BIN * bin + BIN.times_ratio(parabolic_peak(&|away| log2(power(spectrum, bin + away))), 32))
 }
 
-#[cfg_attr(target_pointer_width = "32", inline(never))]
 fn mean_of(samples: &[Short]) -> Point {
     samples.iter().map(|&at| to_point(at)).sum::<Point>() / samples.len().max(1) as i32
 }

@@ -19,6 +19,9 @@ const LOOK_INTERVAL: u32 = 24;
 /// Symbols from a lock until the points that it gives reach the output.
 const RESUMING: u32 = 20;
 
+/// Symbols of idle or bare carrier that may be the end of an over.
+const POSTAMBLE: u8 = 48;
+
 /// The means of the path's motion are over 2 to this power symbols.
 const MOTION_BITS: u32 = 5;
 
@@ -51,6 +54,22 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
 
     /// The work of one symbol.
     pub(super) fn step(&mut self) {
+        self.work();
+        // The sentry takes several carriers for noise, and an echo that is too faint to move it is enough to spoil 8PSK.
+        let is_empty = self.unlocked > 0 && !self.sentry.hears_a_signal();
+        let is_clean = self.unlocked == 0 && !self.tuner.hears_idle() && self.common.phases != Phases::Eight;
+        self.sentry
+            .note(self.state == State::Watching { echoes: 0 } && self.common.carriers == 1 && (is_empty || is_clean));
+    }
+
+    /// Starts on whatever is there now, with what the demodulator has learnt of its frequency.
+    pub(super) fn wake(&mut self) {
+        self.last_profile = self.delay_profile();
+        self.tuner.take_suggestion();
+        self.restart(self.unlocked == 0);
+    }
+
+    fn work(&mut self) {
         let is_idle = self.lanes().all(|lane| lane.blind.is_idle());
         self.tuner.note(is_idle, self.unlocked == 0, self.waits.trusting);
         self.steer_blindly(is_idle);
@@ -58,7 +77,8 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
         self.restart_if_due(is_idle);
         let Some(motion) = self.step_lanes() else {
             self.unlocked = self.unlocked.saturating_add(1);
-            if self.unlocked > self.waits.coasting {
+            // After a postamble there is nothing to bridge, and clean baseband would be made up from the noise.
+            if self.unlocked > self.waits.coasting || self.plain_run > POSTAMBLE {
                 self.resuming = RESUMING;
             }
             if self.unlocked == self.waits.gone() {
@@ -67,6 +87,9 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
             return;
         };
         self.unlocked = 0;
+        let is_text = self.lanes().any(Lane::is_text);
+        self.plain_run =
+            if is_text { self.plain_run.saturating_sub(4) } else { (self.plain_run + 1).min(2 * POSTAMBLE) };
         self.resuming = self.resuming.saturating_sub(1);
         self.locked = count_on(self.locked);
         self.common.prior.refresh();
@@ -119,11 +142,10 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
         if is_watching && self.parts().0.all(is_astray) {
             self.restart(is_idle && self.locked > 0);
         }
-        // A preamble that does not fit is from another station, or what came before was no PSK at all.
-        if !is_watching
-            && self.tuner.hears_idle()
-            && self.parts().0.all(|(carrier, survivors)| carrier.lane.misreads_idle(survivors))
-        {
+        // A preamble that follows a gap or does not fit is from another station, whose path is its own.
+        let follows_a_gap = is_idle && self.resuming > 0;
+        let misreads = |(carrier, survivors): (&mut Carrier, &mut [Survivor])| carrier.lane.misreads_idle(survivors);
+        if !is_watching && (follows_a_gap || (self.tuner.hears_idle() && self.parts().0.all(misreads))) {
             self.restart(false);
         }
         self.restart_lanes(patience);

@@ -24,6 +24,7 @@ mod profile;
 mod response;
 mod sampler;
 mod search;
+mod sentry;
 mod sounder;
 mod tuner;
 mod waits;
@@ -37,10 +38,11 @@ use clock::{Clock, SYMBOL};
 use lane::{Common, Lane};
 use output::{Instant, Output};
 use psk31_dsp::Frequency;
-use psk31_dsp::fixed::{Point, clip};
+use psk31_dsp::fixed::{Point, ZERO, clip};
 use response::{HOME, STEPS};
 use sampler::Sampler;
 use search::{MOST_SURVIVORS, Survivor};
+use sentry::Sentry;
 use tuner::Tuner;
 use waits::Waits;
 
@@ -75,6 +77,8 @@ struct Carrier {
 /// output is its input, [`DELAY`](Self::DELAY) samples later. From then on it is the signal as one ray would have brought it,
 /// with the energy of all rays and the noise that goes with that. So the demodulator's soft decisions still hold.
 ///
+/// While there is no echo, or no signal, it sleeps for most of the time, and is little more than that delay.
+///
 /// The rays may be 2.5 symbols apart. It takes 7 KiB, and has room for so many `CARRIERS` of one sender, at 3 KiB each. They share so many
 /// `SURVIVORS`, at 1 KiB each, of which a carrier uses up to 16.
 ///
@@ -105,6 +109,9 @@ pub struct Equaliser<const CARRIERS: usize = 1, const SURVIVORS: usize = MOST_SU
     waits: Waits,
     clock: Clock,
     tuner: Tuner,
+    sentry: Sentry,
+    /// What it had measured when it last fell asleep.
+    last_profile: Option<DelayProfile>,
     /// Samples that have gone into the delay, until it is full.
     filled: i32,
     /// The delay of the strongest ray before it was engaged, on which the output is timed.
@@ -114,6 +121,8 @@ pub struct Equaliser<const CARRIERS: usize = 1, const SURVIVORS: usize = MOST_SU
     unlocked: u32,
     /// Symbols until the points that reach the output are from a lock again.
     resuming: u32,
+    /// Symbols of lock that were not text, less four for each that was since.
+    plain_run: u8,
     /// Symbols for which the path has fitted badly, since the last look for the frequency.
     strained: u32,
     /// The means of the energy and the moment of its [`Motion`](response::Motion).
@@ -137,11 +146,14 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
             waits: Waits::BLANK,
             clock: Clock::BLANK,
             tuner: Tuner::BLANK,
+            sentry: Sentry::AWAKE,
+            last_profile: None,
             filled: 0,
             ray: 0,
             locked: 0,
             unlocked: 0,
             resuming: 0,
+            plain_run: 0,
             strained: 0,
             energy: 0,
             moment: 0,
@@ -174,6 +186,8 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
             self.carriers.fill(Self::BLANK_CARRIER);
             self.clock = Clock::BLANK;
             self.tuner = Tuner::BLANK;
+            self.sentry = Sentry::AWAKE;
+            self.last_profile = None;
             self.filled = 0;
             self.ray = (HOME as i32 * STEPS) << DELAY_BITS;
             self.unlocked = 1;
@@ -195,10 +209,8 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
 
     /// Where the path's power has lately been, while there is a signal that it can follow.
     pub fn delay_profile(&self) -> Option<DelayProfile> {
-        self.common
-            .profile
-            .reading()
-            .filter(|_| self.is_on() && self.locked >= PROFILE_KNOWN && self.unlocked <= self.waits.lost())
+        let profile = if self.locked >= PROFILE_KNOWN { self.common.profile.reading() } else { self.last_profile };
+        profile.filter(|_| self.is_on() && self.unlocked <= self.waits.lost())
     }
 
     /// The signal's frequency, while it [is engaged](Self::is_engaged).
@@ -229,7 +241,17 @@ impl<const CARRIERS: usize, const SURVIVORS: usize> Equaliser<CARRIERS, SURVIVOR
             return true;
         }
         self.tuner.advance(Self::DELAY);
+        if self.sentry.push(row.first().map_or(ZERO, |&sample| clip(sample, 1 << 24))) {
+            self.wake();
+        }
         let carriers = &mut self.carriers[..self.common.carriers];
+        if self.sentry.is_asleep() {
+            for (Carrier { output, .. }, sample) in carriers.iter_mut().zip(row) {
+                output.push(*sample);
+                *sample = output.delayed(Self::DELAY);
+            }
+            return true;
+        }
         for (carrier, &sample) in carriers.iter_mut().zip(row.iter()) {
             carrier.output.push(sample);
             carrier.sampler.push((-self.tuner.input).rotate(clip(sample, 1 << 24)));

@@ -39,9 +39,15 @@ impl Output {
         self.points[(time >> 32) as usize % KEPT] = point;
     }
 
-    /// The input of `delay` samples ago, which is at this `instant`.
+    /// The input of `delay` samples ago.
+    #[inline]
+    pub(super) fn delayed(&self, delay: i32) -> Point {
+        self.input.get(self.input.end() - 1 - delay)
+    }
+
+    /// The same, which is at this `instant`.
     pub(super) fn plain(&mut self, delay: i32, instant: Instant) -> Point {
-        let plain = self.input.get(self.input.end() - 1 - delay);
+        let plain = self.delayed(delay);
         let own = product(plain, self.shaped(instant));
         follow_long(&mut self.twist, own, TWIST_BITS);
         plain

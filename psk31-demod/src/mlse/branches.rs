@@ -36,8 +36,7 @@ static EXACT: [Inverse; 4] = inverses(true);
 static PHASE_ONLY: [Inverse; 4] = inverses(false);
 
 impl Inverse {
-    #[cfg_attr(target_pointer_width = "32", inline(never))]
-    #[cfg_attr(not(target_pointer_width = "32"), inline)]
+    #[inline]
     fn apply(&self, sample: Point, phase: u8) -> Point {
         rotate_quarters(round_shift(clip(sample, LIMIT) * self.factor, 12), phase.wrapping_neg())
     }
@@ -97,6 +96,7 @@ pub struct Branches {
     gains: [Gains; 4],
     inverses: &'static [Inverse; 4],
     noise: i32,
+    hiss: i32,
     confirmed: bool,
 }
 
@@ -105,7 +105,8 @@ impl Branches {
     #[inline]
     pub fn new(sample: Point, keying: Keying, gains: Gains, noise: i32) -> Self {
         let (inverses, noise) = (if gains.is_differential() { &PHASE_ONLY } else { &EXACT }, (noise >> 2).max(1));
-        let mut all = Self { implied: [[ZERO; 4]; 4], gains: [gains; 4], inverses, noise, confirmed: false };
+        let mut all =
+            Self { implied: [[ZERO; 4]; 4], gains: [gains; 4], inverses, noise, hiss: noise, confirmed: false };
         let stride = if keying.is_qpsk() { 1 } else { 2 };
         for shift in (0..4).step_by(stride) {
             let inverse = &inverses[usize::from(shift)];
@@ -131,6 +132,17 @@ impl Branches {
     /// The power of the noise, as a cost. A survivor that costs this much more is e times less likely.
     pub const fn noise(&self) -> i32 {
         self.noise
+    }
+
+    /// Says how much [`power`](crate::fading::power) the noise has beside the signal.
+    pub(crate) const fn set_hiss(&mut self, power: i32) {
+        self.hiss = power >> 2;
+    }
+
+    /// The part of the [`noise`](Self::noise) that the band's own noise explains. The rest is the misfit of a signal that
+    /// wobbles or is distorted, which is bounded, and so seldom turns a bit.
+    pub fn hiss(&self) -> i32 {
+        self.noise.min(self.hiss + self.hiss / 4 + 1)
     }
 
     /// What it costs a survivor to take a shift, in quarter turns: under 2^26.

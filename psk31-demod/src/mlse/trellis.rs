@@ -22,6 +22,19 @@ const BPSK: Shape = Shape { states: 4, delay: 7, tentative_delay: 2, rival_age: 
 /// The code's own states. Twice as many gain 0.2 dB in fading, for twice the work.
 const QPSK: Shape = Shape { states: 16, delay: 21, tentative_delay: 10, rival_age: 8 };
 
+/// For each [`Keying`], the shift for each value of the last five bits.
+static SHIFTS: [[u8; 32]; 3] = [shifts(Keying::Bpsk), shifts(Keying::Qpsk), shifts(Keying::QpskReversed)];
+
+/// [`Keying::table`], at compile time.
+const fn shifts(keying: Keying) -> [u8; 32] {
+    let (mut table, mut register) = ([0; 32], 0);
+    while register < table.len() {
+        table[register] = keying.quarter_turns(register as u16);
+        register += 1;
+    }
+    table
+}
+
 /// A way into a state.
 #[derive(Clone, Copy)]
 struct Way {
@@ -48,9 +61,7 @@ struct Way {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Trellis<const STATES: usize = 16> {
-    is_qpsk: bool,
-    /// The shift for each value of the last five bits.
-    shifts: [u8; 32],
+    keying: Keying,
     survivors: [Survivor; STATES],
     /// Each survivor's bits, newest lowest.
     bits: [u32; STATES],
@@ -66,21 +77,12 @@ impl<const STATES: usize> Trellis<STATES> {
     pub const fn new() -> Self {
         const { assert!(STATES == BPSK.states || STATES == QPSK.states, "a trellis has 4 or 16 states") };
         let survivors = [Survivor::new(ZERO); STATES];
-        Self {
-            is_qpsk: false,
-            shifts: [0; 32],
-            survivors,
-            bits: [0; STATES],
-            lowest_cost: 0,
-            llrs: [0; 32],
-            count: 0,
-            best: 0,
-        }
+        Self { keying: Keying::Bpsk, survivors, bits: [0; STATES], lowest_cost: 0, llrs: [0; 32], count: 0, best: 0 }
     }
 
     #[inline]
     const fn shape(&self) -> Shape {
-        if STATES == QPSK.states && self.is_qpsk { QPSK } else { BPSK }
+        if STATES == QPSK.states && self.keying.is_qpsk() { QPSK } else { BPSK }
     }
 
     /// The bit of the best state that is [`Shape::delay`] old, with its LLR.
@@ -109,9 +111,7 @@ impl<const STATES: usize> Default for Trellis<STATES> {
 
 impl<const STATES: usize> Detector for Trellis<STATES> {
     fn configure(&mut self, keying: Keying) {
-        let keying = if STATES == QPSK.states { keying } else { Keying::Bpsk };
-        self.is_qpsk = keying.is_qpsk();
-        self.shifts = keying.table();
+        self.keying = if STATES == QPSK.states { keying } else { Keying::Bpsk };
         self.start(ZERO);
     }
 
@@ -125,11 +125,12 @@ impl<const STATES: usize> Detector for Trellis<STATES> {
     #[inline(never)]
     fn push(&mut self, branches: &Branches) -> Detection {
         let (states, old, old_bits) = (self.shape().states, self.survivors, self.bits);
+        let shifts = &SHIFTS[self.keying as usize];
         let (mut best_state, mut best_way) = (0, Way { cost: i32::MAX, from: 0, shift: 0 });
         for state in 0..states {
             // Add, compare, select. The two states that lead here differ in their oldest bit.
             let way_in = |from: usize| {
-                let shift = self.shifts[(2 * from + state % 2) % 32];
+                let shift = shifts[(2 * from + state % 2) % 32];
                 Way { cost: old[from].cost - self.lowest_cost + branches.cost(&old[from], shift), from, shift }
             };
             let (low, high) = (way_in(state / 2), way_in(state / 2 + states / 2));

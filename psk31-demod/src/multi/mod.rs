@@ -203,7 +203,7 @@ impl MultiDemodulator {
         } else {
             histories.take(1).find_map(carrier_finder::of_preamble)
         };
-        self.sync.consider(found, is_under_way);
+        self.sync.consider(found, is_under_way, self.is_clear(FAST_LOOPS));
     }
 
     /// Looks for the frequency of 8PSK whose preamble was missed, within a tenth of the baud rate. Call it after each

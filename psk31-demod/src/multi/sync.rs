@@ -100,14 +100,14 @@ impl Synchroniser {
         self.finder.strength() >= CLOCKED
     }
 
-    /// Takes what a look has `found` without decisions, while a signal `is_under_way` or not.
-    pub(super) fn consider(&mut self, found: Option<Frequency>, is_under_way: bool) {
+    /// Takes what a look has `found` without decisions, while a signal `is_under_way` or not, and `is_clear` or not.
+    pub(super) fn consider(&mut self, found: Option<Frequency>, is_under_way: bool, is_clear: bool) {
         self.is_anchored &= is_under_way;
         let Some(frequency) = found else { return };
         let frequency = frequency.limited_to(FURTHEST);
         let change = (frequency - self.carrier.frequency()).abs();
         // Text in 8PSK, or its postamble, can look like a preamble on another frequency.
-        let is_implausible = change > BAUD.times_ratio(1, 20) || self.age > 2 * SETTLING;
+        let is_implausible = is_clear || change > BAUD.times_ratio(1, 20) || self.age > 2 * SETTLING;
         if self.is_anchored && self.constellation != Constellation::Bpsk && is_implausible {
             return;
         }

@@ -10,11 +10,19 @@ use psk31_dsp::fixed::{Point, ZERO, smooth};
 /// Paths that are kept. Half as many lose up to 0.2 dB.
 const SURVIVORS: usize = 64;
 
+/// A path is dropped when it is e to this power times less likely than the best. So what a strong signal has shown is
+/// settled at once, and the text model cannot undo it in the noise that follows. It is less work, too.
+const BEAM_NATS: u64 = 32;
+
 /// Paths whose last bits agree for this long have nearly the same future, so only the better is kept.
 const MERGE_BITS: u32 = 22;
 
 /// Symbols until a bit is decided.
 const DELAY: u32 = 40;
+
+/// Symbols until a decision steers the loops. More is surer, and slower to follow a mishap.
+const BPSK_TENTATIVE_DELAY: u32 = 6;
+const QPSK_TENTATIVE_DELAY: u32 = 10;
 
 /// The age at which a bit's odds are taken: before the paths that disagree are merged away.
 const RIVAL_AGE: u32 = 16;
@@ -38,6 +46,7 @@ impl Survivor {
 #[derive(Clone, Debug)]
 pub struct Beam<M> {
     text: Adapted<M>,
+    is_qpsk: bool,
     shifts: [u8; 32],
     /// Best first.
     survivors: [Survivor; SURVIVORS],
@@ -55,6 +64,7 @@ impl<M: TextModel> Beam<M> {
     pub(crate) const fn new(model: M) -> Self {
         Self {
             text: Adapted::new(model),
+            is_qpsk: false,
             shifts: [0; 32],
             survivors: [Survivor::new(ZERO); SURVIVORS],
             alive: 1,
@@ -86,7 +96,8 @@ impl<M: TextModel> Beam<M> {
         let parent_of = |rank: u64| &parents[(rank as u8 / 2) as usize % SURVIVORS];
         let (mut endings, leader) = ([0; SURVIVORS], parent_of(ranks[0]));
         self.alive = 0;
-        for &rank in ranks.iter() {
+        let most = (ranks[0] >> 8) + BEAM_NATS * branches.noise().max(1) as u64;
+        for &rank in ranks.iter().take_while(|&&rank| rank >> 8 <= most) {
             let (parent, bits) = (parent_of(rank), parent_of(rank).bits << 1 | rank & 1);
             let ending = (bits as u32) << (32 - MERGE_BITS);
             if (parent.bits ^ leader.bits) >> (DELAY - 1) & 1 == 1 || endings[..self.alive].contains(&ending) {
@@ -119,6 +130,7 @@ impl<M: TextModel> Beam<M> {
 
 impl<M: TextModel> Detector for Beam<M> {
     fn configure(&mut self, keying: Keying) {
+        self.is_qpsk = keying.is_qpsk();
         self.shifts = keying.table();
         self.text.forget();
     }
@@ -137,7 +149,7 @@ impl<M: TextModel> Detector for Beam<M> {
 
     fn push(&mut self, branches: &Branches) -> Detection {
         let noise = branches.noise().min(2 * self.noise + 1);
-        let before = self.extend(branches, noise);
+        let before = self.extend(branches, noise.min(branches.hiss()));
         let best = self.survivors[0];
         self.count = self.count.checked_add(1).unwrap_or(1 << 16);
         smooth(&mut self.noise, (best.path.cost - best.opinion).clamp(0, 1 << 24), self.count.ilog2().min(5));
@@ -162,6 +174,6 @@ impl<M: TextModel> Detector for Beam<M> {
     }
 
     fn tentative_delay(&self) -> u32 {
-        10
+        if self.is_qpsk { QPSK_TENTATIVE_DELAY } else { BPSK_TENTATIVE_DELAY }
     }
 }

@@ -1,6 +1,7 @@
 //! Which overs are reported, when only one station is wanted.
 
 use super::Wanted;
+use super::lookout::ON_CARRIER_BAUDS;
 use crate::{Event, Report, Station};
 use alloc::vec::Vec;
 
@@ -48,6 +49,15 @@ impl Filter {
             }
         }
         is_chosen
+    }
+
+    /// Whether an over is being let through, or one is under way that may cover the wanted station.
+    pub(super) fn is_engaged(&self) -> bool {
+        let Rule::Covered(wanted, latest) = &self.rule else { return true };
+        let may_cover = |(station, end): &(Station, u64)| {
+            *end == u64::MAX && wanted.distance_hz(station.carrier_hz) > ON_CARRIER_BAUDS * station.mode.baud()
+        };
+        !self.chosen.is_empty() || latest.iter().any(may_cover)
     }
 
     fn chooses(&mut self, station: Station, start: u64) -> bool {

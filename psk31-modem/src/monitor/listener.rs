@@ -112,7 +112,7 @@ impl Narrator {
         match (event, self.start) {
             (Event::Found { sample }, _) => self.start = Some(sample),
             (Event::Byte { byte, .. }, Some(_)) => self.bytes.push(byte),
-            (Event::Lost { sample: end, meters }, Some(start)) => {
+            (Event::Lost { sample: end, meters, .. }, Some(start)) => {
                 let bytes = &self.bytes[..];
                 output(Report::Over(Over { station, start, end, meters, power_db: None, bytes, is_continued: false }));
                 self.bytes.clear();

@@ -8,6 +8,7 @@
 mod follow;
 mod heap;
 mod listener;
+mod lookout;
 mod merge;
 mod powers;
 mod split;
@@ -24,6 +25,7 @@ use alloc::vec::Vec;
 use follow::{Filter, Rule};
 use heap::{MOST_SLOTS, Room};
 use listener::Listener;
+use lookout::Lookout;
 use merge::Merger;
 use split::{HIGHEST_IQ_RATE_HZ, Share, Splitter};
 use task::Origin;
@@ -126,7 +128,7 @@ impl Monitor {
             monitor.add(Listener::tuned(&own, settings.deep)?, *origin, None);
             if let Some(scan) = Self::for_helper(settings, &own) {
                 let filter = Filter::new(Rule::Covered(*wanted, Vec::new()));
-                monitor.add(Listener::scanning(&scan, HELPER_ROOM)?, *origin, Some(filter));
+                monitor.add(Listener::scanning(&scan, HELPER_ROOM)?, *origin, Some((filter, Lookout::new(&own)?)));
             }
         }
         Ok(monitor)
@@ -180,9 +182,10 @@ impl Monitor {
         }
     }
 
-    fn add(&mut self, listener: Listener, origin: Origin, helper: Option<Filter>) {
-        self.tasks.push(Task::new(listener, origin));
-        self.helpers.push(helper);
+    fn add(&mut self, listener: Listener, origin: Origin, helper: Option<(Filter, Lookout)>) {
+        let (filter, lookout) = helper.unzip();
+        self.tasks.push(Task::new(listener, origin, lookout));
+        self.helpers.push(filter);
     }
 
     /// The band that a tuned receiver needs of fast I/Q.
@@ -224,6 +227,9 @@ impl Monitor {
                 task.reports.drain(..).filter(|kept| helper.as_mut().is_none_or(|own| own.passes(&kept.report())))
             {
                 self.merger.push(index, kept, &mut output);
+            }
+            if helper.as_ref().is_some_and(Filter::is_engaged) {
+                task.lookout.iter_mut().for_each(Lookout::keep_awake);
             }
         }
         self.merger.settle(&mut output);

@@ -55,7 +55,7 @@ impl Splitter {
         let decimator = Decimator::new(rate, centre_hz, 2 * reach_hz as u32).ok_or(SettingsError::Memory)?;
         let (factor, delay) = (decimator.factor().into(), decimator.delay().into());
         let shown_hz = (low_hz as f32, high_hz as f32);
-        let origin = Origin { channel: 0, centre_hz: centre_hz as f32, factor, delay, shown_hz };
+        let origin = Origin { centre_hz: centre_hz as f32, factor, delay, shown_hz, ..Origin::of(0) };
         let share = Share::new(settings, origin, (low_hz - centre_hz, high_hz - centre_hz));
         Ok((Self::Narrow(Box::new((decimator, Scaler::new(share.settings.sample_rate_hz)))), [share].into()))
     }
@@ -68,8 +68,13 @@ impl Splitter {
         let share = |band: i32| {
             let (centre_hz, factor) = (band as f32 * spacing_hz, u64::from(ways / 2));
             let shown_hz = (centre_hz - spacing_hz / 2.0, centre_hz + spacing_hz / 2.0);
-            let origin =
-                Origin { channel: 0, centre_hz, factor, delay: factor * (Channeliser::DELAY as u64 - 1), shown_hz };
+            let origin = Origin {
+                centre_hz,
+                factor,
+                delay: factor * (Channeliser::DELAY as u64 - 1),
+                shown_hz,
+                ..Origin::of(0)
+            };
             let reach_hz = spacing_hz as i32 / 2 + MARGIN_HZ;
             let [low_hz, high_hz] = [low_hz, high_hz].map(|hz| (hz - centre_hz as i32).clamp(-reach_hz, reach_hz));
             Share::new(settings, origin, (low_hz, high_hz))

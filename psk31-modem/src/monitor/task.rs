@@ -1,6 +1,7 @@
 //! One listener's share of a monitor's work. It keeps its reports, so that it can run on any thread.
 
 use super::listener::Listener;
+use super::lookout::{Duty, Lookout};
 use crate::{Event, Meters, Over, Report, Spectrum, Station};
 use alloc::vec::Vec;
 use psk31_dsp::fixed::Short;
@@ -11,7 +12,8 @@ pub(super) struct Origin {
     pub(super) channel: u8,
     /// The frequency that is 0 Hz to it.
     pub(super) centre_hz: f32,
-    /// Its sample `n` is the input `n` times the factor, less the delay.
+    /// Its sample `n` is the input `(n + skipped) * factor - delay`.
+    pub(super) skipped: u64,
     pub(super) factor: u64,
     pub(super) delay: u64,
     /// The part of the spectrum that it reports, in the input's frequencies.
@@ -21,11 +23,11 @@ pub(super) struct Origin {
 impl Origin {
     /// The whole of one channel.
     pub(super) const fn of(channel: u8) -> Self {
-        Self { channel, centre_hz: 0.0, factor: 1, delay: 0, shown_hz: (f32::MIN, f32::MAX) }
+        Self { channel, centre_hz: 0.0, skipped: 0, factor: 1, delay: 0, shown_hz: (f32::MIN, f32::MAX) }
     }
 
     fn sample(&self, own: u64) -> u64 {
-        (own * self.factor).saturating_sub(self.delay)
+        ((own + self.skipped) * self.factor).saturating_sub(self.delay)
     }
 
     fn station(&self, own: Station) -> Station {
@@ -40,8 +42,8 @@ impl Origin {
     fn keep(&self, report: Report<'_>) -> Kept {
         Kept::Plain(match report {
             Report::Heard { station, event } => {
-                let event = if let Event::Lost { sample, meters } = event {
-                    Event::new_lost(sample, self.meters(meters))
+                let event = if let Event::Lost { sample, meters, ending } = event {
+                    Event::new_lost_by(ending, sample, self.meters(meters))
                 } else {
                     event
                 };
@@ -105,18 +107,25 @@ impl Kept {
 pub struct Task {
     pub(super) listener: Listener,
     pub(super) origin: Origin,
+    /// A helper has one.
+    pub(super) lookout: Option<Lookout>,
     pub(super) samples: Vec<Short>,
     pub(super) is_last: bool,
     pub(super) reports: Vec<Kept>,
 }
 
 impl Task {
-    pub(super) const fn new(listener: Listener, origin: Origin) -> Self {
-        Self { listener, origin, samples: Vec::new(), is_last: false, reports: Vec::new() }
+    pub(super) const fn new(listener: Listener, origin: Origin, lookout: Option<Lookout>) -> Self {
+        Self { listener, origin, lookout, samples: Vec::new(), is_last: false, reports: Vec::new() }
     }
 
     /// Does the work, unless that has been done.
     pub fn run(&mut self) {
+        match self.lookout.as_mut().map(|lookout| lookout.watch(&mut self.samples)) {
+            Some(Duty::Listen { skipped }) => self.origin.skipped += skipped,
+            Some(Duty::Retire) => self.is_last = true,
+            Some(Duty::Sleep) | None => {}
+        }
         let mut keep = |report: Report<'_>| self.reports.push(self.origin.keep(report));
         self.listener.push(Some(&self.samples), &mut keep);
         self.samples.clear();

@@ -9,7 +9,7 @@ use super::receiver::{Receiver, SlotReceiver};
 use crate::error::SettingsError;
 use crate::mode::Mode;
 use crate::settings::{Afc, Settings, Squelch};
-use psk31_demod::DelayProfile;
+use psk31_demod::{DelayProfile, Ending};
 use psk31_dsp::Sample;
 
 impl Mode {
@@ -125,7 +125,7 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> Either<Storage, Basic> {
         }
         equalise::configure(&mut self.equaliser, settings.mode);
         self.basic.engine_mut().count_from(self.taken);
-        self.lost = cut_short.map(|meters| Event::new_lost(self.taken, meters)).or(self.lost);
+        self.lost = cut_short.map(|meters| Event::new_lost_by(Ending::Flush, self.taken, meters)).or(self.lost);
         Ok(())
     }
 
@@ -169,6 +169,10 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> Either<Storage, Basic> {
 
     fn meters(&self) -> Option<Meters> {
         self.multi.as_ref().map_or_else(|| self.basic.engine().meters(), Multi::meters)
+    }
+
+    fn is_busy(&self) -> bool {
+        self.multi.as_ref().map_or_else(|| self.basic.engine().is_busy(), Multi::is_busy)
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a receiver reports.
 
 use super::meters::Meters;
+use psk31_demod::Ending;
 use psk31_dsp::Phase;
 
 /// Something that a receiver heard.
@@ -8,6 +9,8 @@ use psk31_dsp::Phase;
 /// `sample` says when it was on the air, by counting the samples given to the receiver. It is right to half a symbol.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+// The bounds are part of the API, so a new field must not add to them.
+#[cfg_attr(feature = "defmt", defmt(bound(Meters: defmt::Format, [i16; 2]: defmt::Format, Phase: defmt::Format)))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum Event {
@@ -27,13 +30,15 @@ pub enum Event {
         /// About the chance that it is right, in percent.
         confidence: u8,
     },
-    /// The over has ended, by its postamble, by the loss of its signal, or by a flush.
+    /// The over has ended. To know when the channel is clear, ask [`is_busy`](crate::Receiver::is_busy).
     #[non_exhaustive]
     Lost {
         /// Its end.
         sample: u64,
         /// The meters when it was last heard well.
         meters: Meters,
+        /// Why it ended.
+        ending: Ending,
     },
     /// A point for a tuning display, if [`symbol_events`](crate::Settings::symbol_events) is set. It is not squelched,
     /// and when the receiver goes back to the start of a signal it gives those symbols again.
@@ -67,9 +72,14 @@ impl Event {
         Self::Byte { byte, sample, confidence: if confidence > 100 { 100 } else { confidence } }
     }
 
-    /// A [`Lost`](Self::Lost). See [`Meters::new`].
+    /// A [`Lost`](Self::Lost), after a sign-off. See [`Meters::new`].
     pub const fn new_lost(sample: u64, meters: Meters) -> Self {
-        Self::Lost { sample, meters }
+        Self::new_lost_by(Ending::SignOff, sample, meters)
+    }
+
+    /// A [`Lost`](Self::Lost), for any reason.
+    pub const fn new_lost_by(ending: Ending, sample: u64, meters: Meters) -> Self {
+        Self::Lost { sample, meters, ending }
     }
 
     /// A [`Symbol`](Self::Symbol).

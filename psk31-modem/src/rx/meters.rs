@@ -14,6 +14,16 @@ const DECIBELS: f32 = 10.0 * core::f32::consts::LOG10_2 / 256.0;
 const REFERENCE_HZ: u32 = 2500 * 3 / 4;
 
 /// A reading of a receiver's meters. Each is an average over the last several seconds of the over.
+///
+/// This is how far out they are on a steady signal in white noise, from near a mode's threshold to 18 dB over it:
+///
+/// | Family | [Frequency](Self::frequency_hz) | [SNR](Self::snr_db) |
+/// |---|--:|--:|
+/// | BPSK | 0.1 Hz | -0.5 to +2 dB |
+/// | QPSK | 0.5 Hz | -1.5 to +0.5 dB |
+/// | BPSK63F and PSK-R, on one carrier | 0.4 Hz | -2 to 0 dB |
+/// | BPSK and PSK-R on several carriers | 0.3 Hz | -4 to +1.5 dB |
+/// | 8PSK | 0.4 Hz | -5.5 to +1 dB. The stronger it is, the lower it reads |
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Meters {
@@ -43,14 +53,14 @@ impl Meters {
         reading(argmax(0, 36 * 64, &mut |step| -(reading(step).log_snr() - wanted).abs()))
     }
 
-    /// The signal's carrier, within 0.2 Hz.
+    /// The signal's carrier.
     pub fn frequency_hz(&self) -> f32 {
         self.carrier_hz + self.offset.hz(self.baud)
     }
 
-    /// The signal's mean power over that of the noise in 2500 Hz. From -12 to +30 dB it is within 2 dB, even if the
-    /// signal drifts or is distorted. Those show in the [quality](Self::quality_percent). The exceptions read low:
-    /// drifting QPSK over +20 dB, and an overdriven signal in any mode but single-carrier BPSK.
+    /// The signal's mean power over that of the noise in 2500 Hz. Drift and distortion do not count as noise: they show
+    /// in the [quality](Self::quality_percent). The exceptions read low: drifting QPSK over +20 dB, and an overdriven
+    /// signal in any mode but single-carrier BPSK.
     pub fn snr_db(&self) -> f32 {
         self.log_snr() as f32 * DECIBELS
     }

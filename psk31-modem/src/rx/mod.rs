@@ -1,26 +1,21 @@
-//! Samples to text. Two engines turn samples into bits, and every mode shares what follows:
-//!
-//! ```text
-//! single ─┬─ bits ──────► reader ─── characters ─► framer ─► events
-//! multi ──┴─ evidence ──► squelch ── rulings ────────┘
-//! ```
+//! Samples to text. Two engines turn samples into bits. They share the model that says when somebody is sending, and the
+//! reader of characters.
 //!
 //! `single` is for single-carrier BPSK and QPSK. `multi` is for the modes that have an outer code, 8PSK or several carriers.
 
 mod any;
+mod custom;
 pub(crate) mod equalise;
 mod event;
-mod framer;
-mod frequency_meter;
 mod meters;
 mod multi;
 mod reader;
 mod receive;
 mod receiver;
 mod single;
-mod squelch;
 
 pub use any::AnyReceiver;
+pub use custom::CustomReceiver;
 pub use event::Event;
 pub use meters::Meters;
 pub(crate) use multi::Multi;

@@ -110,7 +110,12 @@ impl<A: Alphabet> Reader<A> {
         let doubt = DOUBT.get(usize::from(soft.llr / LLR_STEP)).map_or(0, |&doubt| u32::from(doubt));
         let risk = u32::from(self.risk) + (((CERTAIN - u32::from(self.risk)) * doubt) >> 8);
         let code = self.alphabet.push(soft.bit);
-        self.risk = if code.is_some() || self.alphabet.is_idle() { 0 } else { risk as u16 };
+        self.risk = match code {
+            // Errors come in bursts, and one in the gap spoils the character after it too.
+            Some(_) => risk as u16 / 6,
+            None if self.alphabet.is_idle() => 0,
+            None => risk as u16,
+        };
         self.ones = if soft.bit { self.ones.saturating_add(1) } else { 0 };
         if self.zeros < 2 {
             self.zeros = if soft.bit { 0 } else { self.zeros + 1 };

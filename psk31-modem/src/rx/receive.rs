@@ -56,6 +56,11 @@ pub trait Receive<S: Sample = i16> {
 
     /// The meters, while an over is under way.
     fn meters(&self) -> Option<Meters>;
+
+    /// Whether somebody is on the air now. A receiver of your own that leaves this out is busy during each over.
+    fn is_busy(&self) -> bool {
+        self.meters().is_some()
+    }
 }
 
 /// Gives a receiver its calls and [`Receive`]. Its field `engine` has the same ones, with `pull_last` for a flush.
@@ -144,6 +149,14 @@ macro_rules! receiver_calls {
             pub fn meters(&self) -> Option<$crate::Meters> {
                 self.engine.meters()
             }
+
+            /// Carrier detect: whether somebody is on the air now, so that a reply has to wait. Events come later than this,
+            /// since they wait to be sure. At 10 dB over the mode's threshold, it is busy within 0.6 s of key-down
+            /// (0.8 s at 31 Bd), and clear within 0.5 s of key-up.
+            /// See [`CarrierDetect`](psk31_demod::CarrierDetect).
+            pub fn is_busy(&self) -> bool {
+                self.engine.is_busy()
+            }
         }
 
         impl<S: $crate::Sample, $($generics)*> $crate::Receive<S> for $receiver {
@@ -173,6 +186,10 @@ macro_rules! receiver_calls {
 
             fn meters(&self) -> Option<$crate::Meters> {
                 self.meters()
+            }
+
+            fn is_busy(&self) -> bool {
+                self.is_busy()
             }
         }
     };

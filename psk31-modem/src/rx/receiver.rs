@@ -7,7 +7,7 @@ use crate::settings::Settings;
 use psk31_demod::mlse::Trellis;
 
 /// A receiver of single-carrier BPSK and QPSK that a [`Slot`](crate::Slot) or an [`AnyReceiver`](crate::AnyReceiver) can
-/// hold: [`Receiver`] or [`DeepReceiver`](crate::DeepReceiver).
+/// hold: [`Receiver`], [`DeepReceiver`](crate::DeepReceiver) or [`CustomReceiver`](crate::CustomReceiver).
 ///
 /// A bound on it gives other crates nothing to call:
 ///

@@ -17,7 +17,7 @@ const DEEP_FACTOR: i64 = 3;
 /// The work of a few trials.
 const LITTLE_WORK: i64 = 5000;
 
-/// The most debt, in searches.
+/// The debt that one claim allows, in searches.
 const DEBT_SEARCHES: i64 = 3;
 
 /// The searches that have a budget each.
@@ -83,9 +83,9 @@ impl Budget {
     }
 
     /// Whether the place at `cursor` may be tried. If not, the next search starts with the first that was refused. A place
-    /// where a signal `has_waited` is likelier to be a station, and may run into debt.
-    pub(super) fn allows(&mut self, cursor: Cursor, has_waited: bool) -> bool {
-        let is_allowed = self.left > if has_waited { -self.income * DEBT_SEARCHES } else { 0 };
+    /// may run into debt for each of its `claims` to be a station, such as that a signal has waited there.
+    pub(super) fn allows(&mut self, cursor: Cursor, claims: u8) -> bool {
+        let is_allowed = self.left > -self.income * DEBT_SEARCHES * i64::from(claims);
         self.resume = self.resume.or(Some(cursor).filter(|_| !is_allowed));
         is_allowed
     }

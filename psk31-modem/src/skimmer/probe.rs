@@ -55,6 +55,8 @@ pub(super) struct Finding {
     pub(super) ripe: bool,
     /// Whether its tally leaves no doubt that it is PSK.
     pub(super) promising: bool,
+    /// Whether enough symbols have fitted for its place to be tried again before others.
+    pub(super) is_worth_waiting_for: bool,
     clear: bool,
     /// Whether it is all idle, or such good text that no other mode need be tried.
     settled: bool,
@@ -65,7 +67,7 @@ pub(super) struct Finding {
 struct Notes {
     tally: Tally,
     first_byte: Option<u64>,
-    /// The start of the newest over, and the meters then.
+    /// The start of the newest over, and the meters at its first byte.
     opening: Option<(u64, Option<Meters>)>,
     longest: Option<Heard>,
 }
@@ -81,10 +83,13 @@ struct Heard {
 impl Notes {
     fn push(&mut self, event: Event, meters_now: Option<Meters>) {
         match (event, self.opening) {
-            (Event::Found { sample }, _) => self.opening = Some((sample, meters_now)),
+            (Event::Found { sample }, _) => self.opening = Some((sample, None)),
             (Event::Symbol { point, shift, sample }, _) => self.tally.push(point, shift, sample),
-            (Event::Byte { sample, .. }, _) => self.first_byte = self.first_byte.or(Some(sample)),
-            (Event::Lost { sample: end, meters }, Some((start, first)))
+            (Event::Byte { sample, .. }, _) => {
+                self.first_byte = self.first_byte.or(Some(sample));
+                self.opening = self.opening.map(|(start, meters)| (start, meters.or(meters_now)));
+            }
+            (Event::Lost { sample: end, meters, .. }, Some((start, first)))
                 if end.saturating_sub(start) > self.longest.map_or(0, |heard| heard.end - heard.start) =>
             {
                 self.longest = Some(Heard { start, end, first_meters: first.unwrap_or(meters), meters });
@@ -152,6 +157,7 @@ impl Probe<'_> {
         let has_text =
             first_byte.is_some_and(|first| self.last || self.now.saturating_sub(first) >= ticks(TEXT_SYMBOLS));
         let is_on = self.now.saturating_sub(heard.end) < ticks(8);
+        let is_idle = first_byte.is_none() && tally.faults == 0;
         let finding = Finding {
             first: tuning.moved(layout, &heard.first_meters),
             tuning: tuning.moved(layout, &heard.meters),
@@ -159,8 +165,9 @@ impl Probe<'_> {
             score: tally.best,
             ripe: has_text && (tally.best > LEAST || heard.end - heard.start > ticks(LASTING_SYMBOLS)),
             promising: tally.best.max(tally.idle) > PLENTY,
+            is_worth_waiting_for: tally.best.max(tally.idle) > LEAST,
             clear: heard.meters.quality_percent() > CLEAR_PERCENT,
-            settled: is_on && (first_byte.is_none() || i64::from(tally.best - PLENTY) > 4096 * i64::from(tally.faults)),
+            settled: is_on && (is_idle || i64::from(tally.best - PLENTY) > 4096 * i64::from(tally.faults)),
         };
         (Some(finding), true)
     }

@@ -139,7 +139,8 @@ impl Engine {
             // Chance seldom makes a comb of more than three.
             let place = Tuning { mode: Mode { carriers, ..mode }, reverse: false, bin };
             if self.is_free(&lent.slots, &place, round.layer)
-                && self.budgets[round.search as usize].allows(Cursor { shape: round.shape, bin }, carriers > 3)
+                && self.budgets[round.search as usize]
+                    .allows(Cursor { shape: round.shape, bin }, u8::from(carriers > 3))
                 && self.is_likely(&place.one_carrier(&layout), false, round, lent.parts.rings)
             {
                 self.identify(place, round, lent);
@@ -181,7 +182,8 @@ impl Engine {
             if scout.is_due(bin, has_waited) && self.is_free(&lent.slots, &place, round.layer) {
                 tried_to = bin + 3 * scout.stride() as i32;
                 let cursor = Cursor { shape: round.shape, bin };
-                if !self.budgets[round.search as usize].allows(cursor, has_waited || scout.is_first(bin)) {
+                let claims = u8::from(has_waited) + u8::from(scout.is_first(bin));
+                if !self.budgets[round.search as usize].allows(cursor, claims) {
                     continue;
                 }
                 if (scout.is_cheap && has_waited) || self.is_likely(&place, scout.is_cheap, round, lent.parts.rings) {
@@ -234,7 +236,9 @@ impl Engine {
                 None => probe.identify(&mut self.probe, place.bin, rate),
             };
         self.budgets[round.search as usize].spend(probe.work);
-        let Some(Finding { first, tuning, strength, ripe, promising, .. }) = finding else { return false };
+        let Some(Finding { first, tuning, strength, ripe, promising, is_worth_waiting_for, .. }) = finding else {
+            return false;
+        };
         if ripe && self.is_free(&lent.slots, &tuning, round.layer) {
             // What has been copied in vain is not copied again.
             let is_same = |old: &&Tenant| {
@@ -250,7 +254,7 @@ impl Engine {
             tenant.is_promising = promising;
             self.admit(tenant, lent);
         }
-        !ripe
+        !ripe && is_worth_waiting_for
     }
 
     /// Tries the other modes at a place, and notes it for a retry.
@@ -304,7 +308,9 @@ impl Engine {
                 }
                 (Stage::Listed, _) => layer == Layer::Beneath && self.is_subtracted(other),
                 (_, Source::Probe) => !is_alike,
-                (_, Source::Identifier | Source::Rsid) => false,
+                // The identifier can be wrong, and a far slower station is no part of what it has found.
+                (_, Source::Identifier) => place.mode.is_basic() && 4 * place.baud() <= other.tuning.baud(),
+                (_, Source::Rsid) => false,
             }
         })
     }

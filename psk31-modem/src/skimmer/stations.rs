@@ -123,8 +123,8 @@ impl Engine {
             let event = ear.pull(samples)?.retime(|sample| tuning.tick_at(sample));
             match (event, &mut ear) {
                 (Event::Bit { bit, sample }, Ear::Basic { replica, .. }) if is_subtracted => replica.push(bit, sample),
-                (Event::Lost { sample, meters }, _) => {
-                    tenant.push(Event::new_lost(sample, self.placed(meters, &tuning)), &layout)
+                (Event::Lost { sample, meters, ending }, _) => {
+                    tenant.push(Event::new_lost_by(ending, sample, self.placed(meters, &tuning)), &layout)
                 }
                 _ => tenant.push(event, &layout),
             }
@@ -164,7 +164,7 @@ impl Engine {
         let top = &lent.parts.views[Layer::Top as usize];
         let is_hasty =
             || !tenant.needs_verdict() && (lent.slots.present().any(is_behind) || self.awaits_a_stronger(tenant, top));
-        if tenant.stage == Stage::OnTrial && tenant.is_proven() && is_original() && !is_hasty() {
+        if tenant.stage == Stage::OnTrial && tenant.is_proven(&self.store.layout) && is_original() && !is_hasty() {
             self.list(index, lent);
         }
         let Some((tenant, ear)) = lent.slots.open(index) else { return };

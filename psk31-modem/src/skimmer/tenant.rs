@@ -16,6 +16,7 @@ use super::tuning::Tuning;
 use super::{Over, Report, Station};
 use crate::{Event, Meters};
 use heapless::{Deque, Vec};
+use psk31_demod::Ending;
 use psk31_dsp::fixed::log2;
 
 /// Bytes that can be held back, and that are remembered to recognise a copy by.
@@ -40,6 +41,9 @@ const CLEAN_REVERSAL: i32 = 3 * BIT / 2;
 
 /// Symbols of preamble that are enough in any mode.
 const LONGEST_PREAMBLE: u16 = 128;
+
+/// No sender's clock is further out than this.
+const MOST_CLOCK_ERROR_PPM: f32 = 25_000.0;
 
 /// A byte with less confidence than this is no evidence of text.
 const DOUBTFUL_PERCENT: u8 = 70;
@@ -95,6 +99,7 @@ pub(super) struct Tenant {
     /// The tick at which its over began, and its end with the meters then.
     pub(super) start: u64,
     pub(super) end: Option<(u64, Meters)>,
+    ending: Ending,
     station: Station,
     /// The last that were read.
     meters: Option<Meters>,
@@ -131,6 +136,7 @@ impl Tenant {
             since: now,
             start,
             end: None,
+            ending: Ending::Fade,
             station: Station { id: 0, mode: tuning.mode, reverse: tuning.reverse, carrier_hz: 0.0, channel: 0 },
             meters: None,
             spelling: Spelling::NEW,
@@ -181,7 +187,7 @@ impl Tenant {
             Event::Byte { byte, confidence, sample } => {
                 self.push_byte(Byte { byte, confidence, tick: sample as u32 }, layout)
             }
-            Event::Lost { sample, meters } => self.end = Some((sample, meters)),
+            Event::Lost { sample, meters, ending } => (self.end, self.ending) = (Some((sample, meters)), ending),
             Event::Bit { .. } => {}
         }
     }
@@ -238,8 +244,10 @@ impl Tenant {
 
     /// The evidence that it has besides its spelling.
     fn credit(&self) -> i32 {
+        // Any two tones look like a preamble, but they are seldom the baud rate apart.
+        let is_off_rate = self.end.is_some_and(|(_, meters)| meters.clock_error_ppm().abs() > MOST_CLOCK_ERROR_PPM);
         match self.source {
-            Source::Probe if self.is_piece => 0,
+            Source::Probe if self.is_piece || is_off_rate => 0,
             Source::Probe => {
                 let whole = CLEAN_REVERSAL * i32::from(self.first.mode.lead.min(LONGEST_PREAMBLE));
                 let shown = self.preamble.min(whole);
@@ -251,11 +259,23 @@ impl Tenant {
     }
 
     /// Whether there is enough evidence to list it.
-    pub(super) fn is_proven(&self) -> bool {
-        // A short over has little but its preamble to show, and no more will come.
-        let (credit, needed) =
-            if self.end.is_some() { (self.credit() * 3 / 2, PROVEN_AT_END) } else { (self.credit(), PROVEN) };
-        self.bytes.iter().any(|byte| byte.confidence >= DOUBTFUL_PERCENT) && self.spelling.evidence() + credit >= needed
+    pub(super) fn is_proven(&self, layout: &Layout) -> bool {
+        // A short over has little but its preamble and its sign-off to show, and no more will come.
+        let (credit, needed) = match (self.end, self.ending) {
+            (None, _) => (self.credit(), PROVEN),
+            (Some(_), Ending::SignOff) => (self.credit() * 3 / 2, PROVEN_AT_END),
+            (Some(_), _) => (self.credit() * 3 / 4, PROVEN_AT_END),
+        };
+        // A space is a single one, which any flaw in idle spells. So it counts only between a preamble and a postamble.
+        let amble = layout.ticks_of(self.first.mode.lead.into(), self.first.mode.baud);
+        let is_framed = |at: u64| {
+            [self.start, self.end.map_or(at, |(end, _)| end)]
+                .iter()
+                .all(|edge| edge.abs_diff(at).abs_diff(amble) < amble / 4)
+        };
+        let is_text =
+            |byte: &Byte| byte.confidence >= DOUBTFUL_PERCENT && (byte.byte != b' ' || is_framed(self.tick_of(byte)));
+        self.bytes.iter().any(is_text) && self.spelling.evidence() + credit >= needed
     }
 
     /// Whether it has had the same bytes as `other` at the same moments, and is not the stronger.
@@ -270,7 +290,7 @@ impl Tenant {
         if !is_original || other.first.baud() != self.first.baud() {
             return false;
         }
-        let slack = layout.ticks_of(3, self.first.mode.baud) as i32 / 2;
+        let slack = layout.ticks_of(5, self.first.mode.baud) as i32 / 2;
         let lead = |a: &Byte, b: &Byte| a.tick.wrapping_sub(b.tick) as i32;
         let (Some(first), Some(last)) = (other.bytes.front(), other.bytes.back()) else { return false };
         let compared = || self.bytes.iter().filter(|own| lead(own, first) >= -slack && lead(own, last) <= slack);
@@ -316,7 +336,7 @@ impl Tenant {
         }
         if let Some((end, meters)) = self.end {
             self.report_text(end, meters, false, reporter);
-            reporter.event(self.station, Event::new_lost(end, meters));
+            reporter.event(self.station, Event::new_lost_by(self.ending, end, meters));
         }
     }
 

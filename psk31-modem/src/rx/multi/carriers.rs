@@ -5,12 +5,17 @@ use crate::rx::equalise::AnyEqualiser;
 use crate::settings::Settings;
 use heapless::Vec;
 use psk31_demod::multi::MOST_CARRIERS;
-use psk31_demod::{Acquirer, Canceller, FrontEnd, FrontEndSettings, History, Position, Tone, symbols};
+use psk31_demod::{
+    Acquirer, Canceller, CarrierDetect, FrontEnd, FrontEndSettings, History, Position, SymbolRate, Tone, symbols,
+};
 use psk31_dsp::Sample;
 use psk31_dsp::fixed::Point;
 
 /// Samples by which the baseband is held back, so that a tone can be taken out before it is demodulated.
 pub(super) const DELAY: i32 = symbols(48);
+
+/// Symbols by which the model is behind the front ends: that delay, the equaliser's, and its own.
+const CONFIRMATION_LAG: u8 = 128;
 
 /// Samples from one look for a tone to the next.
 const LOOK_INTERVAL: u64 = symbols(16) as u64;
@@ -34,12 +39,15 @@ pub(super) struct Carriers {
     stuff_next: bool,
     /// Rows so far.
     count: u64,
+    /// It listens to the lowest carrier, which has only one neighbour, before the equaliser's delay and ours.
+    carrier_detect: CarrierDetect,
 }
 
 /// The front ends that some settings call for.
 pub(super) struct Plan {
     front_ends: Vec<FrontEndSettings, MOST_CARRIERS>,
     stuffing: u32,
+    baud: SymbolRate,
 }
 
 impl Plan {
@@ -48,13 +56,23 @@ impl Plan {
         let stuffing = 1 + u32::from(settings.sample_rate_hz.saturating_mul(baud.seconds()) < 8 * baud.symbols());
         let front_end =
             |step| FrontEndSettings::new(settings.sample_rate_hz * stuffing, baud, step).ok_or(SettingsError::Baud);
-        Ok(Self { front_ends: settings.carrier_steps(stuffing)?.map(front_end).collect::<Result<_, _>>()?, stuffing })
+        Ok(Self {
+            front_ends: settings.carrier_steps(stuffing)?.map(front_end).collect::<Result<_, _>>()?,
+            stuffing,
+            baud,
+        })
     }
 }
 
 impl Carriers {
     /// It has to be [started](Self::start).
-    pub(super) const NONE: Self = Self { all: Vec::new(), stuffing: 1, stuff_next: false, count: 0 };
+    pub(super) const NONE: Self = Self {
+        all: Vec::new(),
+        stuffing: 1,
+        stuff_next: false,
+        count: 0,
+        carrier_detect: CarrierDetect::new(SymbolRate::STOPPED),
+    };
 
     /// Starts afresh.
     pub(super) fn start(&mut self, plan: &Plan) {
@@ -67,6 +85,11 @@ impl Carriers {
         self.stuffing = plan.stuffing;
         self.stuff_next = false;
         self.count = 0;
+        self.carrier_detect = CarrierDetect::new(plan.baud).with_lag(CONFIRMATION_LAG);
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.carrier_detect.is_busy()
     }
 
     /// Moves to the carrier in `settings`, without a jump in phase.
@@ -93,16 +116,19 @@ impl Carriers {
         (self.all.iter().map(|carrier| &carrier.history), self.all[0].history.end() - DELAY)
     }
 
-    /// Takes samples off the front of a slice until there is a row. A tone is cancelled if it `is_foreign`.
+    /// Takes samples off the front of a slice until there is a row. A tone is cancelled if it `is_foreign`. The carrier detect
+    /// is told whether a station `is_audible`.
     pub(super) fn pull<S: Sample>(
         &mut self,
         samples: &mut &[S],
         equaliser: &mut AnyEqualiser,
         is_foreign: impl Fn(&Tone) -> bool,
+        is_audible: bool,
     ) -> Option<Row> {
         let mut row = Row::new();
         while row.is_empty() || !equaliser.push(&mut row) {
             row = if self.stuffing == 1 { self.convert(samples) } else { self.convert_stuffed(samples) }?;
+            self.carrier_detect.push(row[0], is_audible);
         }
         for (Carrier { canceller, history, .. }, sample) in self.all.iter_mut().zip(&mut row) {
             canceller.push(*sample, history);

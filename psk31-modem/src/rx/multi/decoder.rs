@@ -1,8 +1,9 @@
 //! From soft bits to characters: pairing, interleaver, code and alphabet.
 
+use super::framer::Token;
 use crate::error::SettingsError;
 use crate::mode::{Coding, Family, LONGEST_DELAY, Mode};
-use crate::rx::reader::{AnyAlphabet, Character, Read, Reader};
+use crate::rx::reader::{AnyAlphabet, Read, Reader};
 use psk31_demod::SoftBit;
 use psk31_dsp::fixed::{log2, smooth};
 use psk31_fec::{Code, Interleaver, Puncturer, Viterbi};
@@ -47,10 +48,10 @@ impl Repetition {
     }
 }
 
-/// A character, and how many coded bits ago the first and the last were sent that told anything about it.
+/// What has been read, and how many coded bits ago the first and the last were sent that told anything about it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Decoded {
-    pub(super) character: Character,
+    pub(super) token: Token,
     pub(super) first_age: i32,
     pub(super) last_age: i32,
     /// Whether errors in a preamble would explain it, and whether there surely was one.
@@ -70,6 +71,12 @@ enum Ending {
     Carrier,
 }
 
+impl Ending {
+    fn is_sign_off(self) -> bool {
+        matches!(self, Self::Postamble(_) | Self::Nuls(3..) | Self::Carrier)
+    }
+}
+
 /// A reader that leaves out a mode's filler and its postamble.
 #[derive(Clone, Debug)]
 struct Text {
@@ -82,11 +89,12 @@ impl Text {
         Self { reader: Reader::new(AnyAlphabet::of(mode)), ending: Ending::No }
     }
 
-    fn push(&mut self, mode: Mode, bit: SoftBit) -> Option<Character> {
+    fn push(&mut self, mode: Mode, bit: SoftBit) -> Option<Token> {
         let read = self.reader.push(bit);
         let character = if let Some(Read::Character(character)) = read { Some(character) } else { None };
         let (byte, is_plain) = (character.map(|character| character.byte), mode.coding == Coding::None);
         let is_confident = character.is_some_and(|character| character.confidence >= JUNK_PERCENT);
+        let had_signed_off = self.ending.is_sign_off();
         self.ending = match (self.ending, read) {
             (_, Some(Read::Postamble)) if mode.family != Family::Eight => {
                 Ending::Postamble(DYING_SYMBOLS * mode.carriers)
@@ -100,11 +108,14 @@ impl Text {
             (Ending::Nuls(count @ 2..), _) if !is_plain && !is_confident => Ending::Nuls(count),
             (Ending::Nuls(count), _) if byte == Some(0) => Ending::Nuls(count.saturating_add(1)),
             _ if byte == Some(0) => Ending::Nuls(1),
-            (Ending::Nuls(2..) | Ending::Carrier, _) if is_plain && byte == Some(b' ') => Ending::Carrier,
+            (Ending::Nuls(3..) | Ending::Carrier, _) if is_plain && byte == Some(b' ') => Ending::Carrier,
             (Ending::Nuls(2), Some(Read::Invalid)) if is_plain => Ending::Carrier,
             _ => Ending::No,
         };
-        character.filter(|_| self.ending == Ending::No)
+        if self.ending.is_sign_off() && !had_signed_off {
+            return Some(Token::SignOff);
+        }
+        character.filter(|_| self.ending == Ending::No).map(Token::Character)
     }
 }
 
@@ -183,11 +194,21 @@ impl Decoder {
         let size = i32::from(soft).abs() << 8;
         smooth(&mut self.size, size, 7);
         self.repetition.push(soft);
-        let character = if self.pairings.is_empty() {
+        let token = if self.pairings.is_empty() {
             let llr = (size * USUAL_LLR / self.size.max(1)).min(255) as u8;
             self.text.push(self.mode, SoftBit { bit: soft > 0, llr })?
         } else {
             self.decode(soft, storage)?
+        };
+        let Token::Character(character) = token else {
+            let age = self.lag();
+            return Some(Decoded {
+                token,
+                first_age: age,
+                last_age: age,
+                may_be_preamble: false,
+                follows_preamble: false,
+            });
         };
         let own_age = self.lag() + self.coded(self.mode.spell(character.byte).len() as u32);
         let early_age = own_age + self.coded(self.mode.delay.into());
@@ -202,10 +223,10 @@ impl Decoder {
         };
         let may_be_preamble = is_near_preamble && character.confidence < JUNK_PERCENT && !self.pairings.is_empty();
         let follows_preamble = self.repetition.sure_age <= early_age;
-        Some(Decoded { character, first_age, last_age: self.lag(), may_be_preamble, follows_preamble })
+        Some(Decoded { token, first_age, last_age: self.lag(), may_be_preamble, follows_preamble })
     }
 
-    fn decode(&mut self, soft: i8, storage: &mut [i16]) -> Option<Character> {
+    fn decode(&mut self, soft: i8, storage: &mut [i16]) -> Option<Token> {
         let (mut result, each) = (None, storage.len() / self.pairings.len());
         // Noise leaves about this share of a soft bit's size as misfit.
         let noise = (self.size / if self.mode.coding.is_punctured() { 26 } else { 11 }).max(1);
@@ -218,8 +239,8 @@ impl Decoder {
             // Errors rise with the sixth power of the misfit, to one bit in four at that of noise. That is a quarter of a
             // step of the LLR for each step of the logarithm.
             let llr = (6 + (log2(noise as u32) - log2(pairing.misfit as u32)).max(0) / 4).min(255) as u8;
-            let character = bit.and_then(|bit| pairing.text.push(self.mode, SoftBit { bit, llr }));
-            result = result.or(character.filter(|_| index == self.chosen));
+            let token = bit.and_then(|bit| pairing.text.push(self.mode, SoftBit { bit, llr }));
+            result = result.or(token.filter(|_| index == self.chosen));
         }
         if let Some(other) = self.pairings.get(1 - self.chosen)
             && 4 * other.misfit < 3 * self.pairings[self.chosen].misfit

@@ -1,28 +1,22 @@
-//! From soft symbols to events: what the squelch and the framer are told in these modes.
+//! From soft symbols to events: what the model and the framer are told in these modes.
 
 use super::decoder::Decoder;
+use super::framer::{Framer, Span};
 use crate::error::SettingsError;
 use crate::mode::{Coding, Family, Mode};
 use crate::rx::event::Event;
-use crate::rx::framer::{Framer, Opening, Span};
 use crate::rx::meters::Meters;
-use crate::rx::squelch::{Look, Ruling, Squelch};
 use crate::settings::Settings;
+use psk31_demod::activity::{Activity, ActivityModel, Prior, Verdict};
 use psk31_demod::multi::{Presence, Reading};
-use psk31_demod::{Cusum, Evidence, Position};
+use psk31_demod::{Ending, Evidence, Position};
 use psk31_dsp::fixed::clip;
 
-/// Bytes that can wait for a ruling.
-const HELD: usize = 256;
+/// The evidence from which the narrow loops take over. It is a third of what opens an over.
+const LOCKED: Evidence = Evidence::nats(8);
 
-/// The squelch's sum. It is higher than that of the basic modes, since no acquirer has weeded out the noise first.
-const SUM: Cusum = Cusum::new(Evidence::nats(96), Evidence::nats(0));
-
-/// Rows for which the sum may stay full after the signal has gone. Every postamble is longer.
+/// Rows for which a signal may seem to go on after it has gone. Every postamble is longer.
 const LINGER_ROWS: i32 = 5;
-
-/// How soon after nothing the reversals of coded 8PSK are taken for a preamble at once: 48 symbols.
-const FRESH: i32 = 3 * 48;
 
 /// How long a fade may last before the over is taken to have ended.
 const HANG_MILLISECONDS: u32 = 2000;
@@ -31,9 +25,13 @@ const HANG_MILLISECONDS: u32 = 2000;
 pub(super) struct Listener {
     mode: Mode,
     presence: Presence,
-    squelch: Squelch,
+    model: ActivityModel,
+    /// The model's observations that have no verdict yet, and where the newest ended.
+    undecided: u32,
+    observed_to: Position,
     decoder: Decoder,
-    framer: Framer<HELD>,
+    framer: Framer,
+    unconfirmed_meters: Option<(Position, Meters)>,
     /// The next coded bit, and during a flush, that at which the input ends.
     now: Position,
     end: Option<Position>,
@@ -56,9 +54,12 @@ impl Listener {
         Ok(Self {
             mode,
             presence: Presence::new(mode.constellation(), mode.carriers(), toll),
-            squelch: Squelch::new(SUM),
+            model: ActivityModel::new(Prior::Noise),
+            undecided: 0,
+            observed_to: Position::START,
             decoder: Decoder::new(mode, storage)?,
-            framer: Framer::new(Opening::AtFirstByte),
+            framer: Framer::new(),
+            unconfirmed_meters: None,
             now: Position::START,
             end: None,
             reversals: 0,
@@ -77,12 +78,16 @@ impl Listener {
 
     /// Whether there is enough of a signal for the narrow loops to take over.
     pub(super) fn is_locked(&self) -> bool {
-        self.squelch.sixteenths() >= 4
+        self.model.evidence() >= LOCKED
+    }
+
+    pub(super) fn is_audible(&self) -> bool {
+        self.model.likeliest().is_audible()
     }
 
     /// Whether an over is under way, or may be starting.
     pub(super) fn is_under_way(&self) -> bool {
-        self.framer.is_open() || self.is_locked()
+        self.framer.is_under_way() || self.is_locked()
     }
 
     pub(super) fn is_flushing(&self) -> bool {
@@ -99,19 +104,25 @@ impl Listener {
         self.end.is_some_and(|end| self.now - end >= self.decoder.lag() + self.row())
     }
 
-    /// Ends any over, after a drain. What is still held is good if the signal was there to the last.
+    /// Gives the last verdicts, after a drain. What is still held is good if the signal was there to the last.
     pub(super) fn close(&mut self) {
-        match self.end {
-            Some(end) if self.squelch.sixteenths() >= 12 && self.framer.is_open() => self.framer.close_at(end),
-            _ => self.framer.close(),
+        self.rule(|model, age| Some(model.guess(age)));
+        if let Some(end) = self.end.filter(|_| self.is_audible()) {
+            self.framer.extend_to(end);
         }
+        self.framer.dismiss(self.now);
+    }
+
+    /// Ends any over, after the events that [`close`](Self::close) has let out.
+    pub(super) fn end_over(&mut self) {
+        self.framer.end(Ending::Flush);
     }
 
     /// The next event. `time` gives the sample for a number of rows ago.
     pub(super) fn pop(&mut self, time: impl Fn(u64) -> u64) -> Option<Event> {
         let (now, row) = (self.now, self.row());
         let time = |place: Position| time(((now - place).max(0) / row) as u64);
-        let Some((reading, place)) = self.symbol.take() else { return self.framer.pop(now, time) };
+        let Some((reading, place)) = self.symbol.take() else { return self.framer.pop(time) };
         let point = clip(reading.point, i16::MAX.into());
         Some(Event::new_symbol([point.re as i16, point.im as i16], reading.shift, time(place)))
     }
@@ -129,50 +140,60 @@ impl Listener {
             let span = Span { from: self.now - decoded.first_age, to: self.now - decoded.last_age };
             let is_junk = decoded.may_be_preamble && (decoded.follows_preamble || self.framer.meters().is_none());
             if !is_junk && self.end.is_none_or(|end| !span.to.is_after(end)) {
-                self.framer.push(decoded.character, span);
-            }
-            if self.framer.is_squelch_off() {
-                self.framer.pass_until(self.now, self.now);
+                self.framer.push(decoded.token, span);
             }
         }
     }
 
     fn weigh(&mut self, reading: &Reading, place: Position, meters: Meters) {
-        let evidence = self.presence.weigh(reading, self.squelch.is_proven());
-        let look = self.look(place);
-        let ruling = self.squelch.push(evidence, look);
-        match ruling {
-            _ if look == Look::Preamble => self.framer.dismiss(place),
-            Ruling::Signal => self.framer.hear(place - self.linger(), place, meters),
-            Ruling::Nothing { .. } | Ruling::Ended => self.framer.dismiss(place),
-            Ruling::Undecided => {}
+        let seen = self.presence.observe(reading, self.model.likeliest().is_signal());
+        if self.is_preamble() {
+            self.framer.skip_to(place);
         }
-        if self.squelch.is_empty()
-            && self.framer.is_open()
-            && place - self.framer.heard_at() > self.hang() + self.decoder.lag()
-        {
-            self.framer.dismiss(place);
-            self.framer.close();
-        }
-        self.framer.forget_before(place);
+        let Some(seen) = seen else { return };
+        self.model.push(&seen);
+        (self.undecided, self.observed_to) = (self.undecided + 1, place);
+        self.note_meters(self.model.likeliest().is_clear() && seen.fit > Evidence(0), place, meters);
+        self.rule(ActivityModel::verdict);
+        self.framer.end_if_due(self.decoder.lag() + self.linger(), self.hang());
     }
 
-    /// 8PSK opens with reversals that are not text. Until its interleaver fills, coded 8PSK then carries only every other
-    /// bit, so its first words can be a tone.
-    fn look(&mut self, place: Position) -> Look {
+    /// A signal lingers, so a reading of the meters counts only when it has stayed clear for that long.
+    fn note_meters(&mut self, is_clear: bool, place: Position, meters: Meters) {
+        if is_clear && self.framer.meters().is_none() {
+            self.framer.set_meters(meters);
+        }
+        self.unconfirmed_meters = match self.unconfirmed_meters {
+            _ if !is_clear => None,
+            Some((since, older)) if place - since >= LINGER_ROWS * self.row() => {
+                self.framer.set_meters(older);
+                Some((place, meters))
+            }
+            reading => reading.or(Some((place, meters))),
+        };
+    }
+
+    /// Passes the model's verdicts to the framer, oldest first, for as long as there are any.
+    fn rule(&mut self, verdict: fn(&ActivityModel, u32) -> Option<Verdict>) {
+        let step = i32::from(Presence::READINGS) * self.mode.constellation().bits() as i32;
+        while let Some(verdict) = self.undecided.checked_sub(1).and_then(|age| verdict(&self.model, age)) {
+            self.undecided -= 1;
+            let place = self.observed_to - self.undecided as i32 * step;
+            if verdict == Verdict::Signal { self.framer.hear(place, self.linger()) } else { self.framer.dismiss(place) }
+        }
+    }
+
+    /// 8PSK opens with reversals that are not text. With a code they spell nonsense, so those of an over that follows
+    /// without a gap count too. A character that repeats can make reversals, but not for half of a preamble.
+    fn is_preamble(&mut self) -> bool {
         let (half_of_a_preamble, is_reversing) = (self.mode.lead / 4, self.presence.is_reversing());
         self.reversals =
             if is_reversing { self.reversals + 1 } else { self.reversals.saturating_sub(1) }.min(half_of_a_preamble);
-        let since_nothing = place - self.framer.silent_at();
+        let is_opening = matches!(self.model.likeliest(), Activity::Preamble) || !self.model.likeliest().is_signal();
         match (self.mode.family, self.mode.coding) {
-            (Family::Eight, Coding::None) if self.presence.is_opening() => Look::Preamble,
-            (Family::Eight, Coding::None) => Look::Other,
-            // A character that repeats can make reversals too, so those that follow a signal have to last.
-            (Family::Eight, _) if is_reversing && (since_nothing < FRESH || self.reversals == half_of_a_preamble) => {
-                Look::Preamble
-            }
-            (Family::Eight, _) if self.presence.is_tone() && since_nothing < 4 * self.hang() => Look::Ambiguous,
-            _ => Look::Other,
+            (Family::Eight, Coding::None) => is_opening && self.presence.is_opening(),
+            (Family::Eight, _) => is_reversing && (is_opening || self.reversals == half_of_a_preamble),
+            _ => false,
         }
     }
 

@@ -1,7 +1,7 @@
 //! The engine for the modes that are not basic.
 //!
 //! ```text
-//! carriers ─► demodulator ─┬─► presence ─► squelch ─┐
+//! carriers ─► demodulator ─┬─► presence ─► model ───┐
 //!                          └─► decoder ──────────► framer ─► events
 //! ```
 //!
@@ -9,20 +9,20 @@
 
 mod carriers;
 mod decoder;
+mod framer;
 mod listener;
 
 pub(super) use decoder::storage_len;
 
-use super::equalise::{AnyEqualiser, Equalise};
+use super::equalise::AnyEqualiser;
 use super::event::Event;
-use super::frequency_meter::FrequencyMeter;
 use super::meters::Meters;
 use crate::error::SettingsError;
 use crate::settings::{Afc, Settings, Squelch};
 use carriers::{Carriers, Plan};
 use listener::Listener;
 use psk31_demod::multi::{Constellation, MultiDemodulator, Reading};
-use psk31_demod::{Offset, SAMPLES_PER_SYMBOL, Tone, symbols};
+use psk31_demod::{Equalise, FrequencyMeter, Offset, SAMPLES_PER_SYMBOL, Tone, symbols};
 use psk31_dsp::Sample;
 
 /// A signal that is this near to a new carrier is followed from where the front ends are.
@@ -111,6 +111,10 @@ impl Multi {
         self.listener.meters()
     }
 
+    pub(super) fn is_busy(&self) -> bool {
+        self.carriers.is_busy()
+    }
+
     pub(crate) fn pull<S: Sample>(
         &mut self,
         samples: &mut &[S],
@@ -145,7 +149,10 @@ impl Multi {
             }
         }
         self.listener.close();
-        let event = self.pop();
+        let event = self.pop().or_else(|| {
+            self.listener.end_over();
+            self.pop()
+        });
         if event.is_none() {
             // These settings have been accepted before.
             let storage = storage.get_mut(..storage_len(self.settings.mode))?;
@@ -170,14 +177,17 @@ impl Multi {
                 return Some(event);
             }
             let (offered, is_foreign) = (samples.len(), self.tone_test());
-            let row = self.carriers.pull(samples, equaliser, is_foreign);
+            let row = self.carriers.pull(samples, equaliser, is_foreign, self.listener.is_audible());
             self.taken += if self.listener.is_flushing() { 0 } else { (offered - samples.len()) as u64 };
             let row = row?;
             self.look_if_due(equaliser);
-            // An equaliser that is at work knows the frequency best, and otherwise the demodulator does.
+            // An equaliser that is at work knows the frequency best, and otherwise the demodulator does. But until it
+            // has locked, that of BPSK may have jumped to a line in the square of the noise.
+            let is_plausible = self.listener.is_locked() || self.settings.mode.constellation() != Constellation::Bpsk;
             match equaliser.frequency() {
                 Some(frequency) => self.demodulator.set_frequency(frequency),
-                None => equaliser.suggest(self.demodulator.carrier().frequency()),
+                None if is_plausible => equaliser.suggest(self.demodulator.carrier().frequency()),
+                None => {}
             }
             if self.demodulator.push(&row) {
                 self.measure_frequency();

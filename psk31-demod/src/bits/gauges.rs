@@ -1,11 +1,9 @@
 //! What is measured for the user: the averages behind the meters, and the points of a tuning display.
 
-use crate::rx::event::Event;
-use crate::rx::frequency_meter::FrequencyMeter;
-use crate::rx::meters::Meters;
-use psk31_demod::fading::power;
-use psk31_demod::{
-    CarrierLoop, ClockLoop, History, ImdMeter, Offset, Position, SnrMeter, SymbolFit, SymbolRate, symbols,
+use super::event::{BitEvent, Measurements};
+use crate::fading::power;
+use crate::{
+    CarrierLoop, ClockLoop, FrequencyMeter, History, ImdMeter, Offset, Position, SnrMeter, SymbolFit, symbols,
 };
 use psk31_dsp::fixed::{clip, mul_conj, rotate_quarters};
 use psk31_dsp::{Gain, Phase};
@@ -13,11 +11,11 @@ use psk31_dsp::{Gain, Phase};
 /// Symbols that are left out at each end of a run of idle, where the filters hold something else.
 const IDLE_MARGIN: u32 = 2;
 
-/// The size of a clean point in [`Event::Symbol`].
+/// The size of a clean point in [`BitEvent::ScopePoint`].
 const POINT_SIZE: u32 = 1 << 12;
 
 #[derive(Clone, Debug)]
-pub(super) struct Monitor {
+pub(super) struct Gauges {
     snr: SnrMeter,
     imd: ImdMeter,
     frequency: FrequencyMeter,
@@ -25,14 +23,9 @@ pub(super) struct Monitor {
     idle: u8,
 }
 
-impl Monitor {
+impl Gauges {
     pub(super) const fn new() -> Self {
         Self { snr: SnrMeter::new(), imd: ImdMeter::new(), frequency: FrequencyMeter::new(), idle: 0 }
-    }
-
-    /// The signal's mean frequency.
-    pub(super) fn offset(&self) -> Offset {
-        self.frequency.mean()
     }
 
     /// The carrier has been moved `higher`.
@@ -73,15 +66,12 @@ impl Monitor {
     }
 
     #[inline]
-    pub(super) fn read(&self, carrier_hz: f32, baud: SymbolRate, clock: &ClockLoop) -> Meters {
-        Meters {
-            carrier_hz,
-            baud,
-            offset: self.offset(),
+    pub(super) fn read(&self, clock: &ClockLoop) -> Measurements {
+        Measurements {
+            offset: self.frequency.mean(),
             powers: self.snr.powers(),
             imd: self.imd.ratio(),
             clock_error_ppm: clock.error_ppm(),
-            carriers: 1,
         }
     }
 }
@@ -89,30 +79,46 @@ impl Monitor {
 /// The events that a symbol gives to those who asked for them, until they are polled.
 #[derive(Clone, Debug)]
 pub(super) struct Scope {
-    point: Option<(Position, [i16; 2], u8)>,
+    is_on: bool,
+    point: Option<([i16; 2], u8)>,
     /// A number, since `None` of a `bool` is not all zeros.
-    bit: Option<(Position, u8)>,
+    bit: Option<u8>,
 }
 
 impl Scope {
-    pub(super) const EMPTY: Self = Self { point: None, bit: None };
+    pub(super) const OFF: Self = Self { is_on: false, point: None, bit: None };
 
-    pub(super) fn show_symbol(&mut self, fit: &SymbolFit, place: Position) {
-        let shift = mul_conj(rotate_quarters(fit.seen, fit.shift), fit.channel);
-        let gain = Gain::from_ratio(POINT_SIZE as u16, power(fit.channel).max(1 << 14) as u32);
-        let point = clip(gain.apply(shift), i16::MAX.into());
-        self.point = Some((place, [point.re as i16, point.im as i16], fit.shift));
+    pub(super) fn set(&mut self, is_on: bool) {
+        self.is_on = is_on;
     }
 
-    pub(super) fn show_bit(&mut self, bit: bool, place: Position) {
-        self.bit = Some((place, bit.into()));
+    pub(super) fn clear(&mut self) {
+        (self.point, self.bit) = (None, None);
     }
 
     #[inline]
-    pub(super) fn pop(&mut self, time: impl FnOnce(Position) -> u64) -> Option<Event> {
-        if let Some((place, point, shift)) = self.point.take() {
-            return Some(Event::new_symbol(point, Phase::QUARTER_TURN * shift.into(), time(place)));
+    pub(super) fn show_symbol(&mut self, fit: &SymbolFit) {
+        if !self.is_on {
+            return;
         }
-        self.bit.take().map(|(place, bit)| Event::new_bit(bit == 1, time(place)))
+        let shift = mul_conj(rotate_quarters(fit.seen, fit.shift), fit.channel);
+        let gain = Gain::from_ratio(POINT_SIZE as u16, power(fit.channel).max(1 << 14) as u32);
+        let point = clip(gain.apply(shift), i16::MAX.into());
+        self.point = Some(([point.re as i16, point.im as i16], fit.shift));
+    }
+
+    pub(super) fn show_bit(&mut self, bit: bool) {
+        self.bit = self.is_on.then_some(bit.into());
+    }
+
+    #[inline]
+    pub(super) fn pop_point(&mut self) -> Option<BitEvent> {
+        let (point, shift) = self.point.take()?;
+        Some(BitEvent::ScopePoint { point, shift: Phase::QUARTER_TURN * shift.into(), sample: 0 })
+    }
+
+    #[inline]
+    pub(super) fn pop_bit(&mut self) -> Option<BitEvent> {
+        Some(BitEvent::ScopeBit { bit: self.bit.take()? == 1, sample: 0 })
     }
 }

@@ -1,6 +1,6 @@
 //! The mean of a carrier loop's frequency.
 
-use psk31_demod::Offset;
+use crate::Offset;
 use psk31_dsp::fixed::smooth;
 
 /// The mean is over 2 to this power symbols, with [`FINE_BITS`] more bits of fraction.
@@ -14,8 +14,17 @@ const MOST_LAG: Offset = Offset::from_bauds(1, 32);
 /// the squelch takes nearly so long to notice.
 const LASTING: u8 = 14;
 
-#[derive(Clone, Debug)]
-pub(super) struct FrequencyMeter {
+/// Smooths a carrier loop's frequency for a meter. It keeps within a 32nd of the baud rate of a signal that moves.
+///
+/// ```
+/// use psk31_demod::{FrequencyMeter, Offset};
+///
+/// let mut meter = FrequencyMeter::new();
+/// (0..200).for_each(|count| meter.push(Offset::from_bits(5000 + count % 2 * 200)));
+/// assert!(meter.mean().to_bits().abs_diff(5100) < 10);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct FrequencyMeter {
     mean: i32,
     count: u8,
     /// Symbols for which the loop has been far from the mean, less those since.
@@ -23,22 +32,24 @@ pub(super) struct FrequencyMeter {
 }
 
 impl FrequencyMeter {
-    pub(super) const fn new() -> Self {
+    /// One that has measured nothing.
+    pub const fn new() -> Self {
         Self { mean: 0, count: 0, away: 0 }
     }
 
-    pub(super) fn mean(&self) -> Offset {
+    /// The reading.
+    pub fn mean(&self) -> Offset {
         Offset::from_bits(self.mean >> FINE_BITS)
     }
 
     /// The carrier, from which offsets count, has been moved `higher`.
-    pub(super) fn move_carrier(&mut self, higher: Offset) {
+    pub fn move_carrier(&mut self, higher: Offset) {
         self.mean = self.mean.wrapping_sub(higher.to_bits() << FINE_BITS);
     }
 
     /// Takes where the loop is, once a symbol.
     #[inline]
-    pub(super) fn push(&mut self, offset: Offset) {
+    pub fn push(&mut self, offset: Offset) {
         let lag = (offset - self.mean()).limited_to(MOST_LAG);
         let is_away = self.mean() + lag != offset;
         self.away = if is_away { (self.away + 1).min(2 * LASTING) } else { self.away.saturating_sub(1) };

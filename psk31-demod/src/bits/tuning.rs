@@ -1,7 +1,7 @@
 //! Where the front end is tuned. It follows a signal in steps, so that its filters stay even on both sides, and goes back
 //! to the carrier when there is none. The demodulator's own loop takes out what is left.
 
-use psk31_demod::{Offset, symbols};
+use crate::{Offset, symbols};
 
 /// The step in which a signal is followed: 4 Hz at 31 Bd.
 const STEP: Offset = Offset::from_bauds(1, 8);
