@@ -37,6 +37,9 @@ const WIDEST_IF_WEAK: Bandwidth = Bandwidth::step(3);
 /// A path is fading if the channel's power is this far from its mean, on average, in 16ths of that.
 const FADING_SIXTEENTHS: i32 = 7;
 
+/// From this on, a strong signal is no longer detected differentially. Less takes more mishaps for fades.
+const SHALLOW_FADING_SIXTEENTHS: i32 = 5;
+
 /// In fading, the carrier loop goes by a tracker that is so many steps narrower, since the phase turns with each fade.
 const FADING_STEPS: usize = 3;
 
@@ -395,11 +398,18 @@ impl<D: Detector> Demodulator<D> {
         age > SETTLING[0].0 && (is_clean || self.bank.is_widest_error_under(self.signal(), margin))
     }
 
+    /// Whether the channel's power is so many `sixteenths` from its mean, on average.
+    #[inline]
+    fn swings_by(&self, sixteenths: i32) -> bool {
+        self.means.swing > self.means.signal / 16 * sixteenths
+    }
+
     /// The tracker that the survivors use.
     #[inline]
     fn bandwidth(&self, is_strong: bool) -> Bandwidth {
         if is_strong && self.tracking != Tracking::Doppler {
-            Bandwidth::WIDEST
+            // Where a fade passes near zero the phase turns over, which only a tracker with a slope foresees.
+            if self.swings_by(SHALLOW_FADING_SIXTEENTHS) { self.bank.best() } else { Bandwidth::WIDEST }
         } else if self.means.beside.min(self.means.centre) > self.means.signal / WEAK {
             self.bank.best().min(WIDEST_IF_WEAK)
         } else {
@@ -411,7 +421,7 @@ impl<D: Detector> Demodulator<D> {
     #[inline]
     fn pace(&self, is_strong: bool, age: u32) -> Bandwidth {
         let is_young = age < PULLED_IN;
-        let is_fading = self.means.swing > self.means.signal / 16 * FADING_SIXTEENTHS;
+        let is_fading = self.swings_by(FADING_SIXTEENTHS);
         let is_sure = self.keying == Keying::Bpsk || self.bank.is_widest_error_under(self.signal(), SURE_OF_QPSK);
         if is_strong && is_sure && (is_young || !is_fading) {
             Bandwidth::WIDEST

@@ -3,7 +3,7 @@
 use psk31_bench::mishap::{Mishap, Over};
 use psk31_bench::signal::{self, RATE_HZ};
 use psk31_bench::{channel, receivers, score, seeded, text};
-use psk31_modem::{Complex, Mode, Settings, Squelch};
+use psk31_modem::{Complex, Mode, Settings, Squelch, varicode};
 use rand::Rng as _;
 
 const SECOND: usize = RATE_HZ as usize;
@@ -56,6 +56,38 @@ fn the_squelch_costs_next_to_nothing_in_mishaps() {
         lost.push(errors(Squelch::Auto).saturating_sub(errors(Squelch::Off)));
     }
     assert!(lost.iter().sum::<usize>() <= 10, "{lost:?}");
+}
+
+/// The recording starts in mid-text, on a signal that is rising by 20 dB.
+#[test]
+fn text_that_rises_out_of_a_fade_is_copied_from_the_start() {
+    for seed in 0..20 {
+        let (rng, mut audio) = (&mut seeded(seed), Vec::new());
+        let sent = text::excerpt(16, rng);
+        let mut rising = signal::modulate(Mode::BPSK31, &signal::over_bits(Mode::BPSK31, &sent, 0), 0.0);
+        for (index, sample) in rising.iter_mut().enumerate() {
+            *sample *= 10f32.powf((index as f32 / SECOND as f32).min(1.0) - 1.0);
+        }
+        signal::add(&mut audio, 0, &rising, CARRIER_HZ, 20.0);
+        let copied = receivers::default(&settings(Mode::BPSK31), &channel::noisy(&audio, rng)).unwrap();
+        assert!(copied.ends_with(&sent[2..]), "{seed}: {} for {}", copied.escape_ascii(), sent.escape_ascii());
+    }
+}
+
+#[test]
+fn an_over_is_copied_straight_after_a_faster_one_with_no_gap() {
+    for (seed, faster) in (0..).zip([Mode::BPSK63, Mode::BPSK125].repeat(4)) {
+        let (rng, mut audio) = (&mut seeded(seed), Vec::new());
+        let parts = [(Mode::BPSK31, 30), (faster, 120), (Mode::BPSK31, 30)].map(|(mode, length)| {
+            let sent = text::excerpt(length, rng);
+            let bits: Vec<_> = [false; 32].into_iter().chain(varicode::psk31::bits(sent.iter().copied())).collect();
+            let start = audio.len();
+            signal::add(&mut audio, start, &signal::modulate(mode, &bits, 0.0), CARRIER_HZ, 15.0);
+            sent
+        });
+        let copied = receivers::default(&settings(Mode::BPSK31), &channel::noisy(&audio, rng)).unwrap();
+        assert!(holds(&copied, &parts[2][..29]), "{faster}, {seed}: {}", copied.escape_ascii());
+    }
 }
 
 /// The model does not expect these, and the noise or silence that follows must not let it change them.

@@ -267,7 +267,7 @@ impl Acquirer {
 
     /// `scratch` holds the window's samples, with the `rough` frequency moved to zero.
     fn refine(&self, window: &Window, sought: Sought, rough: Frequency, scratch: &mut Scratch) -> Option<Candidate> {
-        let reading = symbols::read(scratch, window.length)?;
+        let reading = symbols::read(scratch, window.length, sought == Sought::Text)?;
         let (points, space) = scratch.split_last_chunk_mut::<{ line::SPACE }>()?;
         let points = points.get(..reading.count)?;
         // The two tones of idle have already given the frequency exactly, unless it is changing.

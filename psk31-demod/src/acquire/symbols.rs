@@ -44,11 +44,13 @@ struct Onset {
     lead_in: usize,
 }
 
-/// Replaces `length` samples with their symbols, each less its neighbours' share and scaled to [`UNIT`].
+/// Replaces `length` samples with their symbols, each less its neighbours' share and scaled to [`UNIT`]. A preamble starts
+/// at a step in level, but what `is_text` may have risen out of a fade.
 #[inline(never)]
-pub(super) fn read(scratch: &mut Scratch, length: usize) -> Option<Reading> {
+pub(super) fn read(scratch: &mut Scratch, length: usize, is_text: bool) -> Option<Reading> {
+    let narrow = if is_text { narrow_symbols(scratch.get(..length)?) } else { 0 };
     let filtered = matched_filter(scratch.get_mut(..length)?)?;
-    let onset = onset(filtered);
+    let onset = onset(filtered, narrow);
     let centre =
         timing(filtered.get(PER_SYMBOL * onset.symbol..)?).to_bits() / (u32::MAX / (PER_SYMBOL * SAMPLE) as u32 + 1);
     let first = PER_SYMBOL * SAMPLE * onset.symbol + centre as usize;
@@ -66,6 +68,21 @@ pub(super) fn read(scratch: &mut Scratch, length: usize) -> Option<Reading> {
     }
     equalise(&mut filtered[..count], Gain::from_ratio(UNIT, size));
     Some(Reading { count, first: first + SAMPLE * (PULSE.len() / 2), lead_in: onset.lead_in, size })
+}
+
+/// A bit for each symbol, first lowest: whether the two symbols from there on are narrow, as a signal is. The second
+/// differences of a signal have at most a third of its power, and those of noise have three times its power.
+fn narrow_symbols(samples: &[Short]) -> u64 {
+    let stretches = samples.windows(2 * PER_SYMBOL + 2).step_by(PER_SYMBOL);
+    stretches.enumerate().fold(0, |bits, (symbol, stretch)| {
+        let (mut own, mut bends) = (0, 0);
+        for three in stretch.windows(3) {
+            let [before, middle, after] = [three[0], three[1], three[2]].map(to_point);
+            own += short_power(three[1]) >> 7;
+            bends += short_power(to_short(round_shift(before - middle * 2 + after, 2))) >> 3;
+        }
+        bits | u64::from(bends < own) << symbol
+    })
 }
 
 /// Filters in place, and returns the outputs for which the whole pulse was there.
@@ -89,8 +106,8 @@ fn equalise(points: &mut [Short], gain: Gain) {
 }
 
 /// The symbol at which the power steps up. For Gaussian samples, the likeliest place is that which minimises the sum of
-/// each side's length times the logarithm of its mean power.
-fn onset(filtered: &[Short]) -> Onset {
+/// each side's length times the logarithm of its mean power. The symbols before it that are `narrow` are signal too.
+fn onset(filtered: &[Short], narrow: u64) -> Onset {
     let symbols = filtered.as_chunks::<PER_SYMBOL>().0;
     let energy = |samples: &[Short]| samples.iter().map(|&at| short_power(at) >> 6).sum::<u32>();
     let (count, sum) = (symbols.len(), energy(symbols.as_flattened()));
@@ -112,10 +129,9 @@ fn onset(filtered: &[Short]) -> Onset {
         }
     }
     let earlier = symbols[..onset].iter().rev().take(MOST_LEAD_IN);
-    Onset {
-        symbol: onset,
-        lead_in: earlier.take_while(|symbol| log2(energy(*symbol)) > level_after - LEAD_IN_DEPTH).count(),
-    }
+    let loud = earlier.take_while(|symbol| log2(energy(*symbol)) > level_after - LEAD_IN_DEPTH).count();
+    let rising = (0..onset).rev().take_while(|symbol| narrow >> symbol & 1 == 1).count();
+    Onset { symbol: onset, lead_in: loud.max(rising) }
 }
 
 /// Where in a symbol its centre is, from the phase of the line at the baud rate in the power (M. Oerder and H. Meyr,

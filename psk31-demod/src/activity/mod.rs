@@ -135,11 +135,22 @@ impl ActivityModel {
         (self.prior, self.count, self.since_preamble) = (prior, 0, u8::MAX);
     }
 
+    /// The nats that the prior takes off an opening now.
+    fn credit(&self) -> u8 {
+        if self.count < PRIOR_SYMBOLS { self.prior.credit() } else { 0 }
+    }
+
     /// What a move costs now.
+    #[inline]
     fn cost(&self, Move { from, to, cost }: Move) -> i16 {
         // What an acquirer sees may be an impostor, but an over that is under way has been told from one.
-        let is_expected = from == Activity::Noise && (to.is_signal() || self.prior != Prior::Resumed);
-        nats(if is_expected && self.count < PRIOR_SYMBOLS { cost.saturating_sub(self.prior.credit()) } else { cost })
+        let for_impostor = if self.prior == Prior::Resumed { 0 } else { self.credit() };
+        nats(match from {
+            Activity::Noise => cost.saturating_sub(if to.is_signal() { self.credit() } else { for_impostor }),
+            // A path gives the credit back when it leaves an impostor, or it could take it twice.
+            _ if from.is_impostor() => cost + for_impostor,
+            _ => cost,
+        })
     }
 
     /// Takes one more symbol.
@@ -187,7 +198,7 @@ impl ActivityModel {
 
     /// Whether there is noise, and nothing is left of the evidence or of most of the prior.
     pub fn is_ruled_out(&self) -> bool {
-        let credit = if self.count < PRIOR_SYMBOLS { nats(self.prior.credit()) } else { 0 };
+        let credit = nats(self.credit());
         self.likeliest == Activity::Noise && self.count > FIRST_SYMBOLS && self.evidence().0 <= credit / 4 * 3
     }
 

@@ -258,6 +258,8 @@ impl Observer {
 
 /// The evidence of a `measured` power against a limit of so many 32nds of the `signal`'s.
 fn beyond(measured: i32, signal: i32, thirty_seconds: i32) -> Evidence {
-    let limit = signal / 32 * thirty_seconds;
-    Evidence(2 * ((measured / (limit / 32 + 1)).clamp(16, 48) - 32) as i16)
+    let step = signal / 32 * thirty_seconds / 32 + 1;
+    // Text is under half of most limits, and is spared the division.
+    let steps = if measured <= 16 * step { 16 } else { (measured / step).min(48) };
+    Evidence(2 * (steps - 32) as i16)
 }

@@ -146,9 +146,10 @@ impl Gate {
 
     #[inline]
     pub(super) fn observe(&mut self, seen: &Observation) {
-        // Impostors are told apart at the opening of an over. After that, a poor fit is a mishap.
+        // Impostors are told apart at the opening of an over. After that their signs no longer count against the station,
+        // so another mode takes over only if the symbols go on fitting badly.
         self.model.push(&if self.is_established() {
-            Observation { other_mode: Evidence::nats(-2), ..*seen }
+            Observation { other_mode: seen.other_mode.min(Evidence(0)), ..*seen }
         } else {
             *seen
         });
