@@ -1,60 +1,60 @@
 //! What a skimmer or a scanner does with each frame of samples.
 
-use super::budget::Budget;
-use super::layout::{FRAME, Layout};
-use super::parts::{Layer, Parts};
-use super::rsid::{Announcement, Watch};
-use super::search::Retries;
-use super::slots::Slots;
+use super::identify::budget::Budget;
+use super::identify::rsid::{Announcement, Watch};
+use super::identify::searcher::Retries;
+use super::station::slots::Slots;
 use super::store::Store;
+use super::store::layout::{FRAME, Layout};
+use super::store::parts::{Layer, Parts};
 use super::{Report, Spectrum, survey};
 use crate::{Receiver, SlotReceiver};
 use psk31_dsp::{Channeliser, Sample, SpectrumAnalyser};
 
 /// The time from one search to the next.
-pub(super) const SURVEY_MILLISECONDS: u32 = 750;
+pub(crate) const SURVEY_MILLISECONDS: u32 = 750;
 
 /// How far the layer beneath is behind. A bit is decided 1.5 s late at 31 Bd, and its window takes 0.7 s more.
 const BENEATH_MILLISECONDS: u32 = 3500;
 
-pub(super) type Output<'a> = dyn FnMut(Report<'_>) + 'a;
+pub(crate) type Output<'a> = dyn FnMut(Report<'_>) + 'a;
 
 /// Which public type an engine is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Skimmer,
     Scanner,
 }
 
 /// What an engine is lent for each call.
-pub(super) struct Lent<'a, 'b, R> {
-    pub(super) slots: Slots<'a, R>,
-    pub(super) parts: Parts<'a>,
-    pub(super) output: &'a mut Output<'b>,
+pub(crate) struct Lent<'a, 'b, R> {
+    pub(crate) slots: Slots<'a, R>,
+    pub(crate) parts: Parts<'a>,
+    pub(crate) output: &'a mut Output<'b>,
 }
 
 /// All but the slots and the storage. `search.rs` and `stations.rs` have more of its methods.
 #[derive(Clone)]
-pub(super) struct Engine {
-    pub(super) role: Role,
-    pub(super) store: Store,
-    pub(super) analyser: SpectrumAnalyser,
-    pub(super) probe: Receiver,
+pub(crate) struct Engine {
+    pub(crate) role: Role,
+    pub(crate) store: Store,
+    pub(crate) analyser: SpectrumAnalyser,
+    pub(crate) probe: Receiver,
     watch: Watch,
-    /// By [`Search`](super::budget::Search).
-    pub(super) budgets: [Budget; 3],
-    pub(super) retries: Retries,
+    /// By [`Search`](super::identify::budget::Search).
+    pub(crate) budgets: [Budget; 3],
+    pub(crate) retries: Retries,
     /// Samples given before the store last started, and since.
     origin: u64,
     taken: u64,
     surveyed_at: u64,
     /// Ticks by which the layer beneath is behind.
     lag: u64,
-    pub(super) overs: u64,
+    pub(crate) overs: u64,
 }
 
 impl Engine {
-    pub(super) fn new(role: Role, layout: Layout) -> Self {
+    pub(crate) fn new(role: Role, layout: Layout) -> Self {
         Self {
             role,
             store: Store::new(layout),
@@ -73,22 +73,22 @@ impl Engine {
     }
 
     /// The newest tick that a layer has.
-    pub(super) fn now(&self, layer: Layer) -> u64 {
+    pub(crate) fn now(&self, layer: Layer) -> u64 {
         self.store.end().saturating_sub(if layer == Layer::Top { 0 } else { self.lag })
     }
 
     /// The tick up to which a layer's stations are copied. A receiver has to be flushed where the input really ends.
-    pub(super) fn copied_to(&self, layer: Layer) -> u64 {
+    pub(crate) fn copied_to(&self, layer: Layer) -> u64 {
         self.now(layer).min(self.taken / u64::from(self.store.layout.decimation()) + Channeliser::DELAY as u64)
     }
 
     /// What gives the input on which a tick is centred.
-    pub(super) fn clock(&self) -> impl Fn(u64) -> u64 + use<> {
+    pub(crate) fn clock(&self) -> impl Fn(u64) -> u64 + use<> {
         let (layout, origin, taken) = (self.store.layout, self.origin, self.taken);
         move |tick| origin + layout.input_at(tick).min(taken)
     }
 
-    pub(super) fn process<S: Sample, R: SlotReceiver>(&mut self, mut samples: &[S], lent: &mut Lent<'_, '_, R>) {
+    pub(crate) fn process<S: Sample, R: SlotReceiver>(&mut self, mut samples: &[S], lent: &mut Lent<'_, '_, R>) {
         self.taken += samples.len() as u64;
         while self.store.pull(lent.parts.rings, &mut samples) {
             self.frame(lent, false);
@@ -96,7 +96,7 @@ impl Engine {
     }
 
     /// Ends every over, and forgets what it has heard. The counts of samples and of overs go on.
-    pub(super) fn flush<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
+    pub(crate) fn flush<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
         let layout = self.store.layout;
         // Silence fills up the frame.
         while !self.store.pull(lent.parts.rings, &mut &[0i16; 64][..]) {}

@@ -1,8 +1,8 @@
 //! The skimmer that users hold.
 
 use super::engine::{Engine, Lent, Output, Role};
-use super::parts::Parts;
-use super::slots::{self, SharedEqualiser};
+use super::station::slots::{self, SharedEqualiser};
+use super::store::parts::Parts;
 use super::{Report, ScanSettings, Slot};
 use crate::{Receiver, SettingsError, SlotReceiver};
 use core::marker::PhantomData;

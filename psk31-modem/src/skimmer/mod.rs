@@ -11,41 +11,21 @@
 //! spectrum, and has modes tried there. A slot then decodes the station from its start, and holds its bytes until they
 //! prove it real. In a deep search, a replica of the station is subtracted from the store.
 
-mod budget;
-mod combs;
+mod cancel;
 mod engine;
-mod envelope;
 mod handle;
-mod humps;
 mod identify;
-mod layout;
-mod measure;
-mod parity;
-mod parts;
-mod probe;
-mod replica;
 mod report;
-mod rsid;
 mod scanner;
-mod scout;
-mod search;
 mod settings;
-mod slot;
-mod slots;
-mod spelling;
-mod stations;
+mod station;
 mod store;
 mod survey;
-mod synthesis;
-mod tally;
-mod tenant;
-mod text_check;
-mod tuning;
 mod waterfall;
 
 pub use handle::Skimmer;
 pub use report::{Over, Report, Spectrum, Station};
 pub use scanner::Scanner;
 pub use settings::ScanSettings;
-pub use slot::{MultiSlot, Slot};
+pub use station::slot::{MultiSlot, Slot};
 pub use waterfall::Waterfall;

@@ -1,8 +1,8 @@
 //! The scanner that users hold.
 
 use super::engine::{Engine, Lent, Output, Role};
-use super::parts::Parts;
-use super::slots::{SharedEqualiser, Slots};
+use super::station::slots::{SharedEqualiser, Slots};
+use super::store::parts::Parts;
 use super::{MultiSlot, Report, ScanSettings, Slot};
 use crate::{Mode, Receiver, SettingsError, SlotReceiver};
 use core::marker::PhantomData;

@@ -1,6 +1,6 @@
 //! What a skimmer is built from.
 
-use super::layout::{FRAME, Layout};
+use super::store::layout::{FRAME, Layout};
 use crate::settings::{HIGHEST_RATE_HZ, LOWEST_AUDIO_RATE_HZ};
 use crate::{Afc, SettingsError};
 

@@ -1,17 +1,17 @@
 //! A station's life in a slot: it is admitted, copied, judged, and let go.
 
-use super::budget::Budget;
-use super::engine::{Engine, Lent, Role};
-use super::layout::FRAME;
 use super::measure;
-use super::parts::{Layer, View};
-use super::probe::RATES;
-use super::replica::Place;
-use super::rsid::Announcement;
 use super::slots::Ear;
 use super::tenant::{Reporter, Source, Stage, Tenant};
-use super::tuning::{BLOCK, Tuning};
-use super::{Report, survey};
+use crate::skimmer::cancel::Place;
+use crate::skimmer::engine::{Engine, Lent, Role};
+use crate::skimmer::identify::budget::Budget;
+use crate::skimmer::identify::probe::RATES;
+use crate::skimmer::identify::rsid::Announcement;
+use crate::skimmer::store::layout::FRAME;
+use crate::skimmer::store::parts::{Layer, View};
+use crate::skimmer::store::tuning::{BLOCK, Tuning};
+use crate::skimmer::{Report, survey};
 use crate::{Afc, Event, Meters, SlotReceiver};
 use psk31_dsp::fixed::Short;
 
@@ -34,7 +34,7 @@ macro_rules! reporter {
 
 impl Engine {
     /// Gives a station a free slot, or that of a weaker one.
-    pub(super) fn admit<R: SlotReceiver>(&mut self, tenant: Tenant, lent: &mut Lent<'_, '_, R>) {
+    pub(crate) fn admit<R: SlotReceiver>(&mut self, tenant: Tenant, lent: &mut Lent<'_, '_, R>) {
         let layout = self.store.layout;
         let claim = |index: &usize| match lent.slots.tenant(*index) {
             None => (i32::MIN, 0),
@@ -54,7 +54,7 @@ impl Engine {
     }
 
     /// Starts a receiver for a mode that RSID has announced. Whatever was in its way has ended.
-    pub(super) fn follow<R: SlotReceiver>(&mut self, heard: &Announcement, lent: &mut Lent<'_, '_, R>) {
+    pub(crate) fn follow<R: SlotReceiver>(&mut self, heard: &Announcement, lent: &mut Lent<'_, '_, R>) {
         let layout = self.store.layout;
         let tuning = Tuning { mode: heard.mode, reverse: heard.reverse, bin: layout.bin_at(heard.carrier_hz) };
         // A fast station can be listed before its burst has been confirmed.
@@ -74,7 +74,7 @@ impl Engine {
     }
 
     /// Brings every slot up to date. They go a frame at a time, side by side, so that their bytes can be compared.
-    pub(super) fn copy_all<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
+    pub(crate) fn copy_all<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
         loop {
             let behind = lent.slots.present().filter(|tenant| tenant.tick() < self.copied_to(tenant.layer));
             let Some(oldest) = behind.map(Tenant::tick).min() else { return };
@@ -84,7 +84,7 @@ impl Engine {
     }
 
     /// Ends the over of every station in a layer.
-    pub(super) fn end_all<R: SlotReceiver>(&mut self, layer: Layer, lent: &mut Lent<'_, '_, R>) {
+    pub(crate) fn end_all<R: SlotReceiver>(&mut self, layer: Layer, lent: &mut Lent<'_, '_, R>) {
         let is_meant = |lent: &Lent<'_, '_, R>, index| lent.slots.tenant(index).is_some_and(|own| own.layer == layer);
         for index in 0..lent.slots.len() {
             if is_meant(lent, index) {
@@ -111,7 +111,7 @@ impl Engine {
         lent.slots.open(index).into_iter().for_each(|(tenant, _)| tenant.stage = Stage::Gone { was_listed: false });
     }
 
-    pub(super) fn is_subtracted(&self, tenant: &Tenant) -> bool {
+    pub(crate) fn is_subtracted(&self, tenant: &Tenant) -> bool {
         self.store.layout.deep && tenant.layer == Layer::Top && tenant.first.mode.is_basic() && !tenant.first.is_wide()
     }
 
@@ -261,7 +261,7 @@ impl Engine {
         }
     }
 
-    pub(super) fn report_meters<R: SlotReceiver>(&self, lent: &mut Lent<'_, '_, R>) {
+    pub(crate) fn report_meters<R: SlotReceiver>(&self, lent: &mut Lent<'_, '_, R>) {
         for index in 0..lent.slots.len() {
             if let Some((tenant, ear)) = lent.slots.open(index).filter(|(tenant, _)| tenant.is_real())
                 && let Some(meters) = ear.meters().map(|meters| self.placed(meters, &tenant.first))

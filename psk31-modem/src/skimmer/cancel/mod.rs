@@ -4,9 +4,9 @@
 //! `|x|^2`, in a Hann window that is centred there. The receiver gives the time of a bit only to a quarter of a symbol, so
 //! the replica has a clock loop of its own, which is steered by the correlation of `y` with the slope of `x`.
 
-use super::layout::FRAME;
-use super::store::Store;
-use super::tuning::Tuning;
+use crate::skimmer::store::Store;
+use crate::skimmer::store::layout::FRAME;
+use crate::skimmer::store::tuning::Tuning;
 use heapless::Deque;
 use psk31_demod::Offset;
 use psk31_dsp::fft::hann;
@@ -107,15 +107,15 @@ fn narrow(point: Complex<i64>) -> Point {
 }
 
 /// What a replica is subtracted from, and where the station is in it.
-pub(super) struct Place<'a> {
-    pub(super) store: &'a Store,
-    pub(super) rings: &'a mut [i16],
-    pub(super) tuning: Tuning,
-    pub(super) offset: Offset,
+pub(crate) struct Place<'a> {
+    pub(crate) store: &'a Store,
+    pub(crate) rings: &'a mut [i16],
+    pub(crate) tuning: Tuning,
+    pub(crate) offset: Offset,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Replica {
+pub(crate) struct Replica {
     /// The low bits of each bit's tick, and the bit.
     bits: Deque<(u32, bool), WAITING>,
     /// The bits that have been made into pieces, newest lowest.
@@ -129,12 +129,12 @@ pub(super) struct Replica {
 }
 
 impl Replica {
-    pub(super) const fn new() -> Self {
+    pub(crate) const fn new() -> Self {
         Self { bits: Deque::new(), register: 0, pieces: Deque::new(), pending: 0, nudge: 0, drift: 0 }
     }
 
     /// Takes the fields of an [`Event::Bit`](crate::Event::Bit). One that is given again replaces the first.
-    pub(super) fn push(&mut self, bit: bool, tick: u64) {
+    pub(crate) fn push(&mut self, bit: bool, tick: u64) {
         while self.bits.back().is_some_and(|&(last, _)| last.wrapping_sub(tick as u32) as i32 >= 0) {
             self.bits.pop_back();
         }
@@ -145,7 +145,7 @@ impl Replica {
     }
 
     /// Uses the bits between two ticks, and subtracts as much as their window allows.
-    pub(super) fn advance(&mut self, (start, end): (u64, u64), place: &mut Place<'_>) {
+    pub(crate) fn advance(&mut self, (start, end): (u64, u64), place: &mut Place<'_>) {
         let period = place.store.layout.ticks_of(1 << TIME_BITS, place.tuning.mode.baud);
         while let Some(&(low, bit)) = self.bits.front().filter(|&&(low, _)| (end as u32).wrapping_sub(low) as i32 >= 0)
         {
@@ -166,7 +166,7 @@ impl Replica {
     }
 
     /// Subtracts the rest, and as much of a bare carrier as follows.
-    pub(super) fn finish(&mut self, place: &mut Place<'_>) {
+    pub(crate) fn finish(&mut self, place: &mut Place<'_>) {
         for _ in 0..if self.pieces.is_empty() { 0 } else { LONGEST_TAIL } {
             let channel = wide(self.channel(self.pieces.len()));
             let is_there = |piece: &Piece| 2 * (wide(piece.correlation) * channel.conj()).re > channel.norm_sqr();

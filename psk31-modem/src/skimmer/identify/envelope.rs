@@ -1,8 +1,8 @@
 //! A quick look for the mark of PSK: its envelope dips between symbols, so its power has a line at the baud rate
 //! (M. Oerder and H. Meyr, 1988). That of FSK, of noise and of PSK at another rate has none.
 
-use super::store::Store;
-use super::tuning::Tuning;
+use crate::skimmer::store::Store;
+use crate::skimmer::store::tuning::Tuning;
 use psk31_demod::{FrontEnd, SAMPLES_PER_SYMBOL};
 use psk31_dsp::Complex;
 use psk31_dsp::fixed::{Point, ZERO, round_shift};
@@ -26,7 +26,7 @@ const PER_SYMBOL: usize = SAMPLES_PER_SYMBOL as usize;
 
 /// What an envelope looks like, from the least like text to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Envelope {
+pub(crate) enum Envelope {
     Flat,
     /// It has the line, and repeats itself.
     Preamble,
@@ -36,7 +36,7 @@ pub(super) enum Envelope {
 }
 
 /// The best stretch between two ticks, since the last that was a preamble. The start of one does not repeat yet.
-pub(super) fn look(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u64)) -> Envelope {
+pub(crate) fn look(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u64)) -> Envelope {
     let Some(settings) = tuning.front_end(&stored.0.layout) else { return Envelope::Text };
     let (mut front_end, mut recent) = (FrontEnd::new(settings.blanker(false)), [ZERO; PER_SYMBOL + FILTER.len()]);
     let (mut powers, mut earlier) = ([0i64; PER_SYMBOL], [0i64; PERIOD_SYMBOLS * PER_SYMBOL]);

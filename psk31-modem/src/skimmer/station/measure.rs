@@ -1,11 +1,11 @@
 //! What the store shows of a station: its power, and whether it is only a piece of another signal.
 
-use super::envelope::{self, Envelope};
-use super::layout::FRAME;
-use super::store::Store;
-use super::survey;
 use super::tenant::{Stage, Tenant};
-use super::tuning::Tuning;
+use crate::skimmer::identify::envelope::{self, Envelope};
+use crate::skimmer::store::Store;
+use crate::skimmer::store::layout::FRAME;
+use crate::skimmer::store::tuning::Tuning;
+use crate::skimmer::survey;
 use psk31_dsp::SpectrumAnalyser;
 
 /// How long after an over's end the signal is looked for: the longer of these.
@@ -16,7 +16,7 @@ const AFTER_MILLISECONDS: u32 = 800;
 const REST_OF_POSTAMBLE: u32 = 10;
 
 /// Measures a station that has had new bytes, or has ended.
-pub(super) fn update(tenant: &mut Tenant, stored: (&Store, &[i16]), analyser: &mut SpectrumAnalyser) {
+pub(crate) fn update(tenant: &mut Tenant, stored: (&Store, &[i16]), analyser: &mut SpectrumAnalyser) {
     let (store, tuning, layout) = (stored.0, tenant.tuning, &stored.0.layout);
     let mut power = |away: i32, end: u64| {
         let place = Tuning { bin: (tuning.bin + away).clamp(0, layout.bins() as i32 - 1), ..tuning };

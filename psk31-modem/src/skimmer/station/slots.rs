@@ -1,37 +1,37 @@
 //! Both kinds of slot as one list, so that the rest of the engine need not tell them apart.
 
-use super::layout::Layout;
-use super::replica::Replica;
 use super::slot::{MultiSlot, Slot};
 use super::tenant::Tenant;
-use super::tuning::Tuning;
 use crate::rx::Multi;
 use crate::rx::equalise::{self, AnyEqualiser};
+use crate::skimmer::cancel::Replica;
+use crate::skimmer::store::layout::Layout;
+use crate::skimmer::store::tuning::Tuning;
 use crate::{Event, Meters, Mode, SlotReceiver};
 use core::ops::Range;
 use psk31_demod::Equaliser;
 use psk31_dsp::fixed::Short;
 
 /// An equaliser that a fast station in a [`Slot`] borrows. It has half the survivors of a tuned receiver's.
-pub(super) type SharedEqualiser = Equaliser<1, 8>;
+pub(crate) type SharedEqualiser = Equaliser<1, 8>;
 
-pub(super) struct Slots<'a, R> {
-    pub(super) basic: &'a mut [Slot<R>],
-    pub(super) equalisers: &'a mut [SharedEqualiser],
-    pub(super) multi: &'a mut [MultiSlot],
+pub(crate) struct Slots<'a, R> {
+    pub(crate) basic: &'a mut [Slot<R>],
+    pub(crate) equalisers: &'a mut [SharedEqualiser],
+    pub(crate) multi: &'a mut [MultiSlot],
     /// [`Mode::MAX_STORAGE_LEN`] elements for each of `multi`.
-    pub(super) storage: &'a mut [i16],
+    pub(crate) storage: &'a mut [i16],
 }
 
 /// A slot's receiver, with what it borrows.
-pub(super) enum Ear<'a, R> {
+pub(crate) enum Ear<'a, R> {
     Basic { receiver: &'a mut R, equaliser: Option<&'a mut SharedEqualiser>, replica: &'a mut Replica },
     Multi { multi: &'a mut Multi, equaliser: &'a mut AnyEqualiser, storage: &'a mut [i16] },
 }
 
 impl<R: SlotReceiver> Ear<'_, R> {
     /// The next event from some samples, or with `None`, from a flush.
-    pub(super) fn pull(&mut self, samples: Option<&mut &[Short]>) -> Option<Event> {
+    pub(crate) fn pull(&mut self, samples: Option<&mut &[Short]>) -> Option<Event> {
         match (self, samples) {
             (Self::Basic { receiver, equaliser: Some(equaliser), .. }, Some(samples)) => {
                 receiver.engine_mut().pull_through(samples, *equaliser)
@@ -46,7 +46,7 @@ impl<R: SlotReceiver> Ear<'_, R> {
         }
     }
 
-    pub(super) fn meters(&self) -> Option<Meters> {
+    pub(crate) fn meters(&self) -> Option<Meters> {
         match self {
             Self::Basic { receiver, .. } => receiver.engine().meters(),
             Self::Multi { multi, .. } => multi.meters(),
@@ -55,46 +55,46 @@ impl<R: SlotReceiver> Ear<'_, R> {
 }
 
 impl<R: SlotReceiver> Slots<'_, R> {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.basic.len() + self.multi.len()
     }
 
     /// The slots that can copy a mode.
-    pub(super) fn fit_for(&self, mode: Mode) -> Range<usize> {
+    pub(crate) fn fit_for(&self, mode: Mode) -> Range<usize> {
         if mode.is_basic() { 0..self.basic.len() } else { self.basic.len()..self.len() }
     }
 
     /// A slot's station, which may have gone.
-    pub(super) fn tenant(&self, index: usize) -> Option<&Tenant> {
+    pub(crate) fn tenant(&self, index: usize) -> Option<&Tenant> {
         match index.checked_sub(self.basic.len()) {
             None => self.basic[index].tenant.as_ref(),
             Some(index) => self.multi[index].tenant.as_ref(),
         }
     }
 
-    pub(super) fn tenant_mut(&mut self, index: usize) -> &mut Option<Tenant> {
+    pub(crate) fn tenant_mut(&mut self, index: usize) -> &mut Option<Tenant> {
         match index.checked_sub(self.basic.len()) {
             None => &mut self.basic[index].tenant,
             Some(index) => &mut self.multi[index].tenant,
         }
     }
 
-    pub(super) fn tenants(&self) -> impl Iterator<Item = &Tenant> + Clone {
+    pub(crate) fn tenants(&self) -> impl Iterator<Item = &Tenant> + Clone {
         self.basic.iter().flat_map(|slot| &slot.tenant).chain(self.multi.iter().flat_map(|slot| &slot.tenant))
     }
 
     /// The stations that are being copied.
-    pub(super) fn present(&self) -> impl Iterator<Item = &Tenant> + Clone {
+    pub(crate) fn present(&self) -> impl Iterator<Item = &Tenant> + Clone {
         self.tenants().filter(|tenant| tenant.is_present())
     }
 
     /// Forgets every station.
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         (0..self.len()).for_each(|index| *self.tenant_mut(index) = None);
     }
 
     /// A slot's station and its receiver, unless it has gone.
-    pub(super) fn open(&mut self, index: usize) -> Option<(&mut Tenant, Ear<'_, R>)> {
+    pub(crate) fn open(&mut self, index: usize) -> Option<(&mut Tenant, Ear<'_, R>)> {
         let (tenant, ear) = match index.checked_sub(self.basic.len()) {
             None => {
                 let Slot { receiver, replica, tenant } = &mut self.basic[index];
@@ -111,7 +111,7 @@ impl<R: SlotReceiver> Slots<'_, R> {
     }
 
     /// Puts a station in a slot that fits it, and starts its receiver at the tick `start`.
-    pub(super) fn let_to(&mut self, index: usize, mut tenant: Tenant, layout: &Layout, start: u64) {
+    pub(crate) fn let_to(&mut self, index: usize, mut tenant: Tenant, layout: &Layout, start: u64) {
         let tuning @ Tuning { mode, .. } = tenant.first;
         *self.tenant_mut(index) = None;
         if let Some(index) = index.checked_sub(self.basic.len()) {

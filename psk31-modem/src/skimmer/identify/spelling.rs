@@ -7,7 +7,7 @@
 use crate::{English, Mode};
 
 /// Evidence is a base-2 logarithm in Q8.
-pub(super) const BIT: i32 = 256;
+pub(crate) const BIT: i32 = 256;
 
 /// The surprise of a byte in printable ASCII with every character as likely, and in data with every byte as likely.
 const PRINTABLE: i32 = 1682;
@@ -24,7 +24,7 @@ const TYPED_GAP: u32 = 5;
 const MOST: i32 = 4 * BIT;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spelling {
+pub(crate) struct Spelling {
     /// Newest lowest.
     recent: u64,
     /// The evidence so far, if the text is now English, printable or data.
@@ -33,15 +33,15 @@ pub(super) struct Spelling {
 }
 
 impl Spelling {
-    pub(super) const NEW: Self =
+    pub(crate) const NEW: Self =
         Self { recent: u64::from_be_bytes(*b"      \r\n"), sums: [0, -CHANGE, -CHANGE], gap: 0 };
 
-    pub(super) fn evidence(&self) -> i32 {
+    pub(crate) fn evidence(&self) -> i32 {
         self.sums.into_iter().fold(i32::MIN, i32::max)
     }
 
     /// `gap` is the bits of idle before the byte, if that is known. A byte that `is_doubtful` can only count against.
-    pub(super) fn push(&mut self, mode: Mode, byte: u8, gap: Option<u32>, is_doubtful: bool) {
+    pub(crate) fn push(&mut self, mode: Mode, byte: u8, gap: Option<u32>, is_doubtful: bool) {
         // Every code starts with a one, which is no surprise.
         let by_chance = (mode.spell(byte).len() as i32 - 1) * BIT + gap.map_or(0, |gap| self.weigh_gap(gap));
         let printable = if byte.is_ascii_graphic() || byte.is_ascii_whitespace() { PRINTABLE } else { i32::MAX };

@@ -1,15 +1,15 @@
 //! Whether a bin is worth a trial for one carrier at one baud rate, by three views of the spectrum.
 
 use super::humps::Humps;
-use super::layout::Layout;
-use super::tuning::Tuning;
+use crate::skimmer::store::layout::Layout;
+use crate::skimmer::store::tuning::Tuning;
 
 /// Mains buzz is a line every 50 or 60 Hz, which spoils the shape of the humps up to this baud rate.
 const FASTEST_LINED_BAUD: u32 = 62;
 
-pub(super) struct Scout<'a> {
+pub(crate) struct Scout<'a> {
     /// Whether a trial is of a basic mode in one sub-band. The others cost several times as much.
-    pub(super) is_cheap: bool,
+    pub(crate) is_cheap: bool,
     /// The mean spectrum, and its highest level.
     humps: Humps<'a>,
     loudest: i16,
@@ -20,7 +20,7 @@ pub(super) struct Scout<'a> {
 }
 
 impl<'a> Scout<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         layout: &Layout,
         shape: &Tuning,
         means: &'a [i16],
@@ -39,17 +39,17 @@ impl<'a> Scout<'a> {
     }
 
     /// Bins between the places that are worth a look.
-    pub(super) fn stride(&self) -> usize {
+    pub(crate) fn stride(&self) -> usize {
         self.humps.stride()
     }
 
     /// Whether there is surely nothing at a bin.
-    pub(super) fn is_empty(&self, bin: i32) -> bool {
+    pub(crate) fn is_empty(&self, bin: i32) -> bool {
         self.brief.is_none() && !self.humps.stands_out(bin)
     }
 
     /// Whether it is time for a trial at a bin, where a signal may have `waited` since the last search.
-    pub(super) fn is_due(&self, bin: i32, has_waited: bool) -> bool {
+    pub(crate) fn is_due(&self, bin: i32, has_waited: bool) -> bool {
         if self.is_cheap {
             let is_under_lines =
                 |unlined: &Humps<'_>| self.humps.has_line_near(bin, unlined) && unlined.is_text_at(bin);
@@ -61,12 +61,12 @@ impl<'a> Scout<'a> {
     }
 
     /// Whether a costly trial should wait at a bin. 8PSK opens with idle, which marks its carrier better than its text does.
-    pub(super) fn awaits_text(&self, bin: i32) -> bool {
+    pub(crate) fn awaits_text(&self, bin: i32) -> bool {
         !self.is_cheap && self.humps.is_idle_at(bin)
     }
 
     /// Whether a bin has the strongest signal. That goes first, so that its copies can be recognised.
-    pub(super) fn is_first(&self, bin: i32) -> bool {
+    pub(crate) fn is_first(&self, bin: i32) -> bool {
         self.is_cheap && self.humps.is_loudest(bin, self.loudest)
     }
 }

@@ -1,8 +1,8 @@
 //! The combs in the mean spectrum: rows of humps that are one mode's spacing apart.
 
-use super::layout::Layout;
-use super::survey::DECIBEL;
+use super::DECIBEL;
 use crate::Mode;
+use crate::skimmer::store::layout::Layout;
 
 /// The spectrum is averaged in cells, with so many from one carrier to the next. A cell is a tenth of the baud rate.
 const SPACING: i32 = 14;
@@ -19,13 +19,13 @@ const EDGE: i32 = 3 * DECIBEL;
 
 /// So many carriers, with their middle at a bin.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Comb {
-    pub(super) bin: i32,
-    pub(super) carriers: u8,
+pub(crate) struct Comb {
+    pub(crate) bin: i32,
+    pub(crate) carriers: u8,
 }
 
 /// Looks for the combs of one baud rate.
-pub(super) struct Combs<'a> {
+pub(crate) struct Combs<'a> {
     cells: &'a [i16],
     /// Bins in a cell, in Q8.
     width: i64,
@@ -33,7 +33,7 @@ pub(super) struct Combs<'a> {
 
 impl<'a> Combs<'a> {
     /// `cells` is scratch space, as long as `means`.
-    pub(super) fn new(layout: &Layout, means: &[i16], mode: Mode, cells: &'a mut [i16]) -> Self {
+    pub(crate) fn new(layout: &Layout, means: &[i16], mode: Mode, cells: &'a mut [i16]) -> Self {
         let width = i64::from(layout.bins_in(256 * 100 * mode.spacing_decihertz() as i32 / SPACING));
         let cells = &mut cells[..((means.len() as i64 * 256) / width) as usize];
         for (index, cell) in (0..).zip(cells.iter_mut()) {
@@ -44,7 +44,7 @@ impl<'a> Combs<'a> {
     }
 
     /// Every comb of two or more carriers, from the lowest up.
-    pub(super) fn all(&self) -> impl Iterator<Item = Comb> {
+    pub(crate) fn all(&self) -> impl Iterator<Item = Comb> {
         (0..self.cells.len() as i32).filter_map(|cell| self.starting_at(cell))
     }
 

@@ -8,12 +8,12 @@
 //!    └───────────── nothing comes, or nonsense ──────► Gone
 //! ```
 
-use super::layout::Layout;
-use super::parts::Layer;
-use super::spelling::{BIT, Spelling};
-use super::tally::Tally;
-use super::tuning::Tuning;
-use super::{Over, Report, Station};
+use crate::skimmer::identify::spelling::{BIT, Spelling};
+use crate::skimmer::identify::tally::Tally;
+use crate::skimmer::store::layout::Layout;
+use crate::skimmer::store::parts::Layer;
+use crate::skimmer::store::tuning::Tuning;
+use crate::skimmer::{Over, Report, Station};
 use crate::{Event, Meters};
 use heapless::{Deque, Vec};
 use psk31_demod::Ending;
@@ -53,7 +53,7 @@ const COPY_PERCENT: usize = 40;
 
 /// How a station came to be tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Source {
+pub(crate) enum Source {
     /// A receiver's squelch opened.
     Probe,
     /// Its code checked, or its text did.
@@ -62,7 +62,7 @@ pub(super) enum Source {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stage {
+pub(crate) enum Stage {
     Awaited,
     OnTrial,
     Listed,
@@ -81,24 +81,24 @@ struct Byte {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Tenant {
-    pub(super) stage: Stage,
-    pub(super) source: Source,
-    pub(super) layer: Layer,
+pub(crate) struct Tenant {
+    pub(crate) stage: Stage,
+    pub(crate) source: Source,
+    pub(crate) layer: Layer,
     /// What its receiver was set to, and where it has drifted to since.
-    pub(super) first: Tuning,
-    pub(super) tuning: Tuning,
+    pub(crate) first: Tuning,
+    pub(crate) tuning: Tuning,
     /// The logarithm of its SNR, by which it keeps its slot.
-    pub(super) strength: i32,
+    pub(crate) strength: i32,
     /// Whether it is likely enough to be real that an equaliser is worth its cost, and the one that it has borrowed.
-    pub(super) is_promising: bool,
-    pub(super) equaliser: Option<usize>,
+    pub(crate) is_promising: bool,
+    pub(crate) equaliser: Option<usize>,
     /// The next sample of its stream, and the tick at which it was admitted.
-    pub(super) next: u64,
-    pub(super) since: u64,
+    pub(crate) next: u64,
+    pub(crate) since: u64,
     /// The tick at which its over began, and its end with the meters then.
-    pub(super) start: u64,
-    pub(super) end: Option<(u64, Meters)>,
+    pub(crate) start: u64,
+    pub(crate) end: Option<(u64, Meters)>,
     ending: Ending,
     station: Station,
     /// The last that were read.
@@ -108,21 +108,21 @@ pub(super) struct Tenant {
     /// The tally of the idle before its first byte.
     preamble: i32,
     /// Whether it looks like a piece of another signal, whose preamble it may have taken for its own.
-    pub(super) is_piece: bool,
+    pub(crate) is_piece: bool,
     /// The tick up to which it has spelt nonsense, or zero.
-    pub(super) refuted_to: u64,
+    pub(crate) refuted_to: u64,
     bytes: Deque<Byte, REMEMBERED>,
     /// How many at the back of `bytes` have not been reported, and how many have come since its power was measured.
     held: usize,
     unmeasured: usize,
     text: Vec<u8, LONGEST_PART>,
-    /// The mean of [`survey::power`](super::survey::power), and the number of measurements.
+    /// The mean of [`survey::power`](crate::skimmer::survey::power), and the number of measurements.
     power: u64,
     measurements: u32,
 }
 
 impl Tenant {
-    pub(super) fn new(source: Source, layer: Layer, tuning: Tuning, start: u64, now: u64) -> Self {
+    pub(crate) fn new(source: Source, layer: Layer, tuning: Tuning, start: u64, now: u64) -> Self {
         Self {
             stage: Stage::Awaited,
             source,
@@ -153,31 +153,31 @@ impl Tenant {
         }
     }
 
-    pub(super) fn is_present(&self) -> bool {
+    pub(crate) fn is_present(&self) -> bool {
         !matches!(self.stage, Stage::Gone { .. })
     }
 
     /// Whether it is listed, or was.
-    pub(super) fn is_real(&self) -> bool {
+    pub(crate) fn is_real(&self) -> bool {
         matches!(self.stage, Stage::Listed | Stage::Gone { was_listed: true })
     }
 
     /// The tick up to which it has been copied.
-    pub(super) fn tick(&self) -> u64 {
+    pub(crate) fn tick(&self) -> u64 {
         self.next / self.first.samples_a_tick()
     }
 
     /// Whether it can take no more events until it has been judged.
-    pub(super) fn needs_verdict(&self) -> bool {
+    pub(crate) fn needs_verdict(&self) -> bool {
         self.end.is_some() || self.held == REMEMBERED
     }
 
-    pub(super) fn station(&self) -> Station {
+    pub(crate) fn station(&self) -> Station {
         self.station
     }
 
     /// Takes an event of its receiver, whose `sample` is a tick.
-    pub(super) fn push(&mut self, event: Event, layout: &Layout) {
+    pub(crate) fn push(&mut self, event: Event, layout: &Layout) {
         match event {
             Event::Found { sample } => {
                 self.stage = Stage::OnTrial;
@@ -220,7 +220,7 @@ impl Tenant {
     }
 
     /// Drops the older half of the bytes, if it can hold no more.
-    pub(super) fn make_room(&mut self) {
+    pub(crate) fn make_room(&mut self) {
         if self.held == REMEMBERED {
             self.held = REMEMBERED / 2;
             (self.held..REMEMBERED).for_each(|_| _ = self.bytes.pop_front());
@@ -229,7 +229,7 @@ impl Tenant {
     }
 
     /// Drops the bytes and the evidence so far.
-    pub(super) fn forget(&mut self) {
+    pub(crate) fn forget(&mut self) {
         self.spelling = Spelling::NEW;
         self.tally = Tally::default();
         self.bytes.clear();
@@ -259,7 +259,7 @@ impl Tenant {
     }
 
     /// Whether there is enough evidence to list it.
-    pub(super) fn is_proven(&self, layout: &Layout) -> bool {
+    pub(crate) fn is_proven(&self, layout: &Layout) -> bool {
         // A short over has little but its preamble and its sign-off to show, and no more will come.
         let (credit, needed) = match (self.end, self.ending) {
             (None, _) => (self.credit(), PROVEN),
@@ -279,7 +279,7 @@ impl Tenant {
     }
 
     /// Whether it has had the same bytes as `other` at the same moments, and is not the stronger.
-    pub(super) fn is_copy_of(&self, other: &Self, layout: &Layout) -> bool {
+    pub(crate) fn is_copy_of(&self, other: &Self, layout: &Layout) -> bool {
         // One that is listed is the original, unless it is 6 dB weaker. What its subtraction leaves is never the stronger,
         // though a tone on top can make it seem so.
         let is_original = if other.is_real() {
@@ -300,16 +300,16 @@ impl Tenant {
     }
 
     /// The tick of its newest byte, if its power is to be measured there. Once it is listed, that is done ever less often.
-    pub(super) fn due_for_measurement(&self) -> Option<u64> {
+    pub(crate) fn due_for_measurement(&self) -> Option<u64> {
         let spared = if self.is_real() { (self.measurements as usize / 2).min(MOST_UNMEASURED) } else { 0 };
         self.bytes.back().filter(|_| self.unmeasured > spared).map(|byte| self.tick_of(byte))
     }
 
-    pub(super) fn power(&self) -> u64 {
+    pub(crate) fn power(&self) -> u64 {
         self.power
     }
 
-    pub(super) fn push_power(&mut self, power: u64) {
+    pub(crate) fn push_power(&mut self, power: u64) {
         self.unmeasured = 0;
         self.measurements = self.measurements.saturating_add(1);
         let count = u64::from(self.measurements);
@@ -317,14 +317,14 @@ impl Tenant {
     }
 
     /// Lists it as the over `id`.
-    pub(super) fn list(&mut self, id: u64, layout: &Layout, reporter: &mut Reporter<'_, '_>) {
+    pub(crate) fn list(&mut self, id: u64, layout: &Layout, reporter: &mut Reporter<'_, '_>) {
         self.stage = Stage::Listed;
         self.station = Station { id, carrier_hz: layout.hz_at(self.tuning.bin), ..self.station };
         reporter.event(self.station, Event::new_found(self.start));
     }
 
     /// Reports the bytes that have been held, with its `meters` now, and its end if that has come.
-    pub(super) fn report(&mut self, meters: Option<Meters>, reporter: &mut Reporter<'_, '_>) {
+    pub(crate) fn report(&mut self, meters: Option<Meters>, reporter: &mut Reporter<'_, '_>) {
         self.meters = self.end.map(|(_, meters)| meters).or(meters).or(self.meters);
         for index in self.bytes.len() - core::mem::take(&mut self.held)..self.bytes.len() {
             let Some(&byte) = self.bytes.get(index) else { break };
@@ -354,12 +354,12 @@ impl Tenant {
 }
 
 /// Where a tenant's reports go.
-pub(super) struct Reporter<'a, 'b> {
-    pub(super) output: &'a mut (dyn FnMut(Report<'_>) + 'b),
+pub(crate) struct Reporter<'a, 'b> {
+    pub(crate) output: &'a mut (dyn FnMut(Report<'_>) + 'b),
     /// Turns a tick into a sample of the input.
-    pub(super) input_at: &'a dyn Fn(u64) -> u64,
+    pub(crate) input_at: &'a dyn Fn(u64) -> u64,
     /// Whether it is a scanner's, and so has more to report than a skimmer's.
-    pub(super) has_extras: bool,
+    pub(crate) has_extras: bool,
 }
 
 impl Reporter<'_, '_> {
@@ -367,7 +367,7 @@ impl Reporter<'_, '_> {
         (self.output)(Report::Heard { station, event: event.retime(self.input_at) });
     }
 
-    pub(super) fn extra(&mut self, report: Report<'_>) {
+    pub(crate) fn extra(&mut self, report: Report<'_>) {
         if self.has_extras {
             (self.output)(report);
         }

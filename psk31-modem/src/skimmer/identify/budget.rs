@@ -1,8 +1,8 @@
 //! A limit on the work of trying signals, so that no band costs much more than a busy one (a token bucket).
 
-use super::layout::Layout;
+use crate::skimmer::store::layout::Layout;
 
-/// The [work](super::tuning::Tuning::work) that one search may do for each kilohertz of the passband.
+/// The [work](crate::skimmer::store::tuning::Tuning::work) that one search may do for each kilohertz of the passband.
 const EACH_SEARCH: i64 = 350;
 
 /// A narrower passband is allowed as much as this one, since its signals can be as fast.
@@ -22,7 +22,7 @@ const DEBT_SEARCHES: i64 = 3;
 
 /// The searches that have a budget each.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Search {
+pub(crate) enum Search {
     /// For the basic modes that fit in a sub-band.
     Narrow,
     /// For the others.
@@ -33,34 +33,34 @@ pub(super) enum Search {
 
 /// A place in the order of a search: which shape of signal, and which bin.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Cursor {
-    pub(super) shape: usize,
-    pub(super) bin: i32,
+pub(crate) struct Cursor {
+    pub(crate) shape: usize,
+    pub(crate) bin: i32,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Budget {
+pub(crate) struct Budget {
     income: i64,
     left: i64,
     /// Where the last search ran out. The next starts there, so that every place has its turn.
-    pub(super) resume: Option<Cursor>,
+    pub(crate) resume: Option<Cursor>,
 }
 
 impl Budget {
-    pub(super) fn new(layout: &Layout) -> Self {
+    pub(crate) fn new(layout: &Layout) -> Self {
         let income = EACH_SEARCH * i64::from((layout.high_hz - layout.low_hz).max(NARROWEST_HZ)) / 1000;
         let income = income * if layout.deep { DEEP_FACTOR } else { 1 };
         Self { income, left: income * SAVED_SEARCHES, resume: None }
     }
 
     /// Adds what one search is allowed. The `last` of an input has no other chance, and is allowed more.
-    pub(super) fn earn(&mut self, last: bool) {
+    pub(crate) fn earn(&mut self, last: bool) {
         self.add(self.income * if last { 4 } else { 1 });
     }
 
     /// Gives back about what it takes to find a station. The budget is for trials that are in vain: if real stations
     /// used it up, a busy band would leave nothing for the faint ones.
-    pub(super) fn repay(&mut self) {
+    pub(crate) fn repay(&mut self) {
         self.add(LITTLE_WORK);
     }
 
@@ -69,22 +69,22 @@ impl Budget {
     }
 
     /// Whether so little has been spent that even an unlikely place is worth a trial.
-    pub(super) fn is_ample(&self) -> bool {
+    pub(crate) fn is_ample(&self) -> bool {
         self.income * SAVED_SEARCHES - self.left < LITTLE_WORK
     }
 
     /// Whether over half of what can be saved is there.
-    pub(super) fn is_sound(&self) -> bool {
+    pub(crate) fn is_sound(&self) -> bool {
         2 * self.left > self.income * SAVED_SEARCHES
     }
 
-    pub(super) fn spend(&mut self, work: i64) {
+    pub(crate) fn spend(&mut self, work: i64) {
         self.left -= work;
     }
 
     /// Whether the place at `cursor` may be tried. If not, the next search starts with the first that was refused. A place
     /// may run into debt for each of its `claims` to be a station, such as that a signal has waited there.
-    pub(super) fn allows(&mut self, cursor: Cursor, claims: u8) -> bool {
+    pub(crate) fn allows(&mut self, cursor: Cursor, claims: u8) -> bool {
         let is_allowed = self.left > -self.income * DEBT_SEARCHES * i64::from(claims);
         self.resume = self.resume.or(Some(cursor).filter(|_| !is_allowed));
         is_allowed

@@ -12,7 +12,7 @@ const PREAMBLE_BITS: u32 = 48;
 const PREAMBLE: i32 = 18 * BIT;
 
 #[derive(Clone, Debug)]
-pub(super) struct TextCheck {
+pub(crate) struct TextCheck {
     mode: Mode,
     alphabet: AnyAlphabet,
     spelling: Spelling,
@@ -23,12 +23,12 @@ pub(super) struct TextCheck {
 }
 
 impl TextCheck {
-    pub(super) fn new(mode: Mode) -> Self {
+    pub(crate) fn new(mode: Mode) -> Self {
         Self { mode, alphabet: AnyAlphabet::of(mode), spelling: Spelling::NEW, credit: 0, zeros: 0, bits: 0 }
     }
 
     /// Takes a bit, and returns the evidence for the mode. Tones that hop can spell anything, but have no clock.
-    pub(super) fn push(&mut self, bit: bool, is_clocked: bool) -> i32 {
+    pub(crate) fn push(&mut self, bit: bool, is_clocked: bool) -> i32 {
         self.zeros = if bit || !is_clocked { 0 } else { self.zeros + 1 };
         self.bits += 1;
         if self.zeros == PREAMBLE_BITS {

@@ -1,18 +1,18 @@
 //! Room for one station.
 
-use super::replica::Replica;
 use super::tenant::Tenant;
 use crate::rx::Multi;
 use crate::rx::equalise::AnyEqualiser;
+use crate::skimmer::cancel::Replica;
 use crate::{DeepReceiver, Receiver, TextModel};
 
 /// Room for one station in a [basic](crate::Mode::is_basic) mode: 9 KiB, or 20 KiB if it is deep. Keep more than a few
 /// off the stack.
 #[derive(Clone, Debug)]
 pub struct Slot<R = Receiver> {
-    pub(super) receiver: R,
-    pub(super) replica: Replica,
-    pub(super) tenant: Option<Tenant>,
+    pub(crate) receiver: R,
+    pub(crate) replica: Replica,
+    pub(crate) tenant: Option<Tenant>,
 }
 
 impl Slot {
@@ -35,13 +35,13 @@ impl<M: TextModel> Slot<DeepReceiver<M>> {
     }
 }
 
-/// Room in a [`Scanner`](super::Scanner) for one station that has an outer code, 8PSK or several carriers. It is about
+/// Room in a [`Scanner`](crate::skimmer::Scanner) for one station that has an outer code, 8PSK or several carriers. It is about
 /// 200 KiB. Those modes are looked for only while one of these is free.
 #[derive(Clone, Debug)]
 pub struct MultiSlot {
-    pub(super) multi: Option<Multi>,
-    pub(super) equaliser: AnyEqualiser,
-    pub(super) tenant: Option<Tenant>,
+    pub(crate) multi: Option<Multi>,
+    pub(crate) equaliser: AnyEqualiser,
+    pub(crate) tenant: Option<Tenant>,
 }
 
 impl MultiSlot {

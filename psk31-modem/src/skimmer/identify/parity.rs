@@ -16,7 +16,7 @@ const FAILS: i32 = -BIT;
 const REMEMBERED: usize = 256;
 
 #[derive(Clone, Debug)]
-pub(super) struct ParityCheck {
+pub(crate) struct ParityCheck {
     puncturer: Puncturer,
     interleaver: Interleaver<[i8; LONGEST_DELAY]>,
     /// What multiplies each stream.
@@ -37,7 +37,7 @@ fn times(a: u32, b: u32) -> u32 {
 
 impl ParityCheck {
     /// It is `None` if the mode has no outer code. With `skewed`, the first bit is taken for a `b`.
-    pub(super) fn new(mode: Mode, skewed: bool) -> Option<Self> {
+    pub(crate) fn new(mode: Mode, skewed: bool) -> Option<Self> {
         let (code, mut puncturer) = (mode.coding.code()?, mode.coding.puncturer());
         let generator =
             |stream: usize| (0..16).map(|power| u32::from(code.pair(1 << power).bits()[stream]) << power).sum();
@@ -57,7 +57,7 @@ impl ParityCheck {
     }
 
     /// Takes a bit as it was on the air, and returns the evidence for the code.
-    pub(super) fn push(&mut self, bit: bool) -> i32 {
+    pub(crate) fn push(&mut self, bit: bool) -> i32 {
         let Some(pair) = self.puncturer.join(if bit { 1 } else { -1 }) else { return self.evidence };
         for (index, soft) in self.interleaver.gather(pair).into_iter().enumerate() {
             self.streams[index] = self.streams[index] << 1 | u32::from(soft > 0);

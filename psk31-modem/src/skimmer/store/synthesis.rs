@@ -3,20 +3,20 @@
 //! Each sub-band is interpolated by a low-pass filter whose edge is at half the spacing, moved to its place, and added.
 //! The filter is a windowed sinc, so its shifted copies add up to a flat response.
 
+use super::Store;
 use super::layout::FRAME;
-use super::store::Store;
 use super::tuning::{BLOCK, Tuning};
 use psk31_dsp::fft::hann;
 use psk31_dsp::fixed::{Point, Short, ZERO, clip, round_shift, to_short};
 use psk31_dsp::{Complex, Phase};
 
 /// The joined stream is this much faster than a sub-band: 8 to 24 kHz.
-pub(super) const SAMPLES_A_TICK: u64 = 4;
+pub(crate) const SAMPLES_A_TICK: u64 = 4;
 const PHASES: usize = SAMPLES_A_TICK as usize;
 
 /// The filter's length and its delay, in ticks.
 const LENGTH: usize = 16;
-pub(super) const DELAY: u64 = LENGTH as u64 / 2;
+pub(crate) const DELAY: u64 = LENGTH as u64 / 2;
 
 /// The most ticks that a block touches, rounded up to whole vectors.
 const TICKS: usize = BLOCK / PHASES + 8;
@@ -40,7 +40,7 @@ static TAPS: [[i16; LENGTH]; PHASES] = {
 };
 
 /// Fills a block with the sub-bands that a signal touches, from the sample `start` on. Its own is centred on 0 Hz.
-pub(super) fn read((store, rings): (&Store, &[i16]), tuning: &Tuning, start: u64, block: &mut [Short]) {
+pub(crate) fn read((store, rings): (&Store, &[i16]), tuning: &Tuning, start: u64, block: &mut [Short]) {
     let layout = &store.layout;
     // The filter's edge reaches a sixth of the spacing into the next sub-band.
     let reach = tuning.reach(layout) + layout.bins_in(400 * tuning.baud() as i32) + FRAME as i32 / 6;

@@ -4,13 +4,13 @@
 //! and every mode of that shape tests the same symbols, in each sense: by its code if it has one, and otherwise by its text.
 
 use super::parity::ParityCheck;
-use super::slot::MultiSlot;
 use super::spelling::BIT;
-use super::store::Store;
 use super::text_check::TextCheck;
-use super::tuning::{BLOCK, Tuning};
 use crate::mode::{Coding, Family};
 use crate::rx::Multi;
+use crate::skimmer::station::slot::MultiSlot;
+use crate::skimmer::store::Store;
+use crate::skimmer::store::tuning::{BLOCK, Tuning};
 use crate::{Mode, Modulation};
 use heapless::Vec;
 use psk31_demod::multi::MOST_CARRIERS;
@@ -64,7 +64,7 @@ impl Guess {
 }
 
 /// The modes that have the baud rate and the carriers of `shape`.
-pub(super) fn modes_like(shape: Mode) -> impl Iterator<Item = Mode> + Clone {
+pub(crate) fn modes_like(shape: Mode) -> impl Iterator<Item = Mode> + Clone {
     let key = |mode: Mode| (mode.baud.symbols_in(1000), mode.carriers);
     Mode::ALL.iter().copied().filter(move |&mode| !mode.is_basic() && key(mode) == key(shape))
 }
@@ -85,21 +85,21 @@ fn guesses(modes: impl Iterator<Item = Mode>) -> Vec<Guess, MOST_GUESSES> {
     guesses
 }
 
-pub(super) struct Identifier<'a> {
+pub(crate) struct Identifier<'a> {
     /// A free slot, whose demodulator is borrowed.
-    pub(super) slot: &'a mut MultiSlot,
-    pub(super) stored: (&'a Store, &'a [i16]),
+    pub(crate) slot: &'a mut MultiSlot,
+    pub(crate) stored: (&'a Store, &'a [i16]),
     /// No earlier tick is looked at.
-    pub(super) earliest: u64,
+    pub(crate) earliest: u64,
     /// The tick from which it looks back.
-    pub(super) since: u64,
+    pub(crate) since: u64,
     /// See [`Tuning::work`].
-    pub(super) work: i64,
+    pub(crate) work: i64,
 }
 
 impl Identifier<'_> {
     /// The mode of a signal that has the place and the shape of `shape`.
-    pub(super) fn identify(&mut self, shape: Tuning) -> Option<Tuning> {
+    pub(crate) fn identify(&mut self, shape: Tuning) -> Option<Tuning> {
         [Modulation::Bpsk, Modulation::EightPsk].into_iter().find_map(|modulation| {
             self.try_modes(modes_like(shape.mode).filter(move |mode| mode.modulation() == modulation), shape.bin)
         })

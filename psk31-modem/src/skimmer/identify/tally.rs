@@ -12,23 +12,23 @@ const LEAST_WORTH: i32 = -2 * 256;
 const MOST_WORTH: i32 = 7 * 128;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     last: u64,
     /// Two bits each, newest lowest.
     shifts: u64,
     /// The worth of the best stretch that ends here, and of the best anywhere.
     sum: i32,
-    pub(super) best: i32,
+    pub(crate) best: i32,
     /// Symbols that were worth less than nothing, since the last replay.
-    pub(super) faults: u32,
+    pub(crate) faults: u32,
     /// The worth of the run of reversals that ends here, and of the best one.
     reversals: i32,
-    pub(super) idle: i32,
+    pub(crate) idle: i32,
 }
 
 impl Tally {
     /// Takes the fields of an [`Event::Symbol`](crate::Event::Symbol).
-    pub(super) fn push(&mut self, [re, im]: [i16; 2], shift: Phase, sample: u64) {
+    pub(crate) fn push(&mut self, [re, im]: [i16; 2], shift: Phase, sample: u64) {
         // A replay gives the same symbols again.
         if sample < self.last {
             self.sum = 0;

@@ -1,7 +1,7 @@
 //! The humps in the mean spectrum that may be PSK on one carrier.
 
-use super::layout::Layout;
-use super::survey::DECIBEL;
+use super::DECIBEL;
+use crate::skimmer::store::layout::Layout;
 use psk31_demod::SymbolRate;
 
 /// How far a hump must stand over the lower of its feet. Less sends more noise to be probed. A signal at -12 dB has 8.
@@ -29,7 +29,7 @@ const SPLATTER: i32 = 36 * DECIBEL;
 const LOBE: usize = 3;
 
 /// Looks for the humps of one baud rate.
-pub(super) struct Humps<'a> {
+pub(crate) struct Humps<'a> {
     means: &'a [i16],
     /// The baud rate, in 16ths of a bin.
     width: i32,
@@ -37,7 +37,7 @@ pub(super) struct Humps<'a> {
 }
 
 impl<'a> Humps<'a> {
-    pub(super) fn new(layout: &Layout, means: &'a [i16], baud: SymbolRate) -> Self {
+    pub(crate) fn new(layout: &Layout, means: &'a [i16], baud: SymbolRate) -> Self {
         Self {
             means,
             width: layout.bins_in((16_000 * baud.symbols() / baud.seconds()) as i32),
@@ -46,7 +46,7 @@ impl<'a> Humps<'a> {
     }
 
     /// The same in a copy of the spectrum in which each bin is the lowest within the width of a steady tone.
-    pub(super) fn without_lines(layout: &Layout, means: &[i16], baud: SymbolRate, copy: &'a mut [i16]) -> Self {
+    pub(crate) fn without_lines(layout: &Layout, means: &[i16], baud: SymbolRate, copy: &'a mut [i16]) -> Self {
         copy.copy_from_slice(means);
         for from in 0..2 * LOBE - 1 {
             copy[LOBE - 1..].iter_mut().zip(&means[from..]).for_each(|(least, &level)| *least = level.min(*least));
@@ -61,7 +61,7 @@ impl<'a> Humps<'a> {
     }
 
     /// Bins between the places that are worth a look.
-    pub(super) fn stride(&self) -> usize {
+    pub(crate) fn stride(&self) -> usize {
         self.span(12).max(1) as usize
     }
 
@@ -83,7 +83,7 @@ impl<'a> Humps<'a> {
     }
 
     /// Whether anything here stands out enough for a hump. It is quick, and false for most of an empty band.
-    pub(super) fn stands_out(&self, bin: i32) -> bool {
+    pub(crate) fn stands_out(&self, bin: i32) -> bool {
         let least_foot = self.highest(bin, -56, 56) - self.contrast - DECIBEL;
         [self.levels(bin, 72, 110), self.levels(bin, -110, -72)]
             .iter()
@@ -91,24 +91,24 @@ impl<'a> Humps<'a> {
     }
 
     /// Whether text or idle seems to be centred here.
-    pub(super) fn is_at(&self, bin: i32) -> bool {
+    pub(crate) fn is_at(&self, bin: i32) -> bool {
         self.is_own(bin, self.text_at(bin).or_else(|| self.idle_at(bin)).or_else(|| self.under_a_tone(bin)))
     }
 
     /// Whether text surely is, which is asked before a costly trial. It falls away on both sides, as a wider signal
     /// does not.
-    pub(super) fn is_text_at(&self, bin: i32) -> bool {
+    pub(crate) fn is_text_at(&self, bin: i32) -> bool {
         let falls = |&top: &i32| top > self.mean(bin, 55, 75).max(self.mean(bin, -75, -55)) + FALL;
         self.is_own(bin, self.text_at(bin).filter(falls))
     }
 
     /// Whether the hump here has the `loudest` level of the whole spectrum in it.
-    pub(super) fn is_loudest(&self, bin: i32, loudest: i16) -> bool {
+    pub(crate) fn is_loudest(&self, bin: i32, loudest: i16) -> bool {
         self.highest(bin, -60, 60) >= loudest.into()
     }
 
     /// Whether there is a steady tone within reach, by the same spectrum [without lines](Self::without_lines).
-    pub(super) fn has_line_near(&self, bin: i32, unlined: &Self) -> bool {
+    pub(crate) fn has_line_near(&self, bin: i32, unlined: &Self) -> bool {
         let mut pairs = self.levels(bin, -120, 120).iter().zip(unlined.levels(bin, -120, 120));
         pairs.any(|(&with, &without)| i32::from(with - without) > 2 * TONES)
     }
@@ -119,7 +119,7 @@ impl<'a> Humps<'a> {
     }
 
     /// Whether it is idle that seems to be.
-    pub(super) fn is_idle_at(&self, bin: i32) -> bool {
+    pub(crate) fn is_idle_at(&self, bin: i32) -> bool {
         self.is_own(bin, self.idle_at(bin))
     }
 

@@ -1,18 +1,18 @@
 //! Which basic mode a hump is in. Each is tried on the recent samples, and the one that leaves least unexplained wins.
 
-use super::store::Store;
 use super::tally::Tally;
-use super::tuning::Tuning;
+use crate::skimmer::store::Store;
+use crate::skimmer::store::tuning::Tuning;
 use crate::{Event, Meters, Mode, SlotReceiver};
 use psk31_dsp::fixed::log2;
 
 /// The basic modes of one baud rate.
-pub(super) struct Rate {
-    pub(super) bpsk: Mode,
+pub(crate) struct Rate {
+    pub(crate) bpsk: Mode,
     qpsk: Option<Mode>,
 }
 
-pub(super) const RATES: [Rate; 6] = [
+pub(crate) const RATES: [Rate; 6] = [
     Rate { bpsk: Mode::BPSK31, qpsk: Some(Mode::QPSK31) },
     Rate { bpsk: Mode::BPSK63, qpsk: Some(Mode::QPSK63) },
     Rate { bpsk: Mode::BPSK125, qpsk: Some(Mode::QPSK125) },
@@ -22,7 +22,7 @@ pub(super) const RATES: [Rate; 6] = [
 ];
 
 /// How many of [`RATES`] fit in a sub-band.
-pub(super) const NARROW_RATES: usize = 4;
+pub(crate) const NARROW_RATES: usize = 4;
 
 /// Symbols of text that a decision needs. Idle is the same in BPSK and in QPSK.
 const TEXT_SYMBOLS: u32 = 40;
@@ -44,19 +44,19 @@ const CLEAR_PERCENT: u8 = 70;
 
 /// A mode that the squelch opened for.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Finding {
+pub(crate) struct Finding {
     /// Where it was first heard, and where last.
-    pub(super) first: Tuning,
-    pub(super) tuning: Tuning,
+    pub(crate) first: Tuning,
+    pub(crate) tuning: Tuning,
     /// The logarithm of its SNR in a fixed width, and the best of its [`Tally`].
-    pub(super) strength: i32,
+    pub(crate) strength: i32,
     score: i32,
     /// Whether it has said enough.
-    pub(super) ripe: bool,
+    pub(crate) ripe: bool,
     /// Whether its tally leaves no doubt that it is PSK.
-    pub(super) promising: bool,
+    pub(crate) promising: bool,
     /// Whether enough symbols have fitted for its place to be tried again before others.
-    pub(super) is_worth_waiting_for: bool,
+    pub(crate) is_worth_waiting_for: bool,
     clear: bool,
     /// Whether it is all idle, or such good text that no other mode need be tried.
     settled: bool,
@@ -99,22 +99,22 @@ impl Notes {
     }
 }
 
-pub(super) struct Probe<'a> {
-    pub(super) stored: (&'a Store, &'a [i16]),
+pub(crate) struct Probe<'a> {
+    pub(crate) stored: (&'a Store, &'a [i16]),
     /// The ticks that may be looked at.
-    pub(super) earliest: u64,
-    pub(super) now: u64,
+    pub(crate) earliest: u64,
+    pub(crate) now: u64,
     /// How many of [`RATES`] may be tried.
-    pub(super) rates: usize,
+    pub(crate) rates: usize,
     /// Whether the input has ended, so that there is no use in waiting.
-    pub(super) last: bool,
+    pub(crate) last: bool,
     /// See [`Tuning::work`].
-    pub(super) work: i64,
+    pub(crate) work: i64,
 }
 
 impl Probe<'_> {
     /// The mode of the hump at `bin`, which looks to have the rate of `RATES[rate]`. If it is not ripe, ask again later.
-    pub(super) fn identify(&mut self, receiver: &mut impl SlotReceiver, bin: i32, rate: usize) -> Option<Finding> {
+    pub(crate) fn identify(&mut self, receiver: &mut impl SlotReceiver, bin: i32, rate: usize) -> Option<Finding> {
         let first = self.best(receiver, bin, rate)?;
         if !first.ripe {
             return Some(first);

@@ -3,10 +3,10 @@
 //! Twice in each tone's length, a transform gives a row of levels, and for each frequency the strongest of the 16 tones
 //! that would start there. Any three tones name a code word, so five look-ups find the few that are worth checking.
 
-use super::layout::Layout;
-use super::store::Store;
 use crate::Mode;
 use crate::rsid::{ESCAPE, ESCAPE_GAP, Id, RATE_HZ, TONES, tones};
+use crate::skimmer::store::Store;
+use crate::skimmer::store::layout::Layout;
 use core::ops::Range;
 use psk31_dsp::SpectrumAnalyser;
 use psk31_dsp::fft::hann;

@@ -1,17 +1,17 @@
 //! The search for new stations: which places in the spectrum are tried, and in what order.
 
 use super::budget::{Cursor, Search};
-use super::combs::{Comb, Combs};
-use super::engine::{Engine, Lent, Role, SURVEY_MILLISECONDS};
 use super::envelope::{self, Envelope};
-use super::identify::{Identifier, modes_like};
-use super::layout::FRAME;
-use super::parts::{Layer, Parts};
+use super::identifier::{Identifier, modes_like};
 use super::probe::{Finding, NARROW_RATES, Probe, RATES};
-use super::scout::Scout;
-use super::slots::Slots;
-use super::tenant::{Source, Stage, Tenant};
-use super::tuning::Tuning;
+use crate::skimmer::engine::{Engine, Lent, Role, SURVEY_MILLISECONDS};
+use crate::skimmer::station::slots::Slots;
+use crate::skimmer::station::tenant::{Source, Stage, Tenant};
+use crate::skimmer::store::layout::FRAME;
+use crate::skimmer::store::parts::{Layer, Parts};
+use crate::skimmer::store::tuning::Tuning;
+use crate::skimmer::survey::combs::{Comb, Combs};
+use crate::skimmer::survey::scout::Scout;
 use crate::{Mode, SlotReceiver};
 use core::ops::Range;
 
@@ -54,7 +54,7 @@ const MOST_COMBS: usize = 64;
 
 /// Places where no mode was found, each with the tick of that trial. The text of a short over may have gone from the
 /// spectrum before enough of it has come through the interleaver, so the widest are tried once more.
-pub(super) type Retries = heapless::Vec<(Tuning, u64), 4>;
+pub(crate) type Retries = heapless::Vec<(Tuning, u64), 4>;
 const RETRY_MILLISECONDS: u32 = 1400;
 
 /// One search of one layer, for the shapes that share a budget.
@@ -74,7 +74,7 @@ fn is_spare(tenant: Option<&Tenant>) -> bool {
 }
 
 impl Engine {
-    pub(super) fn search<R: SlotReceiver>(&mut self, layer: Layer, last: bool, lent: &mut Lent<'_, '_, R>) {
+    pub(crate) fn search<R: SlotReceiver>(&mut self, layer: Layer, last: bool, lent: &mut Lent<'_, '_, R>) {
         if layer == Layer::Beneath {
             return self.search_shapes(&NARROW, Round { layer, search: Search::Beneath, shape: 0, last }, lent);
         }

@@ -1,6 +1,11 @@
 //! The recent samples of each sub-band.
 
-use super::layout::{FRAME, Layout};
+pub(crate) mod layout;
+pub(crate) mod parts;
+pub(crate) mod synthesis;
+pub(crate) mod tuning;
+
+use self::layout::{FRAME, Layout};
 use core::ops::Range;
 use psk31_dsp::fixed::Short;
 use psk31_dsp::{Channeliser, Complex, Phase, Sample};

@@ -27,7 +27,7 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(super) const fn band_at(&self, hz: i32) -> i32 {
+    pub(crate) const fn band_at(&self, hz: i32) -> i32 {
         (hz * self.ways as i32 + self.rate as i32 / 2).div_euclid(self.rate as i32)
     }
 

@@ -1,19 +1,23 @@
 //! The spectrum. A level is a base-2 logarithm of power in Q8, so 85 is 1 dB.
 //! In the logarithm, a crash or a strong neighbour counts for little.
 
-use super::layout::{FRAME, Layout};
-use super::store::Store;
+pub(crate) mod combs;
+pub(crate) mod humps;
+pub(crate) mod scout;
+
+use crate::skimmer::store::Store;
+use crate::skimmer::store::layout::{FRAME, Layout};
 use core::ops::RangeInclusive;
 use psk31_dsp::SpectrumAnalyser;
 use psk31_dsp::fft::hann;
 
-pub(super) const DECIBEL: i32 = 85;
+pub(crate) const DECIBEL: i32 = 85;
 
 /// A hump this far under the top of the spectrum may be an alias or a harmonic.
 const DYNAMIC_RANGE: i32 = 60 * DECIBEL;
 
 /// Half of the Hann window.
-pub(super) static FADE: [i16; FRAME] = {
+pub(crate) static FADE: [i16; FRAME] = {
     let (mut fade, mut index) = ([0; FRAME], 0);
     while index < FRAME {
         fade[index] = hann(index, 2 * FRAME) as i16;
@@ -23,7 +27,7 @@ pub(super) static FADE: [i16; FRAME] = {
 };
 
 /// Writes the levels of the two frames before the tick `end`.
-pub(super) fn measure(stored: (&Store, &[i16]), end: u64, analyser: &mut SpectrumAnalyser, levels: &mut [i16]) {
+pub(crate) fn measure(stored: (&Store, &[i16]), end: u64, analyser: &mut SpectrumAnalyser, levels: &mut [i16]) {
     for (band, levels) in levels.chunks_exact_mut(FRAME).enumerate() {
         load(stored, band, end, analyser);
         analyser.levels(&FADE, 2 * FRAME, FRAME * 3 / 2, levels);
@@ -31,7 +35,7 @@ pub(super) fn measure(stored: (&Store, &[i16]), end: u64, analyser: &mut Spectru
 }
 
 /// Moves the mean levels towards the newest. They remember about a second.
-pub(super) fn average(layout: &Layout, levels: &[i16], means: &mut [i16]) {
+pub(crate) fn average(layout: &Layout, levels: &[i16], means: &mut [i16]) {
     let share = (256 * layout.hop() * layout.decimation() / layout.rate).min(128) as i32;
     // An offset from zero is no signal.
     let zero = |bins: i32| (layout.zero_bin() + bins).clamp(0, levels.len() as i32) as usize;
@@ -42,7 +46,7 @@ pub(super) fn average(layout: &Layout, levels: &[i16], means: &mut [i16]) {
 }
 
 /// Keeps the newest levels of each sub-band in which they add up to more. Text fills a spectrum, and a preamble does not.
-pub(super) fn keep_fullest(levels: &[i16], fullest: &mut [i16]) {
+pub(crate) fn keep_fullest(levels: &[i16], fullest: &mut [i16]) {
     let sum = |levels: &[i16]| levels.iter().map(|&level| i32::from(level)).sum::<i32>();
     for (levels, fullest) in levels.chunks_exact(FRAME).zip(fullest.chunks_exact_mut(FRAME)) {
         if sum(levels) > sum(fullest) {
@@ -52,7 +56,7 @@ pub(super) fn keep_fullest(levels: &[i16], fullest: &mut [i16]) {
 }
 
 /// The power in some bins, in the two frames before the tick `end`. Full scale is about 2^48.
-pub(super) fn power(
+pub(crate) fn power(
     (store, rings): (&Store, &[i16]),
     analyser: &mut SpectrumAnalyser,
     bins: RangeInclusive<i32>,
@@ -71,7 +75,7 @@ pub(super) fn power(
 }
 
 /// The power that a level stands for, over 2^8 and within 6%.
-pub(super) fn linear(level: i16) -> u64 {
+pub(crate) fn linear(level: i16) -> u64 {
     ((256 + (level as u64 & 255)) << (level >> 8).clamp(0, 54)) >> 16
 }
 
