@@ -37,8 +37,8 @@ const WIDEST_IF_WEAK: Bandwidth = Bandwidth::step(3);
 /// A path is fading if the channel's power is this far from its mean, on average, in 16ths of that.
 const FADING_SIXTEENTHS: i32 = 7;
 
-/// From this on, a strong signal is no longer detected differentially. Less takes more mishaps for fades.
-const SHALLOW_FADING_SIXTEENTHS: i32 = 5;
+/// The narrowest tracker that strong BPSK takes in fading, in place of the differential detector.
+const NARROWEST_IF_STRONG: Bandwidth = Bandwidth::step(4);
 
 /// In fading, the carrier loop goes by a tracker that is so many steps narrower, since the phase turns with each fade.
 const FADING_STEPS: usize = 3;
@@ -398,10 +398,9 @@ impl<D: Detector> Demodulator<D> {
         age > SETTLING[0].0 && (is_clean || self.bank.is_widest_error_under(self.signal(), margin))
     }
 
-    /// Whether the channel's power is so many `sixteenths` from its mean, on average.
     #[inline]
-    fn swings_by(&self, sixteenths: i32) -> bool {
-        self.means.swing > self.means.signal / 16 * sixteenths
+    fn is_fading(&self) -> bool {
+        self.means.swing > self.means.signal / 16 * FADING_SIXTEENTHS
     }
 
     /// The tracker that the survivors use.
@@ -409,7 +408,10 @@ impl<D: Detector> Demodulator<D> {
     fn bandwidth(&self, is_strong: bool) -> Bandwidth {
         if is_strong && self.tracking != Tracking::Doppler {
             // Where a fade passes near zero the phase turns over, which only a tracker with a slope foresees.
-            if self.swings_by(SHALLOW_FADING_SIXTEENTHS) { self.bank.best() } else { Bandwidth::WIDEST }
+            let may_turn_over = self.keying == Keying::Bpsk && self.is_fading();
+            Some(self.bank.best())
+                .filter(|&best| may_turn_over && best >= NARROWEST_IF_STRONG)
+                .unwrap_or(Bandwidth::WIDEST)
         } else if self.means.beside.min(self.means.centre) > self.means.signal / WEAK {
             self.bank.best().min(WIDEST_IF_WEAK)
         } else {
@@ -421,7 +423,7 @@ impl<D: Detector> Demodulator<D> {
     #[inline]
     fn pace(&self, is_strong: bool, age: u32) -> Bandwidth {
         let is_young = age < PULLED_IN;
-        let is_fading = self.swings_by(FADING_SIXTEENTHS);
+        let is_fading = self.is_fading();
         let is_sure = self.keying == Keying::Bpsk || self.bank.is_widest_error_under(self.signal(), SURE_OF_QPSK);
         if is_strong && is_sure && (is_young || !is_fading) {
             Bandwidth::WIDEST

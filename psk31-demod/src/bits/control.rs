@@ -27,6 +27,9 @@ const BUSY_INTERVAL: u8 = 3;
 /// Symbols for which the model may doubt a signal that the demodulator is still locked to, as after a long run of ones.
 const LAPSE_SYMBOLS: u32 = 6;
 
+/// Symbols of mishap after which the loops are not expected to recover, so that any other candidate will do.
+const STUCK_SYMBOLS: u32 = 32;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum State {
     /// The demodulator rests.
@@ -144,7 +147,8 @@ impl Control {
                 self.state == State::Following && !now.likeliest.is_audible() && now.unclear_symbols > LAPSE_SYMBOLS;
             now.is_ruled_out || self.is_stale || !lead.is_followed || has_no_lock
         } else {
-            now.is_ruled_out || (now.likeliest.is_impostor() && !lead.is_followed)
+            let is_stuck = now.likeliest == Activity::Mishap && now.unclear_symbols > STUCK_SYMBOLS;
+            now.is_ruled_out || ((now.likeliest.is_impostor() || is_stuck) && !lead.is_followed)
         }
     }
 }
@@ -220,6 +224,13 @@ mod tests {
             (Following, saw(SAME), FADE, Proving, follow(Prior::Resumed, false)),
             (Following, saw(SAME), Situation { unclear_symbols: 3, ..FADE }, Following, None),
             (Following, saw(FAINT), FADE, Following, None),
+            (
+                Following,
+                saw(FAINT),
+                Situation { unclear_symbols: 40, ..MISHAP },
+                Following,
+                follow(Prior::Plausible, false),
+            ),
             (Following, saw(CALLER), FADE, Proving, follow(Prior::Convincing, true)),
         ] {
             let (control, done) = at(state).step(input, &now);
