@@ -4,6 +4,7 @@ mod diagram;
 mod echoes;
 mod from_parts;
 mod half_duplex;
+mod listing;
 mod mishaps;
 mod operating;
 mod scanner;

@@ -5,12 +5,12 @@ use psk31_bench::{channel, score, seeded, signal, text};
 use psk31_modem::{AnyTransmitter, Complex, Mode, Monitor, Over, Report, Sample, ScanSettings, Scanner, Settings};
 use psk31_modem::{SettingsError, Task, Wanted};
 
-const AUDIO: ScanSettings = ScanSettings::audio(8000);
-const SECOND: usize = 8000;
+pub(crate) const AUDIO: ScanSettings = ScanSettings::audio(8000);
+pub(crate) const SECOND: usize = 8000;
 
-type Overs = Vec<Over<Vec<u8>>>;
+pub(crate) type Overs = Vec<Over<Vec<u8>>>;
 
-fn gather<S: Sample>(mut monitor: Monitor, samples: &[S]) -> Overs {
+pub(crate) fn gather<S: Sample>(mut monitor: Monitor, samples: &[S]) -> Overs {
     let mut overs = Vec::new();
     let mut listen = |report: Report<'_>| {
         if let Report::Over(over) = report {
@@ -23,16 +23,16 @@ fn gather<S: Sample>(mut monitor: Monitor, samples: &[S]) -> Overs {
     overs
 }
 
-fn scan(settings: ScanSettings, audio: &[i16]) -> Overs {
+pub(crate) fn scan(settings: ScanSettings, audio: &[i16]) -> Overs {
     gather(Monitor::new(&settings, 1).unwrap(), audio)
 }
 
-fn texts(overs: &Overs) -> Vec<&[u8]> {
+pub(crate) fn texts(overs: &Overs) -> Vec<&[u8]> {
     overs.iter().map(|over| &over.bytes[..]).collect()
 }
 
 /// Stations in noise, each with its mode, text, start, carrier and SNR.
-fn band(stations: &[(Mode, &[u8], usize, f64, f64)]) -> Vec<i16> {
+pub(crate) fn band(stations: &[(Mode, &[u8], usize, f64, f64)]) -> Vec<i16> {
     let mut audio = Vec::new();
     for &(mode, text, start, carrier_hz, snr_db) in stations {
         signal::add(&mut audio, start, &signal::over(mode, text, 0.0), carrier_hz, snr_db);

@@ -10,7 +10,7 @@ const FEWEST_SLOTS: usize = 8;
 pub(super) const MOST_SLOTS: usize = 1024;
 
 /// Audio has room for so many [`MultiSlot`]s, and a wider passband for one more in every so many hertz.
-const FEWEST_MULTI_SLOTS: usize = 4;
+const FEWEST_MULTI_SLOTS: usize = 20;
 const HZ_A_MULTI_SLOT: usize = 16_000;
 
 /// A [`Scanner`] that owns its slots and its storage.
@@ -21,6 +21,12 @@ pub(super) fn filled<T>(length: usize, make: impl FnMut() -> T) -> Result<Vec<T>
     vector.try_reserve_exact(length).map_err(|_| SettingsError::Memory)?;
     vector.resize_with(length, make);
     Ok(vector)
+}
+
+/// Like [`filled`], but most systems give the memory only when it is first written to. Few modes need all of a slot's.
+fn zeros(length: usize) -> Result<Vec<i16>, SettingsError> {
+    Vec::<i16>::new().try_reserve_exact(length).map_err(|_| SettingsError::Memory)?;
+    Ok(alloc::vec![0; length])
 }
 
 /// Fails unless there is room for a `T` and a little more. A `Box` has no way of its own to say so.
@@ -51,14 +57,15 @@ impl Room {
         slot: fn() -> Slot<R>,
     ) -> Result<Box<HeapScanner<R>>, SettingsError> {
         let (slots, multi_slots) = (filled(self.slots, slot)?, filled(self.multi_slots, MultiSlot::new)?);
-        let storage = filled(settings.scanner_storage_len(self.multi_slots), || 0)?;
+        let storage = zeros(settings.scanner_storage_len(self.multi_slots))?;
         check_room::<HeapScanner<R>>()?;
         Scanner::new(settings, slots, multi_slots, storage).map(Box::new)
     }
 }
 
 impl HeapScanner {
-    /// A scanner on the heap, with as many slots as its passband is likely to need. For audio it takes 7 MiB.
+    /// A scanner on the heap, with as many slots as its passband is likely to need. For audio it takes 28 MiB, of
+    /// which 22 are written to only by stations that have a long code.
     ///
     /// ```
     /// let mut scanner = psk31_modem::Scanner::boxed(&psk31_modem::ScanSettings::audio(48_000))?;

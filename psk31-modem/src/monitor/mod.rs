@@ -37,7 +37,7 @@ const ROUNDS_A_SECOND: u32 = 16;
 
 /// With more tasks than this, each has fewer slots, so that memory stays bounded.
 const FEW_TASKS: usize = 4;
-const SHARED_ROOM: Room = Room { slots: MOST_SLOTS / 8, multi_slots: 2 };
+const SHARED_ROOM: Room = Room { slots: MOST_SLOTS / 8, multi_slots: 6 };
 
 /// How far a tuned receiver can follow a signal in I/Q that has to be decimated, and how far a satellite.
 const TUNED_REACH_HZ: i32 = 2000;
@@ -141,6 +141,8 @@ impl Monitor {
     }
 
     /// Takes a block of samples, of any length and with the channels in turn, and hands over each report.
+    ///
+    /// Like [`Scanner::process`](crate::Scanner::process), it does not belong in an audio callback.
     pub fn process<S: Sample>(&mut self, mut samples: &[S], mut output: impl FnMut(Report<'_>)) {
         if self.is_direct() {
             return self.push_directly(Some(samples), &mut output);
@@ -170,6 +172,7 @@ impl Monitor {
 
     fn idle(splitter: Splitter, settings: &ScanSettings, channels: usize) -> Self {
         Self {
+            merger: Merger::new(settings.sample_rate_hz, matches!(splitter, Splitter::Parts(..))),
             splitter,
             channels,
             tasks: Vec::new(),
@@ -177,7 +180,6 @@ impl Monitor {
             run_all: |_| {},
             round: settings.sample_rate_hz.div_ceil(ROUNDS_A_SECOND) as usize * channels,
             dealt: 0,
-            merger: Merger::new(settings.sample_rate_hz),
             filter: None,
         }
     }

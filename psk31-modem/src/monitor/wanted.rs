@@ -19,6 +19,9 @@ const OVERLAP_FIFTHS: u64 = 1;
 /// Carriers that are within one such part of the baud rate are as near as each other.
 const NEARNESS_STEPS: f32 = 12.0;
 
+/// The share by which a baud rate can differ from a standard one, and be listed as that.
+const NEAR_RATE: f32 = 0.03;
+
 type Overs = Vec<Over<Vec<u8>>>;
 
 /// What is known of a station. With its mode and its carrier, a receiver is tuned to it. Otherwise it is sought.
@@ -103,7 +106,8 @@ impl Wanted {
     }
 
     pub(super) fn takes(&self, station: &Station) -> bool {
-        self.mode.is_none_or(|mode| mode == station.mode) && self.distance_hz(station.carrier_hz) < station.mode.baud()
+        self.mode.is_none_or(|mode| is_heard_as(mode, station.mode))
+            && self.distance_hz(station.carrier_hz) < station.mode.baud()
     }
 
     pub(super) fn distance_hz(&self, carrier_hz: f32) -> f32 {
@@ -115,7 +119,7 @@ impl Wanted {
     ///
     /// `play` has to give the whole recording to a monitor's [`process`](Monitor::process), with the output that comes with
     /// it. It is called again when nothing has been found and there is something else to try: audio above 4 kHz, and
-    /// then the wanted mode where there is most power.
+    /// then the wanted mode where there is most power, or where a standard rate near to it has been found.
     ///
     /// # Errors
     /// Those of `play` and of [`Monitor::following`].
@@ -167,9 +171,12 @@ impl Wanted {
                 }
             }
         }
-        if let Some(best) =
-            wanted.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).filter(|_| self.carrier_hz.is_none())
-        {
+        let best = wanted.iter().max_by(|a, b| merit(a).total_cmp(&merit(b)));
+        // One that has been listed at a standard rate is copied again at the wanted one.
+        if let Some((mode, over)) = self.mode.zip(best).filter(|(mode, over)| *mode != over.station.mode) {
+            let tuned = Self::ANY.mode(mode).carrier_hz(over.meters.frequency_hz()).reverse(over.station.reverse);
+            wanted = gather(Monitor::following(&scan, channels, &tuned)?)?.0;
+        } else if let Some(best) = best.filter(|_| self.carrier_hz.is_none()) {
             let (best_hz, baud) = (best.meters.frequency_hz(), best.station.mode.baud());
             wanted.retain(|over| (over.meters.frequency_hz() - best_hz).abs() < baud.min(over.station.mode.baud()));
         }
@@ -195,6 +202,13 @@ impl Wanted {
         kept.sort_by_key(|over| (over.start, over.station.channel));
         kept
     }
+}
+
+/// Whether a search lists a station in the `wanted` mode as this `standard` one. A custom rate that is near a standard one
+/// is that, from a clock that is a little out.
+fn is_heard_as(wanted: Mode, standard: Mode) -> bool {
+    let is_alike = wanted.is_basic() && standard.is_basic() && wanted.modulation() == standard.modulation();
+    wanted == standard || (is_alike && (wanted.baud() / standard.baud() - 1.0).abs() <= NEAR_RATE)
 }
 
 /// The lowest and the highest carrier at which a monitor can be tuned to a mode.

@@ -1,124 +1,98 @@
-//! What a skimmer or a scanner does with each frame of samples.
+//! What a skimmer or a scanner does with each frame of samples: it takes them through the rooms in turn.
 
-use super::identify::budget::Budget;
 use super::identify::rsid::{Announcement, Watch};
-use super::identify::searcher::Retries;
+use super::identify::searcher::{Scene, Searcher, Sweep};
 use super::station::slots::Slots;
+use super::station::table::{Ledger, Table};
+use super::station::transcript::Output;
 use super::store::Store;
 use super::store::layout::{FRAME, Layout};
 use super::store::parts::{Layer, Parts};
-use super::{Report, Spectrum, survey};
-use crate::{Receiver, SlotReceiver};
-use psk31_dsp::{Channeliser, Sample, SpectrumAnalyser};
-
-/// The time from one search to the next.
-pub(crate) const SURVEY_MILLISECONDS: u32 = 750;
-
-/// How far the layer beneath is behind. A bit is decided 1.5 s late at 31 Bd, and its window takes 0.7 s more.
-const BENEATH_MILLISECONDS: u32 = 3500;
-
-pub(crate) type Output<'a> = dyn FnMut(Report<'_>) + 'a;
+use super::survey::{self, SURVEY_MILLISECONDS};
+use super::{Report, Spectrum};
+use crate::SlotReceiver;
+use psk31_dsp::{Sample, SpectrumAnalyser};
 
 /// Which public type an engine is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(super) enum Role {
     Skimmer,
     Scanner,
 }
 
 /// What an engine is lent for each call.
-pub(crate) struct Lent<'a, 'b, R> {
-    pub(crate) slots: Slots<'a, R>,
-    pub(crate) parts: Parts<'a>,
-    pub(crate) output: &'a mut Output<'b>,
+pub(super) struct Lent<'a, 'b, R> {
+    pub(super) slots: Slots<'a, R>,
+    pub(super) parts: Parts<'a>,
+    pub(super) output: &'a mut Output<'b>,
 }
 
-/// All but the slots and the storage. `search.rs` and `stations.rs` have more of its methods.
+/// All but the slots and the storage.
 #[derive(Clone)]
-pub(crate) struct Engine {
-    pub(crate) role: Role,
-    pub(crate) store: Store,
-    pub(crate) analyser: SpectrumAnalyser,
-    pub(crate) probe: Receiver,
+pub(super) struct Engine {
+    role: Role,
+    store: Store,
+    analyser: SpectrumAnalyser,
     watch: Watch,
-    /// By [`Search`](super::identify::budget::Search).
-    pub(crate) budgets: [Budget; 3],
-    pub(crate) retries: Retries,
-    /// Samples given before the store last started, and since.
-    origin: u64,
-    taken: u64,
+    searcher: Searcher,
+    ledger: Ledger,
     surveyed_at: u64,
-    /// Ticks by which the layer beneath is behind.
-    lag: u64,
-    pub(crate) overs: u64,
 }
 
 impl Engine {
-    pub(crate) fn new(role: Role, layout: Layout) -> Self {
+    pub(super) fn new(role: Role, layout: Layout) -> Self {
         Self {
             role,
             store: Store::new(layout),
             analyser: SpectrumAnalyser::new(),
-            probe: Receiver::unconfigured(),
             watch: Watch::new(layout),
-            budgets: [layout, Layout { deep: false, ..layout }, Layout { deep: false, ..layout }]
-                .map(|own| Budget::new(&own)),
-            retries: Retries::new(),
-            origin: 0,
-            taken: 0,
+            searcher: Searcher::new(&layout, role == Role::Scanner),
+            ledger: Ledger::new(role == Role::Scanner),
             surveyed_at: 0,
-            lag: layout.ticks_in(BENEATH_MILLISECONDS),
-            overs: 0,
         }
     }
 
-    /// The newest tick that a layer has.
-    pub(crate) fn now(&self, layer: Layer) -> u64 {
-        self.store.end().saturating_sub(if layer == Layer::Top { 0 } else { self.lag })
+    pub(super) fn layout(&self) -> &Layout {
+        &self.store.layout
     }
 
-    /// The tick up to which a layer's stations are copied. A receiver has to be flushed where the input really ends.
-    pub(crate) fn copied_to(&self, layer: Layer) -> u64 {
-        self.now(layer).min(self.taken / u64::from(self.store.layout.decimation()) + Channeliser::DELAY as u64)
-    }
-
-    /// What gives the input on which a tick is centred.
-    pub(crate) fn clock(&self) -> impl Fn(u64) -> u64 + use<> {
-        let (layout, origin, taken) = (self.store.layout, self.origin, self.taken);
-        move |tick| origin + layout.input_at(tick).min(taken)
-    }
-
-    pub(crate) fn process<S: Sample, R: SlotReceiver>(&mut self, mut samples: &[S], lent: &mut Lent<'_, '_, R>) {
-        self.taken += samples.len() as u64;
+    pub(super) fn process<S: Sample, R: SlotReceiver>(&mut self, mut samples: &[S], lent: &mut Lent<'_, '_, R>) {
+        self.store.count(samples.len());
         while self.store.pull(lent.parts.rings, &mut samples) {
             self.frame(lent, false);
         }
     }
 
     /// Ends every over, and forgets what it has heard. The counts of samples and of overs go on.
-    pub(crate) fn flush<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
-        let layout = self.store.layout;
+    pub(super) fn flush<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
         // Silence fills up the frame.
         while !self.store.pull(lent.parts.rings, &mut &[0i16; 64][..]) {}
         self.frame(lent, true);
-        self.end_all(Layer::Top, lent);
-        while layout.deep && self.lag > 0 {
-            self.lag = self.lag.saturating_sub(layout.hop().into());
+        self.finish(Layer::Top, lent);
+        while self.layout().deep && self.store.catch_up_beneath() {
             self.survey(Layer::Beneath, lent);
-            self.search_and_copy(Layer::Beneath, self.lag == 0, lent);
+            self.search(Layer::Beneath, self.store.now(Layer::Beneath) == self.store.end(), lent);
         }
-        self.end_all(Layer::Beneath, lent);
+        self.table(lent).end_all(Layer::Beneath);
 
         for view in &mut lent.parts.views {
-            [&mut *view.means, view.fresh, view.waiting].into_iter().for_each(|part| part.fill(0));
+            [&mut *view.means, view.fresh].into_iter().for_each(|part| part.fill(0));
         }
         lent.slots.clear();
-        self.retries.clear();
-        self.store = Store::new(layout);
-        self.watch = Watch::new(layout);
+        self.ledger.leads.clear();
+        self.searcher.forget();
+        self.store.restart();
+        self.watch = Watch::new(self.store.layout);
         self.surveyed_at = 0;
-        self.lag = layout.ticks_in(BENEATH_MILLISECONDS);
-        self.origin += core::mem::take(&mut self.taken);
+    }
+
+    /// Ends the overs of a layer. One that turns out to be in another mode is still sought and copied.
+    fn finish<R: SlotReceiver>(&mut self, layer: Layer, lent: &mut Lent<'_, '_, R>) {
+        self.table(lent).end_all(layer);
+        if !self.ledger.leads.is_empty() {
+            self.search(layer, true, lent);
+            self.table(lent).end_all(layer);
+        }
     }
 
     /// Works on the newest frame, which may be the `last`.
@@ -132,37 +106,52 @@ impl Engine {
         }
         self.watch_for_rsid(lent, last);
         self.survey(Layer::Top, lent);
-        let (passband, sample) = (layout.passband(), self.clock()(now - FRAME as u64));
+        let (passband, sample) = (layout.passband(), self.store.input_at(now - FRAME as u64));
         let levels = &lent.parts.levels[passband.start as usize..passband.end as usize];
         let (low_hz, bin_hz) = (layout.hz_at(passband.start), layout.bin_hz());
         (lent.output)(Report::Spectrum(Spectrum { levels, low_hz, bin_hz, sample }));
-
         survey::keep_fullest(lent.parts.levels, lent.parts.fullest);
 
-        self.copy_all(lent);
+        self.table(lent).copy_all();
         if layout.deep {
             self.survey(Layer::Beneath, lent);
         }
         if last || now - self.surveyed_at >= layout.ticks_in(SURVEY_MILLISECONDS) {
             self.surveyed_at = now;
-            self.search_and_copy(Layer::Top, last, lent);
+            self.search(Layer::Top, last, lent);
             lent.parts.fullest.fill(0);
             if layout.deep {
-                self.search_and_copy(Layer::Beneath, false, lent);
+                self.search(Layer::Beneath, false, lent);
             }
         }
-        self.report_meters(lent);
+        self.table(lent).report_meters();
     }
 
     fn survey<R>(&mut self, layer: Layer, Lent { parts, .. }: &mut Lent<'_, '_, R>) {
-        survey::measure((&self.store, parts.rings), self.now(layer), &mut self.analyser, parts.levels);
+        survey::measure((&self.store, parts.rings), self.store.now(layer), &mut self.analyser, parts.levels);
         survey::average(&self.store.layout, parts.levels, parts.views[layer as usize].means);
     }
 
-    fn search_and_copy<R: SlotReceiver>(&mut self, layer: Layer, last: bool, lent: &mut Lent<'_, '_, R>) {
-        if lent.slots.len() > 0 {
-            self.search(layer, last, lent);
-            self.copy_all(lent);
+    /// Admits every candidate that the searcher finds in a layer, and copies them up to date.
+    fn search<R: SlotReceiver>(&mut self, layer: Layer, last: bool, lent: &mut Lent<'_, '_, R>) {
+        let sweeps: &[Sweep] = match (layer, self.role) {
+            _ if lent.slots.len() == 0 => &[],
+            (Layer::Beneath, _) => &[Sweep::Beneath],
+            (Layer::Top, Role::Scanner) => &[Sweep::Wide, Sweep::Narrow],
+            (Layer::Top, Role::Skimmer) => &[Sweep::Narrow],
+        };
+        for &sweep in sweeps {
+            self.searcher.repay(core::mem::take(&mut self.ledger.newly_listed));
+            while let Some(lead) = self.ledger.leads.pop() {
+                self.searcher.follow_up(&lead, &self.store);
+            }
+            let mut round = self.searcher.begin(sweep, last);
+            while let Some(candidate) =
+                self.searcher.next(&mut round, &mut Scene::of(&self.store, &mut lent.parts, layer), &mut lent.slots)
+            {
+                self.table(lent).admit(&candidate);
+            }
+            self.table(lent).copy_all();
         }
     }
 
@@ -173,10 +162,15 @@ impl Engine {
             _ = heard.push(announcement);
         });
         for announcement @ Announcement { mode, reverse, carrier_hz, end } in heard {
-            (lent.output)(Report::Rsid { mode, reverse, carrier_hz, sample: self.clock()(end) });
+            (lent.output)(Report::Rsid { mode, reverse, carrier_hz, sample: self.store.input_at(end) });
             if self.role == Role::Scanner {
-                self.follow(&announcement, lent);
+                self.table(lent).follow(&announcement);
             }
         }
+    }
+
+    fn table<'t, 'a, 'b, R>(&'t mut self, lent: &'t mut Lent<'a, 'b, R>) -> Table<'t, 'a, 'b, R> {
+        let Lent { slots, parts, output } = lent;
+        Table { ledger: &mut self.ledger, slots, store: &self.store, parts, analyser: &mut self.analyser, output }
     }
 }

@@ -1,7 +1,8 @@
 //! The skimmer that users hold.
 
-use super::engine::{Engine, Lent, Output, Role};
+use super::engine::{Engine, Lent, Role};
 use super::station::slots::{self, SharedEqualiser};
+use super::station::transcript::Output;
 use super::store::parts::Parts;
 use super::{Report, ScanSettings, Slot};
 use crate::{Receiver, SettingsError, SlotReceiver};
@@ -65,7 +66,7 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
     pub fn new(settings: &ScanSettings, mut slots: Slots, mut storage: Storage) -> Result<Self, SettingsError> {
         let engine = Engine::new(Role::Skimmer, settings.layout()?);
         SettingsError::check_storage(storage.as_mut(), settings.skimmer_storage_len())?.fill(0);
-        slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
+        slots.as_mut().iter_mut().for_each(|slot| slot.track = None);
         Ok(Self {
             slots,
             storage,
@@ -76,6 +77,9 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
     }
 
     /// Takes a block of samples, of any length, and hands over each report.
+    ///
+    /// Most calls are quick, but one that completes a search can take a tenth of a second or more. So do not call it from an
+    /// audio callback: pass the samples to another thread.
     pub fn process<S: Sample>(&mut self, samples: &[S], mut output: impl FnMut(Report<'_>)) {
         let (engine, mut lent) = self.lend(&mut output);
         engine.process(samples, &mut lent);
@@ -88,7 +92,7 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
     }
 
     fn lend<'a, 'b>(&'a mut self, output: &'a mut Output<'b>) -> (&'a mut Engine, Lent<'a, 'b, R>) {
-        let (parts, storage) = Parts::of(self.storage.as_mut(), &self.engine.store.layout);
+        let (parts, storage) = Parts::of(self.storage.as_mut(), self.engine.layout());
         let slots =
             slots::Slots { basic: self.slots.as_mut(), equalisers: &mut self.equalisers, multi: &mut [], storage };
         (&mut self.engine, Lent { slots, parts, output })
@@ -97,6 +101,6 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
 
 impl<Slots, Storage, R> core::fmt::Debug for Skimmer<Slots, Storage, R> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Skimmer").field("layout", &self.engine.store.layout).finish_non_exhaustive()
+        f.debug_struct("Skimmer").field("layout", self.engine.layout()).finish_non_exhaustive()
     }
 }

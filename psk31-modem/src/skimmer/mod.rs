@@ -1,18 +1,18 @@
-//! The types that listen to a whole passband: the skimmer, the scanner and the waterfall. The first two share one engine:
+//! The types that listen to a whole passband: the skimmer, the scanner and the waterfall. The first two share one engine,
+//! which takes each frame of samples through five rooms. Each room uses only those above it.
 //!
 //! ```text
-//! store ─┬─► survey ─► humps, combs ─► search ─► probe, identify ─► stations ─► reports
-//!   ▲    ├─► rsid ─────────────────────────────────────────────────►   ▲▼
-//!   │    └─► synthesis, tuning ────────────────────────────────────► slots, tenant
-//!   └─────── replica ◄───────────────────────────────────────────────────┘
+//! store      the filter bank, which keeps some seconds of each sub-band
+//! survey     spectra, and the places in them that look like PSK
+//! identify   a place to a mode, RSID included. It gives candidates
+//! cancel     a replica of a station, which a deep search subtracts from the store
+//! station    the table: a slot copies a candidate from its start, and holds its bytes until it is proven
 //! ```
-//!
-//! The store splits the input into sub-bands and keeps some seconds of each. The search finds likely places in their
-//! spectrum, and has modes tried there. A slot then decodes the station from its start, and holds its bytes until they
-//! prove it real. In a deep search, a replica of the station is subtracted from the store.
 
 mod cancel;
 mod engine;
+#[cfg(test)]
+mod fixture;
 mod handle;
 mod identify;
 mod report;

@@ -1,7 +1,8 @@
 //! The scanner that users hold.
 
-use super::engine::{Engine, Lent, Output, Role};
+use super::engine::{Engine, Lent, Role};
 use super::station::slots::{SharedEqualiser, Slots};
+use super::station::transcript::Output;
 use super::store::parts::Parts;
 use super::{MultiSlot, Report, ScanSettings, Slot};
 use crate::{Mode, Receiver, SettingsError, SlotReceiver};
@@ -76,8 +77,8 @@ where
     ) -> Result<Self, SettingsError> {
         let (layout, needed) = (settings.layout()?, settings.scanner_storage_len(multi_slots.as_mut().len()));
         SettingsError::check_storage(storage.as_mut(), needed)?[..Parts::len(&layout)].fill(0);
-        slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
-        multi_slots.as_mut().iter_mut().for_each(|slot| slot.tenant = None);
+        slots.as_mut().iter_mut().for_each(|slot| slot.track = None);
+        multi_slots.as_mut().iter_mut().for_each(|slot| slot.track = None);
         Ok(Self {
             basic: slots,
             multi: multi_slots,
@@ -89,6 +90,9 @@ where
     }
 
     /// Takes a block of samples, of any length, and hands over each report.
+    ///
+    /// Most calls are quick, but one that completes a search can take a tenth of a second or more. So do not call it from an
+    /// audio callback: pass the samples to another thread.
     pub fn process<S: Sample>(&mut self, samples: &[S], mut output: impl FnMut(Report<'_>)) {
         let (engine, mut lent) = self.lend(&mut output);
         engine.process(samples, &mut lent);
@@ -101,7 +105,7 @@ where
     }
 
     fn lend<'a, 'b>(&'a mut self, output: &'a mut Output<'b>) -> (&'a mut Engine, Lent<'a, 'b, R>) {
-        let (parts, storage) = Parts::of(self.storage.as_mut(), &self.engine.store.layout);
+        let (parts, storage) = Parts::of(self.storage.as_mut(), self.engine.layout());
         let (basic, multi) = (self.basic.as_mut(), self.multi.as_mut());
         (
             &mut self.engine,
@@ -112,6 +116,6 @@ where
 
 impl<Basic, Multi, Storage, R> core::fmt::Debug for Scanner<Basic, Multi, Storage, R> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Scanner").field("layout", &self.engine.store.layout).finish_non_exhaustive()
+        f.debug_struct("Scanner").field("layout", self.engine.layout()).finish_non_exhaustive()
     }
 }

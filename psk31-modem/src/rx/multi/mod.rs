@@ -102,7 +102,7 @@ impl Multi {
         self.listener.set_squelch_off(squelch == Squelch::Off);
     }
 
-    pub(super) fn set_afc(&mut self, afc: Afc) {
+    pub(crate) fn set_afc(&mut self, afc: Afc) {
         self.settings.afc = afc;
         self.demodulator.follow(afc != Afc::Off);
     }

@@ -9,7 +9,7 @@ const EACH_SEARCH: i64 = 350;
 const NARROWEST_HZ: i32 = 4000;
 
 /// Work that is not used is saved for so many searches. Many stations can start at once.
-const SAVED_SEARCHES: i64 = 48;
+const SAVED_SEARCHES: i64 = 96;
 
 /// A deep search tries fainter humps, for twice as long, and is allowed so many times more.
 const DEEP_FACTOR: i64 = 3;
@@ -19,17 +19,6 @@ const LITTLE_WORK: i64 = 5000;
 
 /// The debt that one claim allows, in searches.
 const DEBT_SEARCHES: i64 = 3;
-
-/// The searches that have a budget each.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Search {
-    /// For the basic modes that fit in a sub-band.
-    Narrow,
-    /// For the others.
-    Wide,
-    /// For the layer beneath.
-    Beneath,
-}
 
 /// A place in the order of a search: which shape of signal, and which bin.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,10 +47,10 @@ impl Budget {
         self.add(self.income * if last { 4 } else { 1 });
     }
 
-    /// Gives back about what it takes to find a station. The budget is for trials that are in vain: if real stations
+    /// Gives back about what it takes to find so many `stations`. The budget is for trials that are in vain: if real stations
     /// used it up, a busy band would leave nothing for the faint ones.
-    pub(crate) fn repay(&mut self) {
-        self.add(LITTLE_WORK);
+    pub(crate) fn repay(&mut self, stations: u32) {
+        self.add(LITTLE_WORK * i64::from(stations));
     }
 
     fn add(&mut self, work: i64) {
@@ -82,10 +71,15 @@ impl Budget {
         self.left -= work;
     }
 
-    /// Whether the place at `cursor` may be tried. If not, the next search starts with the first that was refused. A place
-    /// may run into debt for each of its `claims` to be a station, such as that a signal has waited there.
+    /// Whether there is enough for a trial. A place may run into debt for each of its `claims` to be a station, such as a
+    /// preamble.
+    pub(crate) fn can_bear(&self, claims: u8) -> bool {
+        self.left > -self.income * DEBT_SEARCHES * i64::from(claims)
+    }
+
+    /// The same for the place at `cursor`. If not, the next search starts with the first that was refused.
     pub(crate) fn allows(&mut self, cursor: Cursor, claims: u8) -> bool {
-        let is_allowed = self.left > -self.income * DEBT_SEARCHES * i64::from(claims);
+        let is_allowed = self.can_bear(claims);
         self.resume = self.resume.or(Some(cursor).filter(|_| !is_allowed));
         is_allowed
     }

@@ -5,12 +5,16 @@
 //! `aBA + bA^2` needs none of those.
 
 use super::spelling::BIT;
-use crate::mode::{LONGEST_DELAY, Mode};
+use crate::mode::{Family, LONGEST_DELAY, Mode};
 use psk31_fec::{Interleaver, Puncturer};
 
 /// The evidence of a check that holds and of one that fails, if three in four hold for a weak signal.
 const HOLDS: i32 = 150;
 const FAILS: i32 = -BIT;
+
+/// The evidence of 32 data bits of preamble, which alternate in the robust modes and are zeros in 8PSK.
+const PREAMBLE: i32 = 12 * BIT;
+const ALTERNATING: u32 = 0x5555_5555;
 
 /// A preamble repeats the same few checks, which may all hold by chance. So each counts once. This many are remembered.
 const REMEMBERED: usize = 256;
@@ -21,11 +25,15 @@ pub(crate) struct ParityCheck {
     interleaver: Interleaver<[i8; LONGEST_DELAY]>,
     /// What multiplies each stream.
     masks: [u32; 2],
+    /// Each stream in the mode's preamble, or else that a bit later.
+    preamble: u32,
     /// The streams, newest lowest, and which of their bits were sent.
     streams: [u32; 2],
     known: [u32; 2],
     /// The evidence of the best stretch that ends here.
     evidence: i32,
+    /// That of the checks since the last that failed, and of any preamble among them. It is what a clear signal gives.
+    unbroken: i32,
     /// The last bits of each stream at the checks that have counted, each in a place of its own hash.
     seen: [u16; REMEMBERED],
 }
@@ -52,28 +60,52 @@ impl ParityCheck {
             streams: [0; 2],
             known: [0; 2],
             evidence: 0,
+            unbroken: 0,
+            preamble: if mode.family == Family::Eight { 0 } else { ALTERNATING },
             seen: [0; REMEMBERED],
         })
     }
 
     /// Takes a bit as it was on the air, and returns the evidence for the code.
     pub(crate) fn push(&mut self, bit: bool) -> i32 {
-        let Some(pair) = self.puncturer.join(if bit { 1 } else { -1 }) else { return self.evidence };
+        if let Some(pair) = self.puncturer.join(if bit { 1 } else { -1 }) {
+            self.check(pair);
+        }
+        self.evidence.max(self.unbroken)
+    }
+
+    fn check(&mut self, pair: [i8; 2]) {
         for (index, soft) in self.interleaver.gather(pair).into_iter().enumerate() {
             self.streams[index] = self.streams[index] << 1 | u32::from(soft > 0);
             self.known[index] = self.known[index] << 1 | u32::from(soft != 0);
         }
-        if (0..2).all(|index| self.is_telling(index)) && self.is_new() {
-            let ones = (self.streams[0] & self.masks[0]).count_ones() + (self.streams[1] & self.masks[1]).count_ones();
-            self.evidence = (self.evidence + if ones.is_multiple_of(2) { HOLDS } else { FAILS }).max(0);
+        if (0..2).any(|index| self.known[index] & self.masks[index] != self.masks[index]) {
+            return;
         }
-        self.evidence
+        let ones = (self.streams[0] & self.masks[0]).count_ones() + (self.streams[1] & self.masks[1]).count_ones();
+        let holds = ones.is_multiple_of(2);
+        if (0..2).all(|index| self.is_telling(index)) && self.is_new() {
+            self.evidence = (self.evidence + if holds { HOLDS } else { FAILS }).max(0);
+            self.unbroken += BIT;
+        }
+        self.unbroken = match (holds, self.is_in_preamble()) {
+            (false, _) => 0,
+            (true, true) => PREAMBLE,
+            (true, false) => self.unbroken,
+        };
     }
 
-    /// Whether a stream's part of the check was sent, and is not constant, as idle is.
+    /// Whether both streams are those of the mode's preamble now.
+    pub(crate) fn is_in_preamble(&self) -> bool {
+        let is_like = |index: usize, pattern: u32| (self.streams[index] ^ pattern) & self.known[index] == 0;
+        let is_preamble = |index: usize| is_like(index, self.preamble) || is_like(index, self.preamble << 1);
+        self.known[0] == u32::MAX && self.known[1] >> 30 != 0 && (0..2).all(is_preamble)
+    }
+
+    /// Whether a stream's part of the check is not constant, as idle is.
     fn is_telling(&self, index: usize) -> bool {
         let (stream, mask) = (self.streams[index], self.masks[index]);
-        self.known[index] & mask == mask && ![0, mask].contains(&(stream & mask))
+        ![0, mask].contains(&(stream & mask))
     }
 
     fn is_new(&mut self) -> bool {

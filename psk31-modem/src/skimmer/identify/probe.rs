@@ -1,30 +1,15 @@
-//! Which basic mode a hump is in. Each is tried on the recent samples, and the one that leaves least unexplained wins.
+//! Which basic mode a hump is in. BPSK is tried on the recent samples. Unless that fits, so is QPSK in each sense, and
+//! the one that leaves least unexplained wins.
 
+use super::candidate::{Candidate, Source};
+use super::spelling::BIT;
 use super::tally::Tally;
 use crate::skimmer::store::Store;
+use crate::skimmer::store::parts::Layer;
 use crate::skimmer::store::tuning::Tuning;
-use crate::{Event, Meters, Mode, SlotReceiver};
-use psk31_dsp::fixed::log2;
+use crate::{Event, Meters, Mode, Modulation, SlotReceiver};
 
-/// The basic modes of one baud rate.
-pub(crate) struct Rate {
-    pub(crate) bpsk: Mode,
-    qpsk: Option<Mode>,
-}
-
-pub(crate) const RATES: [Rate; 6] = [
-    Rate { bpsk: Mode::BPSK31, qpsk: Some(Mode::QPSK31) },
-    Rate { bpsk: Mode::BPSK63, qpsk: Some(Mode::QPSK63) },
-    Rate { bpsk: Mode::BPSK125, qpsk: Some(Mode::QPSK125) },
-    Rate { bpsk: Mode::BPSK250, qpsk: Some(Mode::QPSK250) },
-    Rate { bpsk: Mode::BPSK500, qpsk: Some(Mode::QPSK500) },
-    Rate { bpsk: Mode::BPSK1000, qpsk: None },
-];
-
-/// How many of [`RATES`] fit in a sub-band.
-pub(crate) const NARROW_RATES: usize = 4;
-
-/// Symbols of text that a decision needs. Idle is the same in BPSK and in QPSK.
+/// Symbols of text that a choice between BPSK and QPSK needs.
 const TEXT_SYMBOLS: u32 = 40;
 
 /// How far back a trial starts, at least, in symbols and in milliseconds. It has to cover the time between surveys,
@@ -32,39 +17,33 @@ const TEXT_SYMBOLS: u32 = 40;
 const LOOK_SYMBOLS: u32 = 128;
 const LOOK_MILLISECONDS: u32 = 1300;
 
-/// The least of a [`Tally`] that is believed, which a few good symbols give, and what leaves no doubt.
-const LEAST: i32 = 20 * 256;
-const PLENTY: i32 = 100 * 256;
+/// The least worth of a [`Tally`] that is believed, which a few good symbols give, and what leaves no doubt.
+const LEAST: i32 = 20 * BIT;
+const PLENTY: i32 = 100 * BIT;
 
-/// A faint signal earns no tally. It is believed if the squelch stays open for so many symbols.
+/// A faint signal earns no worth. It is believed if the squelch stays open for so many symbols.
 const LASTING_SYMBOLS: u32 = 96;
 
-/// The quality, in percent, of a signal that is explained too well to be a faster one.
-const CLEAR_PERCENT: u8 = 70;
+/// The basic mode that has this modulation, and the baud rate of a `mode`.
+pub(super) fn twin(mode: Mode, modulation: Modulation) -> Option<Mode> {
+    Mode::ALL
+        .iter()
+        .copied()
+        .find(|other| other.is_basic() && other.modulation() == modulation && other.baud == mode.baud)
+}
 
-/// A mode that the squelch opened for.
+/// What comes of trying a place.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Finding {
-    /// Where it was first heard, and where last.
-    pub(crate) first: Tuning,
-    pub(crate) tuning: Tuning,
-    /// The logarithm of its SNR in a fixed width, and the best of its [`Tally`].
-    pub(crate) strength: i32,
-    score: i32,
-    /// Whether it has said enough.
-    pub(crate) ripe: bool,
-    /// Whether its tally leaves no doubt that it is PSK.
-    pub(crate) promising: bool,
-    /// Whether enough symbols have fitted for its place to be tried again before others.
-    pub(crate) is_worth_waiting_for: bool,
-    clear: bool,
-    /// Whether it is all idle, or such good text that no other mode need be tried.
-    settled: bool,
+pub(super) enum Outcome {
+    Found(Candidate),
+    /// There may be a signal, but more samples are needed to tell.
+    TooSoon,
+    Nothing,
 }
 
 /// What a receiver made of the samples. Times are ticks.
-#[derive(Default)]
 struct Notes {
+    tuning: Tuning,
     tally: Tally,
     first_byte: Option<u64>,
     /// The start of the newest over, and the meters at its first byte.
@@ -72,6 +51,7 @@ struct Notes {
     longest: Option<Heard>,
 }
 
+/// An over in a trial.
 #[derive(Clone, Copy)]
 struct Heard {
     start: u64,
@@ -84,7 +64,9 @@ impl Notes {
     fn push(&mut self, event: Event, meters_now: Option<Meters>) {
         match (event, self.opening) {
             (Event::Found { sample }, _) => self.opening = Some((sample, None)),
-            (Event::Symbol { point, shift, sample }, _) => self.tally.push(point, shift, sample),
+            (Event::Symbol { point, shift, sample }, _) => {
+                self.tally.push(point, shift, sample, self.first_byte.is_some())
+            }
             (Event::Byte { sample, .. }, _) => {
                 self.first_byte = self.first_byte.or(Some(sample));
                 self.opening = self.opening.map(|(start, meters)| (start, meters.or(meters_now)));
@@ -99,52 +81,86 @@ impl Notes {
     }
 }
 
-pub(crate) struct Probe<'a> {
-    pub(crate) stored: (&'a Store, &'a [i16]),
-    /// The ticks that may be looked at.
-    pub(crate) earliest: u64,
-    pub(crate) now: u64,
-    /// How many of [`RATES`] may be tried.
-    pub(crate) rates: usize,
+pub(super) struct Probe<'a> {
+    pub(super) stored: (&'a Store, &'a [i16]),
+    /// No earlier tick is looked at.
+    pub(super) earliest: u64,
+    /// The tick from which it looks back, and that up to which it looks.
+    pub(super) since: u64,
+    pub(super) now: u64,
     /// Whether the input has ended, so that there is no use in waiting.
-    pub(crate) last: bool,
+    pub(super) last: bool,
+    /// Whether a slot has been on BPSK there.
+    pub(super) has_had_slot: bool,
     /// See [`Tuning::work`].
-    pub(crate) work: i64,
+    pub(super) work: i64,
 }
 
 impl Probe<'_> {
-    /// The mode of the hump at `bin`, which looks to have the rate of `RATES[rate]`. If it is not ripe, ask again later.
-    pub(crate) fn identify(&mut self, receiver: &mut impl SlotReceiver, bin: i32, rate: usize) -> Option<Finding> {
-        let first = self.best(receiver, bin, rate)?;
-        if !first.ripe {
-            return Some(first);
+    /// The mode of a hump at a `place`. A trial that `is_long` goes twice as far back.
+    pub(super) fn identify(&mut self, receiver: &mut impl SlotReceiver, place: Tuning, is_long: bool) -> Outcome {
+        let tuned = |modulation: Modulation| twin(place.mode, modulation).map(|mode| Tuning { mode, ..place });
+        let plain = self.copy(receiver, tuned(Modulation::Bpsk).unwrap_or(place), is_long);
+        // A slot follows a preamble for less than trials would take, and says if the text is not BPSK.
+        let is_preamble = plain.tally.idle() > LEAST && !self.has_had_slot;
+        if plain.longest.is_some() && (is_preamble || plain.tally.has_fitted_fully()) {
+            return self.candidate(&plain);
         }
-        // A signal copies in a fashion at any faster rate, and poorly at half its own.
-        let others = (0..self.rates.min(rate + if first.clear { 0 } else { 2 })).filter(|&other| other != rate);
-        let findings = others.filter_map(|other| self.best(receiver, first.tuning.bin, other)).chain([first]);
-        findings.max_by_key(|finding| finding.strength - log2(finding.tuning.baud()) * 3 / 4)
-    }
-
-    fn best(&mut self, receiver: &mut impl SlotReceiver, bin: i32, rate: usize) -> Option<Finding> {
-        let Rate { bpsk, qpsk } = RATES[rate];
-        let (plain, _) = self.copy(receiver, Tuning { mode: bpsk, reverse: false, bin });
-        let Some(qpsk) = qpsk.filter(|_| !plain.is_some_and(|finding| finding.settled)) else { return plain };
+        let normal = tuned(Modulation::Qpsk).map(|tuning| self.copy(receiver, tuning, is_long));
         // Many symbols fit even in the wrong sense, so if none does, there is only noise.
-        let (normal, fits) = self.copy(receiver, Tuning { mode: qpsk, reverse: false, bin });
-        let reversed = fits.then(|| self.copy(receiver, Tuning { mode: qpsk, reverse: true, bin }).0).flatten();
-        [normal, reversed, plain].into_iter().flatten().max_by_key(|finding| finding.score)
+        let reversed = normal
+            .as_ref()
+            .filter(|normal| normal.longest.is_some() || normal.tally.worth() > 0)
+            .map(|normal| self.copy(receiver, Tuning { reverse: true, ..normal.tuning }, is_long));
+        let heard = [normal, reversed, Some(plain)].into_iter().flatten().filter(|notes| notes.longest.is_some());
+        heard.max_by_key(|notes| notes.tally.worth()).map_or(Outcome::Nothing, |best| self.judge(&best))
     }
 
-    /// What a trial found, and whether any symbol fitted.
-    fn copy(&mut self, receiver: &mut impl SlotReceiver, tuning: Tuning) -> (Option<Finding>, bool) {
+    fn ticks(&self, symbols: u32, tuning: &Tuning) -> u64 {
+        self.stored.0.layout.ticks_of(symbols, tuning.mode.baud)
+    }
+
+    fn judge(&self, notes: &Notes) -> Outcome {
+        let ticks = |symbols: u32| self.ticks(symbols, &notes.tuning);
+        let has_enough_text =
+            notes.first_byte.is_some_and(|first| self.last || self.now.saturating_sub(first) >= ticks(TEXT_SYMBOLS));
+        let has_lasted = notes.longest.is_some_and(|heard| heard.end - heard.start > ticks(LASTING_SYMBOLS));
+        if has_enough_text && (notes.tally.worth() > LEAST || has_lasted) {
+            self.candidate(notes)
+        } else if notes.tally.worth().max(notes.tally.idle()) > LEAST {
+            Outcome::TooSoon
+        } else {
+            Outcome::Nothing
+        }
+    }
+
+    fn candidate(&self, Notes { tuning, tally, longest, .. }: &Notes) -> Outcome {
         let layout = &self.stored.0.layout;
-        let ticks = |symbols: u32| layout.ticks_of(symbols, tuning.mode.baud);
-        let look =
-            ticks(LOOK_SYMBOLS << u32::from(layout.deep)).max(layout.ticks_in(LOOK_MILLISECONDS) + ticks(TEXT_SYMBOLS));
-        let (start, mut notes) = (self.now.saturating_sub(look).max(self.earliest), Notes::default());
+        longest.map_or(Outcome::Nothing, |heard| {
+            Outcome::Found(Candidate {
+                source: Source::Probe,
+                layer: Layer::Top,
+                tuning: tuning.moved(layout, &heard.first_meters),
+                last_bin: tuning.moved(layout, &heard.meters).bin,
+                start: self.earliest,
+                strength: heard.meters.log_fit(),
+                is_promising: tally.worth() > PLENTY || tally.idle() > LEAST,
+            })
+        })
+    }
+
+    fn copy(&mut self, receiver: &mut impl SlotReceiver, tuning: Tuning, is_long: bool) -> Notes {
+        let layout = &self.stored.0.layout;
+        let least = layout.ticks_in(LOOK_MILLISECONDS) + self.ticks(TEXT_SYMBOLS, &tuning);
+        let look = self.ticks(LOOK_SYMBOLS << u32::from(is_long), &tuning).max(least);
+        // A trial of older samples has them in its middle.
+        let end = self.now.min(self.since + look / 2);
+        let start = end.saturating_sub(look).max(self.earliest).min(end);
+        let tally = Tally::new(self.ticks(1, &tuning));
+        let mut notes = Notes { tuning, tally, first_byte: None, opening: None, longest: None };
         tuning.tune(receiver, layout, start);
         let (engine, on_ticks) = (receiver.engine_mut(), |event: Event| event.retime(|sample| tuning.tick_at(sample)));
-        let played = tuning.play(self.stored, (start, self.now), |mut block| {
+        let played = tuning.play(self.stored, (start, end), |mut block| {
             while let Some(event) = engine.pull(&mut block) {
                 notes.push(on_ticks(event), engine.meters());
             }
@@ -152,23 +168,6 @@ impl Probe<'_> {
         });
         core::iter::from_fn(|| engine.pull_last()).for_each(|event| notes.push(on_ticks(event), None));
         self.work += tuning.work(layout, played);
-
-        let Notes { tally, first_byte, longest: Some(heard), .. } = notes else { return (None, notes.tally.best > 0) };
-        let has_text =
-            first_byte.is_some_and(|first| self.last || self.now.saturating_sub(first) >= ticks(TEXT_SYMBOLS));
-        let is_on = self.now.saturating_sub(heard.end) < ticks(8);
-        let is_idle = first_byte.is_none() && tally.faults == 0;
-        let finding = Finding {
-            first: tuning.moved(layout, &heard.first_meters),
-            tuning: tuning.moved(layout, &heard.meters),
-            strength: heard.meters.log_fit(),
-            score: tally.best,
-            ripe: has_text && (tally.best > LEAST || heard.end - heard.start > ticks(LASTING_SYMBOLS)),
-            promising: tally.best.max(tally.idle) > PLENTY,
-            is_worth_waiting_for: tally.best.max(tally.idle) > LEAST,
-            clear: heard.meters.quality_percent() > CLEAR_PERCENT,
-            settled: is_on && (is_idle || i64::from(tally.best - PLENTY) > 4096 * i64::from(tally.faults)),
-        };
-        (Some(finding), true)
+        notes
     }
 }

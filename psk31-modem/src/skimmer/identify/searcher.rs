@@ -1,34 +1,33 @@
 //! The search for new stations: which places in the spectrum are tried, and in what order.
 
-use super::budget::{Cursor, Search};
+use super::budget::{Budget, Cursor};
+use super::candidate::{Candidate, Lead, Occupancy, Source};
 use super::envelope::{self, Envelope};
 use super::identifier::{Identifier, modes_like};
-use super::probe::{Finding, NARROW_RATES, Probe, RATES};
-use crate::skimmer::engine::{Engine, Lent, Role, SURVEY_MILLISECONDS};
-use crate::skimmer::station::slots::Slots;
-use crate::skimmer::station::tenant::{Source, Stage, Tenant};
-use crate::skimmer::store::layout::FRAME;
+use super::probe::{Outcome, Probe, twin};
+use crate::skimmer::store::Store;
+use crate::skimmer::store::layout::{FRAME, Layout};
 use crate::skimmer::store::parts::{Layer, Parts};
 use crate::skimmer::store::tuning::Tuning;
-use crate::skimmer::survey::combs::{Comb, Combs};
+use crate::skimmer::survey::SURVEY_MILLISECONDS;
+use crate::skimmer::survey::combs::{self, Comb};
 use crate::skimmer::survey::scout::Scout;
-use crate::{Mode, SlotReceiver};
+use crate::{Mode, Modulation, Receiver};
 use core::ops::Range;
 
-/// A shape that the spectrum is searched for, and what tries a place that has it.
+/// A shape that the spectrum is searched for, at the baud rate of a mode.
 #[derive(Clone, Copy, Debug)]
 enum Shape {
-    /// One carrier at the baud rate of `RATES[_]`, for the probe.
-    Basic(usize),
-    /// One carrier at the baud rate of this mode, for the identifier.
+    /// One carrier. A basic mode is tried by the probe, and any other by the identifier.
     Hump(Mode),
-    /// Several carriers at that rate, for the identifier.
+    /// Several carriers, for the identifier.
     Comb(Mode),
 }
 
-const NARROW: [Shape; NARROW_RATES] = [Shape::Basic(3), Shape::Basic(2), Shape::Basic(1), Shape::Basic(0)];
+const NARROW: &[Shape] =
+    &[Shape::Hump(Mode::BPSK250), Shape::Hump(Mode::BPSK125), Shape::Hump(Mode::BPSK63), Shape::Hump(Mode::BPSK31)];
 
-const WIDE: [Shape; 14] = [
+const WIDE: &[Shape] = &[
     Shape::Comb(Mode::PSK63RC4),
     Shape::Comb(Mode::PSK125RC4),
     Shape::Comb(Mode::PSK250RC2),
@@ -38,9 +37,9 @@ const WIDE: [Shape; 14] = [
     Shape::Hump(Mode::BPSK63F),
     Shape::Hump(Mode::PSK125R),
     Shape::Hump(Mode::PSK250R),
-    Shape::Basic(4),
+    Shape::Hump(Mode::BPSK500),
     Shape::Hump(Mode::PSK500R),
-    Shape::Basic(5),
+    Shape::Hump(Mode::BPSK1000),
     Shape::Hump(Mode::PSK1000R),
     Shape::Hump(Mode::EIGHT_PSK1200F),
 ];
@@ -49,275 +48,358 @@ const WIDE: [Shape; 14] = [
 const ENVELOPE_SYMBOLS: u32 = 100;
 const ENVELOPE_SHARE: i64 = 5;
 
-/// Combs that are tried for each baud rate in one search.
-const MOST_COMBS: usize = 64;
-
-/// Places where no mode was found, each with the tick of that trial. The text of a short over may have gone from the
-/// spectrum before enough of it has come through the interleaver, so the widest are tried once more.
-pub(crate) type Retries = heapless::Vec<(Tuning, u64), 4>;
+/// Places that can wait for another trial, and the time until that. The text of a short over may have gone from the
+/// spectrum before enough of it has come through the interleaver.
+const MOST_RETRIES: usize = 16;
 const RETRY_MILLISECONDS: u32 = 1400;
 
-/// One search of one layer, for the shapes that share a budget.
-#[derive(Clone, Copy)]
-struct Round {
-    layer: Layer,
-    search: Search,
-    /// The place of the shape in its list.
-    shape: usize,
+/// A lead, or an exact row of carriers, is far surer than any hump.
+const LEAD_CLAIMS: u8 = 8;
+
+/// The parts of a search, which have a budget each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sweep {
+    /// For the basic modes that fit in a sub-band.
+    Narrow,
+    /// For the others.
+    Wide,
+    /// For the layer beneath.
+    Beneath,
+}
+
+impl Sweep {
+    const fn shapes(self) -> &'static [Shape] {
+        if matches!(self, Self::Wide) { WIDE } else { NARROW }
+    }
+
+    fn of(place: &Tuning, layer: Layer) -> Self {
+        match layer {
+            Layer::Beneath => Self::Beneath,
+            Layer::Top if place.is_narrow_and_basic() => Self::Narrow,
+            Layer::Top => Self::Wide,
+        }
+    }
+}
+
+/// How far a sweep has got. It goes once round all of the shapes and bins, from where the budget ran out in the last.
+pub(crate) struct Round {
+    sweep: Sweep,
     /// Whether the input has ended, so that there is no use in waiting.
     last: bool,
+    from: Cursor,
+    /// Shapes that are done, and the next bin in the one after them.
+    turn: usize,
+    bin: i32,
 }
 
-/// Whether a slot that has this tenant is free.
-fn is_spare(tenant: Option<&Tenant>) -> bool {
-    tenant.is_none_or(|tenant| !tenant.is_present())
-}
-
-impl Engine {
-    pub(crate) fn search<R: SlotReceiver>(&mut self, layer: Layer, last: bool, lent: &mut Lent<'_, '_, R>) {
-        if layer == Layer::Beneath {
-            return self.search_shapes(&NARROW, Round { layer, search: Search::Beneath, shape: 0, last }, lent);
-        }
-        if self.role == Role::Scanner {
-            let round = Round { layer, search: Search::Wide, shape: 0, last };
-            self.search_shapes(&WIDE, round, lent);
-            self.retry(round, lent);
-            self.copy_all(lent);
-        }
-        self.search_shapes(&NARROW, Round { layer, search: Search::Narrow, shape: 0, last }, lent);
+impl Round {
+    fn shape(&self) -> usize {
+        (self.from.shape + self.turn) % self.sweep.shapes().len()
     }
 
-    fn retry<R: SlotReceiver>(&mut self, round: Round, lent: &mut Lent<'_, '_, R>) {
-        let due = self.store.end().saturating_sub(self.store.layout.ticks_in(RETRY_MILLISECONDS));
-        while let Some(index) = self.retries.iter().position(|&(_, tick)| tick <= due || round.last) {
-            let (place, tick) = self.retries.swap_remove(index);
-            if tick < self.store.end()
-                && self.budgets[round.search as usize].is_sound()
-                && self.is_free(&lent.slots, &place, round.layer)
+    /// The bins that are left of that shape. The first shape has two turns, for the bins on each side of the start.
+    fn bins(&self) -> Range<i32> {
+        self.bin..if self.turn == self.sweep.shapes().len() { self.from.bin } else { i32::MAX }
+    }
+}
+
+/// What is searched: one layer's samples and spectra.
+pub(crate) struct Scene<'a> {
+    store: &'a Store,
+    rings: &'a [i16],
+    layer: Layer,
+    means: &'a [i16],
+    fullest: &'a [i16],
+    fresh: &'a [i16],
+    scratch: &'a mut [i16],
+}
+
+impl<'a> Scene<'a> {
+    pub(crate) fn of(store: &'a Store, parts: &'a mut Parts<'_>, layer: Layer) -> Self {
+        let (view, rings, fullest) = (&parts.views[layer as usize], &*parts.rings, &*parts.fullest);
+        Self { store, rings, layer, means: view.means, fullest, fresh: view.fresh, scratch: parts.levels }
+    }
+
+    fn now(&self) -> u64 {
+        self.store.now(self.layer)
+    }
+
+    /// The oldest tick at a place that is in no over that has been reported, or `None` if the place is taken.
+    fn earliest(&self, place: &Tuning, stations: &impl Occupancy) -> Option<u64> {
+        let free_from = stations.free_from(place, self.layer, self.store)?;
+        let fresh_from = self.store.end().saturating_sub(self.fresh[place.bin as usize] as u64 * FRAME as u64);
+        Some(self.store.start().max(fresh_from).max(free_from).min(self.now()))
+    }
+}
+
+/// A place that is to be tried. One that has to wait is tried whatever the spectrum shows by then.
+#[derive(Clone, Copy, Debug)]
+struct Trial {
+    place: Tuning,
+    layer: Layer,
+    /// The tick that the trial looks back from, and that at which it is due.
+    since: u64,
+    due: u64,
+    /// See [`Budget::can_bear`].
+    claims: u8,
+    /// Whether it has been tried before.
+    is_second: bool,
+    /// Whether it may take the deep receiver.
+    is_faint: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Searcher {
+    receiver: Receiver,
+    /// By [`Sweep`].
+    budgets: [Budget; 3],
+    retries: heapless::Vec<Trial, MOST_RETRIES>,
+    is_for_all_modes: bool,
+}
+
+impl Searcher {
+    pub(crate) fn new(layout: &Layout, is_for_all_modes: bool) -> Self {
+        let budgets = [layout.deep, false, false].map(|deep| Budget::new(&Layout { deep, ..*layout }));
+        Self { receiver: Receiver::unconfigured(), budgets, retries: heapless::Vec::new(), is_for_all_modes }
+    }
+
+    pub(crate) fn forget(&mut self) {
+        self.retries.clear();
+    }
+
+    /// So many stations have been listed in each layer, so the trials that found them were not in vain.
+    pub(crate) fn repay(&mut self, [top, beneath]: [u32; 2]) {
+        self.budgets.iter_mut().zip([top, top, beneath]).for_each(|(budget, stations)| budget.repay(stations));
+    }
+
+    /// Notes a lead for the next sweeps: as QPSK, and as the modes of its baud rate that are not basic.
+    pub(crate) fn follow_up(&mut self, &Lead { layer, tuning, since }: &Lead, store: &Store) {
+        let other = modes_like(tuning.mode).next().filter(|_| self.is_for_all_modes && layer == Layer::Top);
+        for mode in twin(tuning.mode, Modulation::Qpsk).into_iter().chain(other) {
+            let retry = Trial {
+                place: Tuning { mode, ..tuning },
+                layer,
+                since,
+                due: 0,
+                claims: LEAD_CLAIMS,
+                is_second: false,
+                is_faint: false,
+            };
+            self.note(retry, &store.layout);
+        }
+    }
+
+    /// Replaces any other at the same place that is not a lead. If there is no room, leads come first, and then the widest.
+    fn note(&mut self, retry: Trial, layout: &Layout) {
+        let is_same = |old: &Trial| (old.place.mode, old.layer) == (retry.place.mode, retry.layer);
+        self.retries.retain(|old| !(is_same(old) && old.claims == 0 && old.place.overlaps(&retry.place, layout)));
+        let rank = |retry: &Trial| (retry.claims, retry.place.reach(layout));
+        if self.retries.push(retry).is_err()
+            && let Some(least) = self.retries.iter_mut().min_by_key(|old| rank(old))
+            && rank(least) < rank(&retry)
+        {
+            *least = retry;
+        }
+    }
+
+    pub(crate) fn begin(&mut self, sweep: Sweep, last: bool) -> Round {
+        let budget = &mut self.budgets[sweep as usize];
+        budget.earn(last);
+        let from = budget.resume.take().unwrap_or_default();
+        Round { sweep, last, from, turn: 0, bin: from.bin }
+    }
+
+    /// The next candidate of a round. The last one should have been admitted, or it may be found again.
+    pub(crate) fn next(
+        &mut self,
+        round: &mut Round,
+        scene: &mut Scene<'_>,
+        stations: &mut impl Occupancy,
+    ) -> Option<Candidate> {
+        let (sweep, last) = (round.sweep, round.last);
+        let is_due =
+            |retry: &Trial| Sweep::of(&retry.place, retry.layer) == sweep && (last || retry.due <= scene.now());
+        while let Some(index) = self.retries.iter().position(is_due) {
+            let retry = self.retries.swap_remove(index);
+            let budget = &self.budgets[sweep as usize];
+            if (budget.is_sound() || (retry.claims > 0 && budget.can_bear(retry.claims)))
+                && let found @ Some(_) = self.try_place(retry, round, scene, stations)
             {
-                self.identify_since(place, tick, round, lent);
+                return found;
             }
         }
-    }
-
-    /// Goes once round all of the shapes and bins, as far as the budget allows.
-    fn search_shapes<R: SlotReceiver>(&mut self, shapes: &[Shape], round: Round, lent: &mut Lent<'_, '_, R>) {
-        self.budgets[round.search as usize].earn(round.last);
-        let from = self.budgets[round.search as usize].resume.take().unwrap_or_default();
-        for turn in 0..=shapes.len() {
-            let round = Round { shape: (from.shape + turn) % shapes.len(), ..round };
-            let bins = if turn == 0 { from.bin } else { 0 }..if turn == shapes.len() { from.bin } else { i32::MAX };
-            match shapes[round.shape] {
-                _ if bins.is_empty() => {}
-                Shape::Comb(mode) => self.search_combs(mode, bins, round, lent),
-                hump => self.search_humps(hump, bins, round, lent),
+        while let Some(&shape) = sweep.shapes().get(round.shape()).filter(|_| round.turn <= sweep.shapes().len()) {
+            let found = match shape {
+                _ if round.bins().is_empty() => None,
+                Shape::Comb(mode) => self.next_comb(mode, round, scene, stations),
+                Shape::Hump(mode) => self.next_hump(mode, round, scene, stations),
+            };
+            if found.is_some() {
+                return found;
             }
+            (round.turn, round.bin) = (round.turn + 1, 0);
         }
+        None
     }
 
-    fn search_combs<R: SlotReceiver>(
+    fn next_comb(
         &mut self,
         mode: Mode,
-        bins: Range<i32>,
-        round: Round,
-        lent: &mut Lent<'_, '_, R>,
-    ) {
-        let (layout, Parts { levels, fullest, views, .. }) = (self.store.layout, &mut lent.parts);
-        let near = Tuning { mode: Mode { carriers: 1, ..mode }, reverse: false, bin: 0 }.reach(&layout) / 2;
-        let mut places = heapless::Vec::<Comb, MOST_COMBS>::new();
-        for spectrum in [&**fullest, &*views[Layer::Top as usize].means] {
-            for comb in Combs::new(&layout, spectrum, mode, levels).all() {
-                let is_known = modes_like(Mode { carriers: comb.carriers, ..mode }).next().is_some();
-                let is_new =
-                    places.iter().all(|old| old.carriers != comb.carriers || (old.bin - comb.bin).abs() > near);
-                if is_known && is_new && bins.contains(&comb.bin) && layout.passband().contains(&comb.bin) {
-                    _ = places.push(comb);
-                }
-            }
-        }
-        for Comb { carriers, bin } in places {
-            // Chance seldom makes a comb of more than three.
+        round: &mut Round,
+        scene: &mut Scene<'_>,
+        stations: &mut impl Occupancy,
+    ) -> Option<Candidate> {
+        let layout = &scene.store.layout;
+        let is_known = |carriers: u8| carriers > 1 && modes_like(Mode { carriers, ..mode }).next().is_some();
+        for comb in combs::find(layout, [scene.fullest, scene.means], mode, &is_known, scene.scratch) {
+            let Comb { carriers, bin, is_exact } = comb;
             let place = Tuning { mode: Mode { carriers, ..mode }, reverse: false, bin };
-            if self.is_free(&lent.slots, &place, round.layer)
-                && self.budgets[round.search as usize]
-                    .allows(Cursor { shape: round.shape, bin }, u8::from(carriers > 3))
-                && self.is_likely(&place.one_carrier(&layout), false, round, lent.parts.rings)
+            // Chance seldom makes a comb of more than three.
+            let claims = if is_exact { LEAD_CLAIMS } else { u8::from(carriers > 3) };
+            if round.bins().contains(&bin)
+                && scene.earliest(&place, stations).is_some()
+                && self.budgets[round.sweep as usize].allows(Cursor { shape: round.shape(), bin }, claims)
+                && (is_exact || self.is_likely(&place.one_carrier(layout), false, round, scene))
+                && let found @ Some(_) = self.try_place(Trial::at(place, scene), round, scene, stations)
             {
-                self.identify(place, round, lent);
+                round.bin = bin + 1;
+                return found;
             }
         }
+        None
     }
 
-    fn search_humps<R: SlotReceiver>(
+    fn next_hump(
         &mut self,
-        shape: Shape,
-        bins: Range<i32>,
-        round: Round,
-        lent: &mut Lent<'_, '_, R>,
-    ) {
-        let (layout, view) = (self.store.layout, round.layer as usize);
-        let (mode, flag) = match shape {
-            Shape::Basic(rate) => (RATES[rate].bpsk, 1 << rate),
-            Shape::Hump(mode) | Shape::Comb(mode) => (mode, 1 << round.shape),
-        };
-        // The spectra are taken out while the rest of what is lent is in use.
-        let means = core::mem::take(&mut lent.parts.views[view].means);
-        let (scratch, fullest) = (core::mem::take(&mut lent.parts.levels), core::mem::take(&mut lent.parts.fullest));
-        let anywhere = Tuning { mode, reverse: false, bin: 0 };
-        let scout = Scout::new(&layout, &anywhere, means, fullest, scratch);
-        // The bins up to which the last trial stands for others, and up to which the last signal that waits does.
-        let (mut tried_to, mut waiting_to) = (bins.start, 0);
-        for bin in layout.carriers(anywhere.reach(&layout)).step_by(scout.stride()).take_while(|&bin| bin < bins.end) {
-            let (place, flags) = (Tuning { bin, ..anywhere }, &mut lent.parts.views[view].waiting[bin as usize]);
-            let has_waited = *flags & flag != 0;
-            if has_waited && bin < waiting_to {
-                *flags &= !flag;
+        mode: Mode,
+        round: &mut Round,
+        scene: &mut Scene<'_>,
+        stations: &mut impl Occupancy,
+    ) -> Option<Candidate> {
+        let (layout, anywhere) = (&scene.store.layout, Tuning { mode, reverse: false, bin: 0 });
+        let scratch = core::mem::take(&mut scene.scratch);
+        let scout = Scout::new(layout, &anywhere, scene.means, scene.fullest, scratch);
+        let (mut found, end) = (None, round.bins().end);
+        for bin in layout.carriers(anywhere.reach(layout)).step_by(scout.stride()).take_while(|&bin| bin < end) {
+            let place = Tuning { bin: scout.refined(bin), ..anywhere };
+            if bin < round.bin
+                || !scout.is_at(bin)
+                || (scene.layer == Layer::Beneath && !stations.is_covered(&place, scene.store))
+                || scene.earliest(&place, stations).is_none()
+            {
                 continue;
             }
-            let is_passed_over = !has_waited && (bin < tried_to || scout.is_empty(bin));
-            if is_passed_over || (round.layer == Layer::Beneath && !self.is_covered(&lent.slots, &place)) {
-                continue;
-            }
-            let mut is_waiting = scout.awaits_text(bin);
-            if scout.is_due(bin, has_waited) && self.is_free(&lent.slots, &place, round.layer) {
-                tried_to = bin + 3 * scout.stride() as i32;
-                let cursor = Cursor { shape: round.shape, bin };
-                let claims = u8::from(has_waited) + u8::from(scout.is_first(bin));
-                if !self.budgets[round.search as usize].allows(cursor, claims) {
-                    continue;
-                }
-                if (scout.is_cheap && has_waited) || self.is_likely(&place, scout.is_cheap, round, lent.parts.rings) {
-                    match shape {
-                        Shape::Basic(rate) => is_waiting |= self.probe(place, rate, round, lent),
-                        Shape::Hump(_) | Shape::Comb(_) => self.identify(place, round, lent),
-                    }
+            // One trial stands for the next few places, which are within its reach.
+            round.bin = bin + 3 * scout.stride() as i32;
+            let cursor = Cursor { shape: round.shape(), bin };
+            if self.budgets[round.sweep as usize].allows(cursor, scout.claims(bin)) {
+                if scout.is_unshared_preamble(bin) {
+                    let due = scene.now() + layout.ticks_in(RETRY_MILLISECONDS);
+                    self.note(Trial { due, ..Trial::at(place, scene) }, layout);
+                } else if self.is_likely(&place, mode.is_basic() || scout.is_balanced_at(bin), round, scene) {
+                    let trial = Trial { is_faint: layout.deep && scout.is_faint(bin), ..Trial::at(place, scene) };
+                    found = self.try_place(trial, round, scene, stations);
                 }
             }
-            if is_waiting && scout.is_cheap {
-                waiting_to = tried_to;
+            if found.is_some() {
+                break;
             }
-            let flags = &mut lent.parts.views[view].waiting[bin as usize];
-            *flags = if is_waiting { *flags | flag } else { *flags & !flag };
         }
-        lent.parts.views[view].means = means;
-        lent.parts.levels = scratch;
-        lent.parts.fullest = fullest;
+        scene.scratch = scratch;
+        found
     }
 
-    /// Whether a hump is worth a trial. Unless that `is_cheap` and little work has been done, its envelope decides.
-    fn is_likely(&mut self, place: &Tuning, is_cheap: bool, round: Round, rings: &[i16]) -> bool {
-        let (layout, now, budget) =
-            (&self.store.layout, self.now(round.layer), &mut self.budgets[round.search as usize]);
+    /// Whether a hump is worth a trial. Unless that is cheap and little work has been done, its envelope decides. One that
+    /// repeats itself is a preamble or a character sent over and over, which only some trials can make use of.
+    fn is_likely(&mut self, place: &Tuning, takes_patterns: bool, round: &Round, scene: &Scene<'_>) -> bool {
+        let (layout, now, budget) = (&scene.store.layout, scene.now(), &mut self.budgets[round.sweep as usize]);
+        let is_cheap = place.is_narrow_and_basic();
         if is_cheap && budget.is_ample() {
             return true;
         }
         let look =
             layout.ticks_of(ENVELOPE_SYMBOLS, place.mode.baud).max(layout.ticks_in(SURVEY_MILLISECONDS * 4 / 3 + 20));
         budget.spend(place.work(layout, look) / ENVELOPE_SHARE);
-        match envelope::look(place, (&self.store, rings), (now.saturating_sub(look).max(self.store.start()), now)) {
+        let ticks = (now.saturating_sub(look).max(scene.store.start()), now);
+        match envelope::look(place, (scene.store, scene.rings), ticks) {
             Envelope::Flat => false,
-            Envelope::Preamble => is_cheap,
+            Envelope::Preamble => takes_patterns,
             Envelope::Faint if is_cheap => budget.is_sound(),
             Envelope::Faint => budget.is_ample(),
             Envelope::Text => true,
         }
     }
 
-    /// Tries the basic modes at a place. Returns whether there is a signal that has yet to say enough.
-    fn probe<R: SlotReceiver>(&mut self, place: Tuning, rate: usize, round: Round, lent: &mut Lent<'_, '_, R>) -> bool {
-        let (earliest, now) = (self.earliest(&lent.parts, round.layer, place.bin), self.now(round.layer));
-        let rates = if self.role == Role::Scanner { RATES.len() } else { NARROW_RATES };
-        let mut probe =
-            Probe { stored: (&self.store, lent.parts.rings), earliest, now, rates, last: round.last, work: 0 };
-        // A deep search borrows the receiver of a free slot, which should be a deep one.
-        let finding =
-            match lent.slots.basic.iter_mut().find(|slot| self.store.layout.deep && is_spare(slot.tenant.as_ref())) {
-                Some(slot) => probe.identify(&mut slot.receiver, place.bin, rate),
-                None => probe.identify(&mut self.probe, place.bin, rate),
-            };
-        self.budgets[round.search as usize].spend(probe.work);
-        let Some(Finding { first, tuning, strength, ripe, promising, is_worth_waiting_for, .. }) = finding else {
-            return false;
+    /// Tries the modes that a place may be in. If it is too soon to tell, it is noted for a second trial.
+    fn try_place(
+        &mut self,
+        trial: Trial,
+        round: &Round,
+        scene: &Scene<'_>,
+        stations: &mut impl Occupancy,
+    ) -> Option<Candidate> {
+        let (layout, earliest) = (&scene.store.layout, scene.earliest(&trial.place, stations)?);
+        let (outcome, work) = if trial.place.mode.is_basic() {
+            self.probe(&trial, earliest, round.last, scene, stations)
+        } else {
+            identify(&trial, earliest, scene, stations)
         };
-        if ripe && self.is_free(&lent.slots, &tuning, round.layer) {
-            // What has been copied in vain is not copied again.
-            let is_same = |old: &&Tenant| {
-                (old.layer, old.first.mode, old.first.reverse) == (round.layer, first.mode, first.reverse)
-                    && (old.tuning.bin - first.bin).abs() <= first.reach(&self.store.layout) / 4
-            };
-            let tried_to = lent.slots.tenants().filter(is_same).map(|old| old.refuted_to).max().unwrap_or(0);
-            let start = self.earliest(&lent.parts, round.layer, tuning.bin).max(tried_to).min(now);
-            self.budgets[round.search as usize].spend(first.work(&self.store.layout, now - start));
-            let mut tenant = Tenant::new(Source::Probe, round.layer, first, start, now);
-            tenant.tuning = tuning;
-            tenant.strength = strength;
-            tenant.is_promising = promising;
-            self.admit(tenant, lent);
-        }
-        !ripe && is_worth_waiting_for
-    }
-
-    /// Tries the other modes at a place, and notes it for a retry.
-    fn identify<R: SlotReceiver>(&mut self, place: Tuning, round: Round, lent: &mut Lent<'_, '_, R>) {
-        let (layout, now) = (self.store.layout, self.store.end());
-        self.identify_since(place, now, round, lent);
-        let is_same = |old: &Tuning| {
-            (old.baud(), old.mode.carriers) == (place.baud(), place.mode.carriers) && old.overlaps(&place, &layout)
-        };
-        self.retries.retain(|(old, _)| !is_same(old));
-        if let Err(own) = self.retries.push((place, now))
-            && let Some(narrowest) = self.retries.iter_mut().min_by_key(|(old, _)| old.reach(&layout))
-            && narrowest.0.reach(&layout) < place.reach(&layout)
-        {
-            *narrowest = own;
-        }
-    }
-
-    /// The same on the samples that a trial at the tick `since` would take, and all after them.
-    fn identify_since<R: SlotReceiver>(&mut self, place: Tuning, since: u64, round: Round, lent: &mut Lent<'_, '_, R>) {
-        let Some(slot) = lent.slots.multi.iter_mut().find(|slot| is_spare(slot.tenant.as_ref())) else { return };
-        let earliest = self.earliest(&lent.parts, Layer::Top, place.bin);
-        let mut identifier = Identifier { slot, stored: (&self.store, lent.parts.rings), earliest, since, work: 0 };
-        let found = identifier.identify(place);
-        self.budgets[round.search as usize].spend(identifier.work);
-        if let Some(tuning) = found {
-            self.admit(Tenant::new(Source::Identifier, Layer::Top, tuning, earliest, self.store.end()), lent);
-        }
-    }
-
-    /// Whether a station has been subtracted there, within the time that the store holds.
-    fn is_covered<R: SlotReceiver>(&self, slots: &Slots<'_, R>, place: &Tuning) -> bool {
-        let layout = &self.store.layout;
-        slots.tenants().any(|other| {
-            (other.tuning.bin - place.bin).abs() <= 2 * other.tuning.reach(layout) + place.reach(layout)
-                && other.is_real()
-                && self.is_subtracted(other)
-                && other.tick() > self.store.start()
-        })
-    }
-
-    /// Whether no station has the place. One that is on trial has it only against its own kind.
-    fn is_free<R: SlotReceiver>(&self, slots: &Slots<'_, R>, place: &Tuning, layer: Layer) -> bool {
-        let layout = &self.store.layout;
-        slots.present().filter(|other| other.tuning.overlaps(place, layout)).all(|other| {
-            let is_alike = other.tuning.baud() == place.baud() && other.tuning.mode.is_basic() == place.mode.is_basic();
-            match (other.stage, other.source) {
-                // A stronger station may come on top of it.
-                _ if layer == Layer::Top && other.layer == Layer::Beneath => {
-                    !is_alike || (other.tuning.bin - place.bin).abs() > place.reach(layout) / 4
+        self.budgets[round.sweep as usize].spend(work);
+        match outcome {
+            Outcome::Found(candidate) => {
+                let (tuning, layer) = (Tuning { bin: candidate.last_bin, ..candidate.tuning }, scene.layer);
+                let start = scene.earliest(&tuning, stations)?;
+                if candidate.source.is_a_guess() && stations.is_tuned_to(&tuning, layer, scene.store) {
+                    return None;
                 }
-                (Stage::Listed, _) => layer == Layer::Beneath && self.is_subtracted(other),
-                (_, Source::Probe) => !is_alike,
-                // The identifier can be wrong, and a far slower station is no part of what it has found.
-                (_, Source::Identifier) => place.mode.is_basic() && 4 * place.baud() <= other.tuning.baud(),
-                (_, Source::Rsid) => false,
+                // Its slot has to catch up.
+                self.budgets[round.sweep as usize].spend(tuning.work(layout, scene.now() - start));
+                Some(Candidate { layer, start, ..candidate })
             }
-        })
+            Outcome::TooSoon if !trial.is_second && !round.last => {
+                let due = scene.now() + layout.ticks_in(RETRY_MILLISECONDS);
+                self.note(Trial { due, is_second: true, ..trial }, layout);
+                None
+            }
+            Outcome::TooSoon | Outcome::Nothing => None,
+        }
     }
 
-    /// The oldest tick at a bin that is in no over that has been reported.
-    fn earliest(&self, parts: &Parts<'_>, layer: Layer, bin: i32) -> u64 {
-        let frames = parts.views[layer as usize].fresh[bin as usize] as u64;
-        self.store.start().max(self.store.end().saturating_sub(frames * FRAME as u64)).min(self.now(layer))
+    fn probe(
+        &mut self,
+        trial: &Trial,
+        earliest: u64,
+        last: bool,
+        scene: &Scene<'_>,
+        stations: &mut impl Occupancy,
+    ) -> (Outcome, i64) {
+        let has_had_slot = trial.place.mode.modulation() == Modulation::Qpsk
+            || stations.is_tuned_to(&trial.place, scene.layer, scene.store);
+        let stored = (scene.store, scene.rings);
+        let mut probe = Probe { stored, earliest, since: trial.since, now: scene.now(), last, has_had_slot, work: 0 };
+        // A deep search borrows the receiver of a free slot, which should be a deep one.
+        let outcome = match trial.is_faint.then(|| stations.spare_receiver()).flatten() {
+            Some(receiver) => probe.identify(receiver, trial.place, true),
+            None => probe.identify(&mut self.receiver, trial.place, false),
+        };
+        (outcome, probe.work)
     }
+}
+
+impl Trial {
+    /// A first trial of the newest samples.
+    fn at(place: Tuning, scene: &Scene<'_>) -> Self {
+        Self { place, layer: scene.layer, since: scene.now(), due: 0, claims: 0, is_second: false, is_faint: false }
+    }
+}
+
+/// Tries the modes that are not basic. A signal that has lasted until its second trial is too much to pass over in silence.
+fn identify(trial: &Trial, earliest: u64, scene: &Scene<'_>, stations: &mut impl Occupancy) -> (Outcome, i64) {
+    let Some((multi, equaliser)) = stations.spare_demodulator() else {
+        let untried = Outcome::Found(Candidate::certain(Source::Untried, trial.place, earliest));
+        return (if trial.is_second { untried } else { Outcome::TooSoon }, 0);
+    };
+    let stored = (scene.store, scene.rings);
+    let mut identifier = Identifier { multi, equaliser, stored, earliest, since: trial.since, work: 0 };
+    (identifier.identify(trial.place).map_or(Outcome::TooSoon, Outcome::Found), identifier.work)
 }

@@ -1,6 +1,6 @@
 //! Room for one station.
 
-use super::tenant::Tenant;
+use super::track::Track;
 use crate::rx::Multi;
 use crate::rx::equalise::AnyEqualiser;
 use crate::skimmer::cancel::Replica;
@@ -12,13 +12,13 @@ use crate::{DeepReceiver, Receiver, TextModel};
 pub struct Slot<R = Receiver> {
     pub(crate) receiver: R,
     pub(crate) replica: Replica,
-    pub(crate) tenant: Option<Tenant>,
+    pub(crate) track: Option<Track>,
 }
 
 impl Slot {
     /// A slot with the default receiver.
     pub const fn new() -> Self {
-        Self { receiver: Receiver::unconfigured(), replica: Replica::new(), tenant: None }
+        Self { receiver: Receiver::unconfigured(), replica: Replica::new(), track: None }
     }
 }
 
@@ -31,23 +31,24 @@ impl Default for Slot {
 impl<M: TextModel> Slot<DeepReceiver<M>> {
     /// A slot with the deep receiver: `Slot::deep(English)`.
     pub const fn deep(model: M) -> Self {
-        Self { receiver: DeepReceiver::unconfigured(model), replica: Replica::new(), tenant: None }
+        Self { receiver: DeepReceiver::unconfigured(model), replica: Replica::new(), track: None }
     }
 }
 
 /// Room in a [`Scanner`](crate::skimmer::Scanner) for one station that has an outer code, 8PSK or several carriers. It is about
-/// 200 KiB. Those modes are looked for only while one of these is free.
+/// 200 KiB. Those modes are looked for only while one of these is free. When none is, a signal that may be one
+/// gets a [`Report::Full`](crate::Report::Full).
 #[derive(Clone, Debug)]
 pub struct MultiSlot {
     pub(crate) multi: Option<Multi>,
     pub(crate) equaliser: AnyEqualiser,
-    pub(crate) tenant: Option<Tenant>,
+    pub(crate) track: Option<Track>,
 }
 
 impl MultiSlot {
     /// A free slot.
     pub const fn new() -> Self {
-        Self { multi: None, equaliser: AnyEqualiser::off(), tenant: None }
+        Self { multi: None, equaliser: AnyEqualiser::off(), track: None }
     }
 }
 

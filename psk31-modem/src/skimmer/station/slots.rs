@@ -1,13 +1,13 @@
 //! Both kinds of slot as one list, so that the rest of the engine need not tell them apart.
 
 use super::slot::{MultiSlot, Slot};
-use super::tenant::Tenant;
+use super::track::Track;
 use crate::rx::Multi;
 use crate::rx::equalise::{self, AnyEqualiser};
 use crate::skimmer::cancel::Replica;
 use crate::skimmer::store::layout::Layout;
 use crate::skimmer::store::tuning::Tuning;
-use crate::{Event, Meters, Mode, SlotReceiver};
+use crate::{Afc, Event, Meters, Mode, SlotReceiver};
 use core::ops::Range;
 use psk31_demod::Equaliser;
 use psk31_dsp::fixed::Short;
@@ -24,12 +24,12 @@ pub(crate) struct Slots<'a, R> {
 }
 
 /// A slot's receiver, with what it borrows.
-pub(crate) enum Ear<'a, R> {
+pub(crate) enum SlotEngine<'a, R> {
     Basic { receiver: &'a mut R, equaliser: Option<&'a mut SharedEqualiser>, replica: &'a mut Replica },
     Multi { multi: &'a mut Multi, equaliser: &'a mut AnyEqualiser, storage: &'a mut [i16] },
 }
 
-impl<R: SlotReceiver> Ear<'_, R> {
+impl<R: SlotReceiver> SlotEngine<'_, R> {
     /// The next event from some samples, or with `None`, from a flush.
     pub(crate) fn pull(&mut self, samples: Option<&mut &[Short]>) -> Option<Event> {
         match (self, samples) {
@@ -43,6 +43,13 @@ impl<R: SlotReceiver> Ear<'_, R> {
             (Self::Basic { receiver, .. }, None) => receiver.engine_mut().pull_last(),
             (Self::Multi { multi, equaliser, storage }, Some(samples)) => multi.pull(samples, storage, equaliser),
             (Self::Multi { multi, equaliser, storage }, None) => multi.pull_last(storage, equaliser),
+        }
+    }
+
+    pub(crate) fn set_afc(&mut self, afc: Afc) {
+        match self {
+            Self::Basic { receiver, .. } => receiver.engine_mut().set_afc(afc),
+            Self::Multi { multi, .. } => multi.set_afc(afc),
         }
     }
 
@@ -65,70 +72,81 @@ impl<R: SlotReceiver> Slots<'_, R> {
     }
 
     /// A slot's station, which may have gone.
-    pub(crate) fn tenant(&self, index: usize) -> Option<&Tenant> {
+    pub(crate) fn track(&self, index: usize) -> Option<&Track> {
         match index.checked_sub(self.basic.len()) {
-            None => self.basic[index].tenant.as_ref(),
-            Some(index) => self.multi[index].tenant.as_ref(),
+            None => self.basic[index].track.as_ref(),
+            Some(index) => self.multi[index].track.as_ref(),
         }
     }
 
-    pub(crate) fn tenant_mut(&mut self, index: usize) -> &mut Option<Tenant> {
+    pub(crate) fn track_mut(&mut self, index: usize) -> &mut Option<Track> {
         match index.checked_sub(self.basic.len()) {
-            None => &mut self.basic[index].tenant,
-            Some(index) => &mut self.multi[index].tenant,
+            None => &mut self.basic[index].track,
+            Some(index) => &mut self.multi[index].track,
         }
     }
 
-    pub(crate) fn tenants(&self) -> impl Iterator<Item = &Tenant> + Clone {
-        self.basic.iter().flat_map(|slot| &slot.tenant).chain(self.multi.iter().flat_map(|slot| &slot.tenant))
+    pub(crate) fn tracks(&self) -> impl Iterator<Item = &Track> + Clone {
+        self.basic.iter().flat_map(|slot| &slot.track).chain(self.multi.iter().flat_map(|slot| &slot.track))
     }
 
     /// The stations that are being copied.
-    pub(crate) fn present(&self) -> impl Iterator<Item = &Tenant> + Clone {
-        self.tenants().filter(|tenant| tenant.is_present())
+    pub(crate) fn present(&self) -> impl Iterator<Item = &Track> + Clone {
+        self.tracks().filter(|track| track.is_present())
     }
 
     /// Forgets every station.
     pub(crate) fn clear(&mut self) {
-        (0..self.len()).for_each(|index| *self.tenant_mut(index) = None);
+        (0..self.len()).for_each(|index| *self.track_mut(index) = None);
     }
 
     /// A slot's station and its receiver, unless it has gone.
-    pub(crate) fn open(&mut self, index: usize) -> Option<(&mut Tenant, Ear<'_, R>)> {
-        let (tenant, ear) = match index.checked_sub(self.basic.len()) {
+    pub(crate) fn open(&mut self, index: usize) -> Option<(&mut Track, SlotEngine<'_, R>)> {
+        let (track, engine) = match index.checked_sub(self.basic.len()) {
             None => {
-                let Slot { receiver, replica, tenant } = &mut self.basic[index];
-                let equaliser = tenant.as_ref()?.equaliser.map(|index| &mut self.equalisers[index]);
-                (tenant, Ear::Basic { receiver, equaliser, replica })
+                let Slot { receiver, replica, track } = &mut self.basic[index];
+                let equaliser = track.as_ref()?.equaliser.map(|index| &mut self.equalisers[index]);
+                (track, SlotEngine::Basic { receiver, equaliser, replica })
             }
             Some(index) => {
-                let MultiSlot { multi, equaliser, tenant } = &mut self.multi[index];
+                let MultiSlot { multi, equaliser, track } = &mut self.multi[index];
                 let storage = &mut self.storage[index * Mode::MAX_STORAGE_LEN..];
-                (tenant, Ear::Multi { multi: multi.as_mut()?, equaliser, storage })
+                (track, SlotEngine::Multi { multi: multi.as_mut()?, equaliser, storage })
             }
         };
-        Some((tenant.as_mut().filter(|tenant| tenant.is_present())?, ear))
+        Some((track.as_mut().filter(|track| track.is_present())?, engine))
     }
 
-    /// Puts a station in a slot that fits it, and starts its receiver at the tick `start`.
-    pub(crate) fn let_to(&mut self, index: usize, mut tenant: Tenant, layout: &Layout, start: u64) {
-        let tuning @ Tuning { mode, .. } = tenant.first;
-        *self.tenant_mut(index) = None;
+    /// Puts a track in a slot that fits it, and starts its receiver.
+    pub(crate) fn assign(&mut self, index: usize, mut track: Track, layout: &Layout) {
+        let tuning @ Tuning { mode, .. } = track.tuning();
+        *self.track_mut(index) = None;
         if let Some(index) = index.checked_sub(self.basic.len()) {
             let MultiSlot { multi, equaliser, .. } = &mut self.multi[index];
             let storage = &mut self.storage[index * Mode::MAX_STORAGE_LEN..][..mode.storage_len()];
-            if Multi::start(multi, &tuning.settings(layout), storage, start * tuning.samples_a_tick()).is_err() {
+            if Multi::start(multi, &tuning.settings(layout), storage, track.next).is_err() {
                 return;
             }
             equalise::configure(equaliser, mode);
         } else {
-            let is_free = |index: &usize| self.present().all(|other| other.equaliser != Some(*index));
-            tenant.equaliser =
-                (0..self.equalisers.len()).find(is_free).filter(|_| equalise::is_needed(mode) && tenant.is_promising);
-            tenant.equaliser.into_iter().for_each(|index| equalise::configure(&mut self.equalisers[index], mode));
-            tuning.tune(&mut self.basic[index].receiver, layout, start);
+            if equalise::is_needed(mode) && track.candidate.is_promising {
+                track.equaliser = self.free_an_equaliser();
+            }
+            track.equaliser.into_iter().for_each(|index| equalise::configure(&mut self.equalisers[index], mode));
+            tuning.tune(&mut self.basic[index].receiver, layout, track.tick());
             self.basic[index].replica = Replica::new();
         }
-        *self.tenant_mut(index) = Some(tenant);
+        *self.track_mut(index) = Some(track);
+    }
+
+    /// An equaliser that no track has, or else that of one which is only waiting for an over.
+    fn free_an_equaliser(&mut self) -> Option<usize> {
+        let is_free = |index: &usize| self.present().all(|other| other.equaliser != Some(*index));
+        (0..self.equalisers.len()).find(is_free).or_else(|| {
+            let mut tracks = self.basic.iter_mut().filter_map(|slot| slot.track.as_mut());
+            let waiting = tracks.find(|track| track.is_between_overs() && track.equaliser.is_some())?;
+            waiting.dismiss();
+            waiting.equaliser
+        })
     }
 }

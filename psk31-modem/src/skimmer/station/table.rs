@@ -1,273 +1,313 @@
 //! A station's life in a slot: it is admitted, copied, judged, and let go.
 
 use super::measure;
-use super::slots::Ear;
-use super::tenant::{Reporter, Source, Stage, Tenant};
+use super::slots::{SlotEngine, Slots};
+use super::track::{Stage, Track};
+use super::transcript::{Output, Reporter};
+use crate::skimmer::Report;
 use crate::skimmer::cancel::Place;
-use crate::skimmer::engine::{Engine, Lent, Role};
-use crate::skimmer::identify::budget::Budget;
-use crate::skimmer::identify::probe::RATES;
+use crate::skimmer::identify::candidate::{Candidate, Lead, Source};
+use crate::skimmer::identify::envelope;
 use crate::skimmer::identify::rsid::Announcement;
+use crate::skimmer::store::Store;
 use crate::skimmer::store::layout::FRAME;
-use crate::skimmer::store::parts::{Layer, View};
+use crate::skimmer::store::parts::{Layer, Parts};
 use crate::skimmer::store::tuning::{BLOCK, Tuning};
-use crate::skimmer::{Report, survey};
-use crate::{Afc, Event, Meters, SlotReceiver};
+use crate::{Afc, Event, SlotReceiver};
+use psk31_dsp::SpectrumAnalyser;
 use psk31_dsp::fixed::Short;
 
 /// How much stronger a station must be to take another's slot: 1.5 dB.
 const USURP: i32 = 128;
 
-/// How much stronger a station must be to be likely to have copies.
-const STRONGER: i32 = 10 * survey::DECIBEL;
+/// A wide or a coded station takes so many times more work to find, and so counts for so many.
+const WIDE_WORTH: u32 = 6;
 
-/// How long a slot waits for an over to begin, and for one that RSID has announced.
-const PATIENCE_MILLISECONDS: u32 = 2000;
-const RSID_PATIENCE_MILLISECONDS: u32 = 30_000;
-
-/// An engine's [`Reporter`].
-macro_rules! reporter {
-    ($engine:expr, $output:expr) => {
-        &mut Reporter { output: $output, input_at: &$engine.clock(), has_extras: $engine.role == Role::Scanner }
-    };
+/// What the table keeps besides its slots.
+#[derive(Clone, Debug)]
+pub(crate) struct Ledger {
+    /// Whether it is a scanner's, and so has more to report than a skimmer's.
+    has_extras: bool,
+    overs: u64,
+    /// What the searcher has yet to be told: the stations that have been listed in each [`Layer`], and the leads.
+    pub(crate) newly_listed: [u32; 2],
+    pub(crate) leads: heapless::Vec<Lead, 16>,
 }
 
-impl Engine {
-    /// Gives a station a free slot, or that of a weaker one.
-    pub(crate) fn admit<R: SlotReceiver>(&mut self, tenant: Tenant, lent: &mut Lent<'_, '_, R>) {
-        let layout = self.store.layout;
-        let claim = |index: &usize| match lent.slots.tenant(*index) {
+impl Ledger {
+    pub(crate) const fn new(has_extras: bool) -> Self {
+        Self { has_extras, overs: 0, newly_listed: [0; 2], leads: heapless::Vec::new() }
+    }
+}
+
+/// The slots, with all that they work on.
+pub(crate) struct Table<'t, 'a, 'b, R> {
+    pub(crate) ledger: &'t mut Ledger,
+    pub(crate) slots: &'t mut Slots<'a, R>,
+    pub(crate) store: &'t Store,
+    pub(crate) parts: &'t mut Parts<'a>,
+    pub(crate) analyser: &'t mut SpectrumAnalyser,
+    pub(crate) output: &'t mut &'a mut Output<'b>,
+}
+
+impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
+    /// Gives a candidate a free slot, or that of a receiver that is only waiting, or that of a weaker station.
+    pub(crate) fn admit(&mut self, candidate: &Candidate) {
+        let (layout, slots) = (&self.store.layout, self.slots.fit_for(candidate.tuning.mode));
+        let claim = |index: &usize| match self.slots.track(*index) {
             None => (i32::MIN, 0),
             Some(other) if !other.is_present() => (i32::MIN, other.tick()),
-            Some(other) => (other.strength + USURP, 0),
+            Some(other) if other.is_between_overs() => (i32::MIN + 1, 0),
+            Some(other) => (other.candidate.strength + USURP, 0),
         };
-        let weakest = lent.slots.fit_for(tenant.first.mode).min_by_key(claim);
-        let Some(index) = weakest.filter(|index| claim(index).0 < tenant.strength) else {
-            return (lent.output)(Report::Full { carrier_hz: layout.hz_at(tenant.tuning.bin) });
+        let is_untried = candidate.source == Source::Untried;
+        let weakest = slots.clone().min_by_key(claim).filter(|index| claim(index).0 < candidate.strength);
+        let Some(index) = weakest.filter(|_| !is_untried) else {
+            // A scanner that has been given no slots of that kind is not meant to copy those modes.
+            if !(is_untried && slots.is_empty()) {
+                (self.output)(Report::Full { carrier_hz: layout.hz_at(candidate.last_bin) });
+            }
+            return;
         };
-        if let Some(other) = lent.slots.tenant(index).filter(|other| other.stage == Stage::Listed) {
-            (lent.output)(Report::Full { carrier_hz: other.station().carrier_hz });
-            self.end(index, lent);
+        if let Some(station) = self.slots.track(index).and_then(Track::station) {
+            (self.output)(Report::Full { carrier_hz: station.carrier_hz });
+            self.end(index);
         }
-        let start = tenant.tick();
-        lent.slots.let_to(index, tenant, &layout, start);
+        self.slots.assign(index, Track::new(candidate, self.store.now(candidate.layer), layout), layout);
     }
 
     /// Starts a receiver for a mode that RSID has announced. Whatever was in its way has ended.
-    pub(crate) fn follow<R: SlotReceiver>(&mut self, heard: &Announcement, lent: &mut Lent<'_, '_, R>) {
-        let layout = self.store.layout;
+    pub(crate) fn follow(&mut self, heard: &Announcement) {
+        let layout = &self.store.layout;
         let tuning = Tuning { mode: heard.mode, reverse: heard.reverse, bin: layout.bin_at(heard.carrier_hz) };
-        // A fast station can be listed before its burst has been confirmed.
-        let is_it = |other: &Tenant| other.is_real() && other.tuning.mode == heard.mode && other.start >= heard.end;
-        if lent.slots.tenants().any(|other| is_it(other) && other.tuning.overlaps(&tuning, &layout)) {
+        // A fast station can be listed, and even be over, before its burst has been confirmed.
+        let is_it = |other: &Track| other.tuning().mode == heard.mode && other.has_reported_since(heard.end);
+        if self.slots.tracks().any(|other| is_it(other) && other.place().overlaps(&tuning, layout)) {
             return;
         }
-        for index in 0..lent.slots.len() {
-            if lent.slots.tenant(index).is_some_and(|other| other.tuning.bins(&layout).contains(&tuning.bin)) {
-                self.end(index, lent);
-            }
-        }
-        if layout.carriers(tuning.reach(&layout) * 7 / 8).contains(&tuning.bin) {
-            let start = heard.end.clamp(self.store.start(), self.store.end());
-            self.admit(Tenant::new(Source::Rsid, Layer::Top, tuning, start, self.store.end()), lent);
+        self.for_each(|other| other.place().bins(layout).contains(&tuning.bin), Self::end);
+        if layout.carriers(tuning.reach(layout) * 7 / 8).contains(&tuning.bin) {
+            self.admit(&Candidate::certain(
+                Source::Rsid,
+                tuning,
+                heard.end.clamp(self.store.start(), self.store.end()),
+            ));
         }
     }
 
     /// Brings every slot up to date. They go a frame at a time, side by side, so that their bytes can be compared.
-    pub(crate) fn copy_all<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
-        loop {
-            let behind = lent.slots.present().filter(|tenant| tenant.tick() < self.copied_to(tenant.layer));
-            let Some(oldest) = behind.map(Tenant::tick).min() else { return };
-            (0..lent.slots.len()).for_each(|index| self.copy(index, Some(oldest + FRAME as u64), lent));
-            (0..lent.slots.len()).for_each(|index| self.judge(index, lent));
+    pub(crate) fn copy_all(&mut self) {
+        let store = self.store;
+        let is_behind = |track: &&Track| track.tick() < store.copied_to(track.layer());
+        while let Some(oldest) = self.slots.present().filter(is_behind).map(Track::tick).min() {
+            let until = oldest + FRAME as u64;
+            self.for_each(|track| track.tick() < until, |table, index| table.copy(index, Some(until)));
+            self.for_each(|track| track.tick() <= until, Self::judge);
         }
     }
 
     /// Ends the over of every station in a layer.
-    pub(crate) fn end_all<R: SlotReceiver>(&mut self, layer: Layer, lent: &mut Lent<'_, '_, R>) {
-        let is_meant = |lent: &Lent<'_, '_, R>, index| lent.slots.tenant(index).is_some_and(|own| own.layer == layer);
-        for index in 0..lent.slots.len() {
-            if is_meant(lent, index) {
-                self.copy(index, None, lent);
-            }
+    pub(crate) fn end_all(&mut self, layer: Layer) {
+        self.for_each(|track| track.layer() == layer, |table, index| table.copy(index, None));
+        self.for_each(|track| track.layer() == layer, Self::end);
+    }
+
+    pub(crate) fn report_meters(&mut self) {
+        let mut reporter = Reporter { output: *self.output, store: self.store, has_extras: self.ledger.has_extras };
+        for (station, meters) in self.slots.present().filter_map(|track| track.station().zip(track.meters)) {
+            reporter.extra(Report::Meters { station, meters });
         }
-        for index in 0..lent.slots.len() {
-            if is_meant(lent, index) {
-                self.end(index, lent);
+    }
+
+    /// Works on each slot whose track is present and `is_meant`.
+    fn for_each(&mut self, is_meant: impl Fn(&Track) -> bool, mut work: impl FnMut(&mut Self, usize)) {
+        for index in 0..self.slots.len() {
+            if self.slots.track(index).is_some_and(|track| track.is_present() && is_meant(track)) {
+                work(self, index);
             }
         }
     }
 
-    fn end<R: SlotReceiver>(&mut self, index: usize, lent: &mut Lent<'_, '_, R>) {
-        // A flush may give more bytes than a tenant holds.
+    /// A slot's track, unless it has gone, and where its reports go.
+    fn reporting(&mut self, index: usize) -> Option<(&mut Track, Reporter<'_, 'b>)> {
+        let reporter = Reporter { output: *self.output, store: self.store, has_extras: self.ledger.has_extras };
+        Some((self.slots.open(index)?.0, reporter))
+    }
+
+    /// Flushes a slot's receiver, and frees the slot.
+    fn end(&mut self, index: usize) {
+        // A flush may give more bytes than a track holds.
         loop {
-            self.copy(index, None, lent);
-            let has_more = lent.slots.open(index).is_some_and(|(tenant, _)| tenant.needs_verdict());
-            self.judge(index, lent);
+            self.copy(index, None);
+            let has_more = self.slots.open(index).is_some_and(|(track, _)| track.needs_verdict());
+            self.judge(index);
             if !has_more {
                 break;
             }
         }
-        lent.slots.open(index).into_iter().for_each(|(tenant, _)| tenant.stage = Stage::Gone { was_listed: false });
+        self.slots.open(index).into_iter().for_each(|(track, _)| track.dismiss());
     }
 
-    pub(crate) fn is_subtracted(&self, tenant: &Tenant) -> bool {
-        self.store.layout.deep && tenant.layer == Layer::Top && tenant.first.mode.is_basic() && !tenant.first.is_wide()
-    }
-
-    /// Runs a slot's receiver until a tick, or with `None`, flushes it. It stops early if the station has to be judged.
-    fn copy<R: SlotReceiver>(&mut self, index: usize, until: Option<u64>, lent: &mut Lent<'_, '_, R>) {
-        let (Some((tenant, mut ear)), layout) = (lent.slots.open(index), self.store.layout) else { return };
-        let (tuning, is_subtracted) = (tenant.first, self.is_subtracted(tenant));
-        let mut pull = |tenant: &mut Tenant, samples: Option<&mut &[Short]>| {
-            let event = ear.pull(samples)?.retime(|sample| tuning.tick_at(sample));
-            match (event, &mut ear) {
-                (Event::Bit { bit, sample }, Ear::Basic { replica, .. }) if is_subtracted => replica.push(bit, sample),
-                (Event::Lost { sample, meters, ending }, _) => {
-                    tenant.push(Event::new_lost_by(ending, sample, self.placed(meters, &tuning)), &layout)
+    /// Runs a slot's receiver until a tick, or with `None`, flushes it. It stops early if the track has to be judged.
+    fn copy(&mut self, index: usize, until: Option<u64>) {
+        let Some((track, mut engine)) = self.slots.open(index) else { return };
+        let (layout, stored) = (&self.store.layout, (self.store, &*self.parts.rings));
+        let (tuning, is_cancelled) = (track.tuning(), track.is_cancelled(layout));
+        let mut pull = |track: &mut Track, samples: Option<&mut &[Short]>| {
+            match (engine.pull(samples)?.retime(|sample| tuning.tick_at(sample)), &mut engine) {
+                (Event::Bit { bit, sample }, SlotEngine::Basic { replica, .. }) if is_cancelled => {
+                    replica.push(bit, sample)
                 }
-                _ => tenant.push(event, &layout),
+                (event, _) => track.push(event, layout),
             }
             Some(())
         };
         if let Some(until) = until {
-            let (end, mut block) =
-                (until.min(self.copied_to(tenant.layer)) * tuning.samples_a_tick(), [Short::default(); BLOCK]);
-            while tenant.next < end && !tenant.needs_verdict() {
-                let block = &mut block[..(end - tenant.next).min(BLOCK as u64) as usize];
-                tuning.read((&self.store, lent.parts.rings), tenant.next, block);
+            let end = until.min(self.store.copied_to(track.layer())) * tuning.samples_a_tick();
+            let mut block = [Short::default(); BLOCK];
+            while track.next < end && !track.needs_verdict() {
+                let block = &mut block[..(end - track.next).min(BLOCK as u64) as usize];
+                tuning.read(stored, track.next, block);
                 let mut unread = &*block;
-                while pull(tenant, Some(&mut unread)).is_some() && !tenant.needs_verdict() {}
-                tenant.next += (block.len() - unread.len()) as u64;
+                while pull(track, Some(&mut unread)).is_some() && !track.needs_verdict() {}
+                track.next += (block.len() - unread.len()) as u64;
             }
         } else {
-            while !tenant.needs_verdict() && pull(tenant, None).is_some() {}
+            while !track.needs_verdict() && pull(track, None).is_some() {}
         }
-        if let Some(meters) = tenant.end.map(|(_, meters)| meters).or(ear.meters()) {
-            tenant.tuning = tuning.moved(&layout, &meters);
+        if let Some(meters) = engine.meters().filter(|_| track.span.end.is_none()) {
+            track.read_meters(meters, layout);
         }
-        measure::update(tenant, (&self.store, lent.parts.rings), &mut self.analyser);
+        if let Some(tick) =
+            track.transcript.newest().filter(|_| track.power.is_due()).map(|at| at.tick_near(track.tick()))
+        {
+            let (power, has_sibling) = measure_at(track, tick, stored, self.analyser);
+            track.power.push(power);
+            track.evidence.push_sibling(has_sibling);
+        }
     }
 
-    /// Meters that count from 0 Hz of the input.
-    fn placed(&self, meters: Meters, tuning: &Tuning) -> Meters {
-        meters.with_carrier_hz(self.store.layout.hz_at(tuning.bin))
+    /// Lists a station that has been proven, reports what a listed one has sent, and moves on from an over that has ended.
+    fn judge(&mut self, index: usize) {
+        if self.may_list(index) {
+            self.list(index);
+        }
+        let Some((track, mut reporter)) = self.reporting(index) else { return };
+        track.report(&mut reporter);
+        track.make_room();
+        let lead = track.take_lead();
+        let (is_listed, has_ended) = (track.station().is_some(), track.span.end.is_some());
+        if matches!(track.stage, Stage::Waiting { until } if track.tick() > until) {
+            track.dismiss();
+        }
+        // Any two lines of a wider signal can pass for a preamble.
+        if let Some((lead, (track, _))) = lead.zip(self.slots.open(index))
+            && !measure_at(track, lead.since, (self.store, self.parts.rings), self.analyser).1
+        {
+            _ = self.ledger.leads.push(lead);
+        }
+        if is_listed {
+            self.subtract(index);
+        }
+        if has_ended {
+            self.close(index);
+        }
     }
 
-    /// Lists a station that has been proven, reports what a listed one has sent, and lets go of one that has ended.
-    fn judge<R: SlotReceiver>(&mut self, index: usize, lent: &mut Lent<'_, '_, R>) {
-        let Some(tenant) = lent.slots.tenant(index).filter(|tenant| tenant.is_present()) else { return };
-        let layout = self.store.layout;
-        let is_original = || !lent.slots.tenants().any(|other| tenant.is_copy_of(other, &layout));
+    fn may_list(&mut self, index: usize) -> bool {
+        let layout = &self.store.layout;
+        let Some(track) = self.slots.track(index).filter(|track| track.is_proven(layout)) else { return false };
+        let peers = || self.slots.present().filter(|other| other.layer() == track.layer());
         // It may be a copy of a station that has only just been admitted, and has yet to be copied as far.
-        let is_behind = |other: &Tenant| other.layer == tenant.layer && other.tick() < tenant.tick();
-        let top = &lent.parts.views[Layer::Top as usize];
-        let is_hasty =
-            || !tenant.needs_verdict() && (lent.slots.present().any(is_behind) || self.awaits_a_stronger(tenant, top));
-        if tenant.stage == Stage::OnTrial && tenant.is_proven(&self.store.layout) && is_original() && !is_hasty() {
-            self.list(index, lent);
+        let is_hasty = !track.needs_verdict() && peers().any(|other| other.tick() < track.tick());
+        let explains = |other: &Track| {
+            track.was_part_of(other, layout) || track.is_splatter_of(other, layout) || track.is_copy_of(other, layout)
+        };
+        if is_hasty || peers().any(|other| other.keeps_out(track, layout)) || self.slots.tracks().any(explains) {
+            return false;
         }
-        let Some((tenant, ear)) = lent.slots.open(index) else { return };
-        if tenant.stage == Stage::Listed {
-            tenant.report(ear.meters().map(|meters| self.placed(meters, &tenant.first)), reporter!(self, lent.output));
-            self.subtract(index, lent);
-            return self.let_go_if_ended(index, lent);
+        let Some((track, _)) = self.slots.open(index) else { return false };
+        if let Some(newest) = track.transcript.newest().filter(|_| track.evidence.needs_clock()) {
+            let ticks = (track.span.start, newest.tick_near(track.tick()));
+            let clock = envelope::clock(&track.place(), (self.store, self.parts.rings), ticks, self.analyser);
+            track.evidence.push_clock(clock);
         }
-        tenant.make_room();
-        if tenant.end.is_some() {
-            tenant.end = None;
-            tenant.stage = Stage::Awaited;
-            tenant.forget();
-        }
-        let patience = if tenant.source == Source::Rsid { RSID_PATIENCE_MILLISECONDS } else { PATIENCE_MILLISECONDS };
-        let is_late = tenant.stage == Stage::Awaited && tenant.tick() > tenant.since + layout.ticks_in(patience);
-        if is_late || tenant.refuted_to > tenant.since {
-            tenant.stage = Stage::Gone { was_listed: false };
-        }
+        track.evidence.is_at_its_rate()
     }
 
-    /// Whether a much stronger signal of its baud rate has yet to be admitted, so that it may turn out to be a copy.
-    fn awaits_a_stronger(&self, tenant: &Tenant, view: &View<'_>) -> bool {
-        let Some(rate) = RATES.iter().position(|rate| rate.bpsk.baud == tenant.first.mode.baud) else { return false };
-        let least = view.means.get(tenant.tuning.bin as usize).map_or(0, |&own| i32::from(own) + STRONGER);
-        tenant.source == Source::Probe
-            && tenant.tick() < tenant.since + self.store.layout.ticks_in(PATIENCE_MILLISECONDS)
-            && view
-                .waiting
-                .iter()
-                .zip(&*view.means)
-                .any(|(flags, &level)| flags & 1 << rate != 0 && i32::from(level) > least)
-    }
-
-    /// Lists a station, and lets go of those on trial in its place.
-    fn list<R: SlotReceiver>(&mut self, index: usize, lent: &mut Lent<'_, '_, R>) {
-        let (Some((tenant, ear)), layout) = (lent.slots.open(index), self.store.layout) else { return };
-        tenant.list(self.overs, &layout, reporter!(self, lent.output));
-        self.overs += 1;
-        self.budgets.iter_mut().for_each(Budget::repay);
-        if let Ear::Basic { receiver, .. } = ear {
-            receiver.engine_mut().set_symbol_events(self.is_subtracted(tenant));
-            if layout.afc == Afc::Off {
-                receiver.engine_mut().set_afc(Afc::Off);
-            }
-        }
-        let (tuning, layer) = (tenant.tuning, tenant.layer);
+    /// Lists a station, and clears its place.
+    fn list(&mut self, index: usize) {
+        let layout = &self.store.layout;
+        let Some((place, layer)) = self.slots.track(index).map(|track| (track.place(), track.layer())) else { return };
+        let overlaps = |other: &Track| other.place().overlaps(&place, layout);
+        self.for_each(
+            |other| overlaps(other) && other.layer() == layer,
+            |table, other| {
+                if other != index {
+                    table.clear(other, &place);
+                }
+            },
+        );
+        let id = self.ledger.overs;
+        self.reporting(index).into_iter().for_each(|(track, mut reporter)| track.list(id, &mut reporter));
+        self.ledger.overs += 1;
+        self.ledger.newly_listed[layer as usize] += if place.is_narrow_and_basic() { 1 } else { WIDE_WORTH };
         // Two stations that overlap are held where they are. In a fade, either's receiver would go over to the other.
-        for other in 0..lent.slots.len() {
-            if let Some((other, Ear::Basic { receiver, .. })) = lent.slots.open(other)
-                && layer == Layer::Beneath
-                && other.is_real()
-                && other.tuning.overlaps(&tuning, &layout)
-            {
-                receiver.engine_mut().set_afc(Afc::Off);
-            }
-        }
-        for other in 0..lent.slots.len() {
-            let is_in_the_way = |other: &&mut Tenant| {
-                other.is_present()
-                    && !other.is_real()
-                    && other.layer == layer
-                    && other.tuning.overlaps(&tuning, &layout)
-            };
-            if let Some(other) = lent.slots.tenant_mut(other).as_mut().filter(is_in_the_way) {
-                other.stage = Stage::Gone { was_listed: false };
-                other.forget();
-            }
-        }
+        self.for_each(
+            |other| overlaps(other) && other.station().is_some(),
+            |table, other| {
+                if layer == Layer::Beneath || (other == index && layout.afc == Afc::Off) {
+                    table.slots.open(other).into_iter().for_each(|(_, mut engine)| engine.set_afc(Afc::Off));
+                }
+            },
+        );
     }
 
-    fn subtract<R: SlotReceiver>(&self, index: usize, lent: &mut Lent<'_, '_, R>) {
-        let Some((tenant, Ear::Basic { receiver, replica, .. })) = lent.slots.open(index) else { return };
-        let heard = receiver.engine().meters().map(|meters| (receiver.engine().heard_to(), meters));
-        let Some((end, meters)) = tenant.end.or(heard).filter(|_| self.is_subtracted(tenant)) else { return };
+    /// Frees a slot whose `place` has gone to another. A listed station goes only if it has changed its mode.
+    fn clear(&mut self, index: usize, place: &Tuning) {
+        if let Some(listed) = self.slots.track(index).filter(|track| track.station().is_some()) {
+            let Some(end) = listed.yields_to(place, &self.store.layout) else { return };
+            self.copy(index, None);
+            self.reporting(index).into_iter().for_each(|(track, mut reporter)| track.give_way(end, &mut reporter));
+        }
+        self.slots.open(index).into_iter().for_each(|(track, _)| track.dismiss());
+    }
+
+    fn subtract(&mut self, index: usize) {
+        let Some((track, SlotEngine::Basic { receiver, replica, .. })) = self.slots.open(index) else { return };
+        let Some(meters) = track.meters.filter(|_| track.is_cancelled(&self.store.layout)) else { return };
         let mut place =
-            Place { store: &self.store, rings: lent.parts.rings, tuning: tenant.first, offset: meters.offset };
-        replica.advance((tenant.start, end), &mut place);
-        if tenant.end.is_some() {
+            Place { store: self.store, rings: self.parts.rings, tuning: track.tuning(), offset: meters.offset };
+        // A slower mode that follows with no gap would be subtracted perfectly, and then could not be found.
+        let heard_to = track.span.end.map_or(receiver.engine().heard_to().min(track.true_to()), |(end, _)| end);
+        replica.advance((track.span.start, heard_to), &mut place);
+        if track.span.end.is_some() {
             replica.finish(&mut place);
         }
     }
 
-    /// What comes after an over may be in another mode, so it has to be found afresh, in the samples from its end on.
-    fn let_go_if_ended<R: SlotReceiver>(&self, index: usize, lent: &mut Lent<'_, '_, R>) {
-        let Some((tenant @ &mut Tenant { end: Some((end, _)), .. }, _)) = lent.slots.open(index) else { return };
-        tenant.stage = Stage::Gone { was_listed: true };
-        let (bin, layout) = (tenant.tuning.bin, &self.store.layout);
-        let reach = tenant.tuning.reach(layout) + layout.bins_in(600 * tenant.tuning.baud() as i32);
-        let fresh = (self.store.end().saturating_sub(end) / FRAME as u64).min(i16::MAX as u64) as i16;
-        for view in lent.parts.views.iter_mut().take(if self.is_subtracted(tenant) { 1 } else { 2 }) {
-            let near = view.fresh.iter_mut().take((bin + reach + 1) as usize).skip((bin - reach).max(0) as usize);
-            near.for_each(|frames| *frames = fresh.min(*frames));
-        }
-    }
-
-    pub(crate) fn report_meters<R: SlotReceiver>(&self, lent: &mut Lent<'_, '_, R>) {
-        for index in 0..lent.slots.len() {
-            if let Some((tenant, ear)) = lent.slots.open(index).filter(|(tenant, _)| tenant.is_real())
-                && let Some(meters) = ear.meters().map(|meters| self.placed(meters, &tenant.first))
-            {
-                reporter!(self, lent.output).extra(Report::Meters { station: tenant.station(), meters });
+    /// Moves on from an over that has ended. If it was listed, no search at its place goes back into it.
+    fn close(&mut self, index: usize) {
+        let layout = &self.store.layout;
+        let Some((track, mut engine)) = self.slots.open(index) else { return };
+        if let (Some(_), Some((end, _))) = (track.station(), track.span.end) {
+            let (place, end) = (track.place(), track.misfit_since().map_or(end, |since| since.min(end)));
+            let reach = place.reach(layout) + layout.bins_in(600 * place.baud() as i32);
+            let fresh = (self.store.end().saturating_sub(end) / FRAME as u64).min(i16::MAX as u64) as i16;
+            for view in self.parts.views.iter_mut().take(if track.is_cancelled(layout) { 1 } else { 2 }) {
+                let near = view.fresh.iter_mut().take((place.bin + reach + 1) as usize);
+                near.skip((place.bin - reach).max(0) as usize).for_each(|frames| *frames = fresh.min(*frames));
             }
+            engine.set_afc(layout.afc_for_search());
         }
+        track.await_next(layout);
     }
+}
+
+/// A track's power at a tick, and whether it has a sibling then.
+fn measure_at(track: &mut Track, tick: u64, stored: (&Store, &[i16]), analyser: &mut SpectrumAnalyser) -> (u64, bool) {
+    let (place, start) = (track.place(), track.span.start);
+    let before = *track.power.before.get_or_insert_with(|| measure::read_before(&place, start, stored, analyser));
+    let now = measure::read(&place, tick, stored, analyser);
+    (now.power, now.has_sibling(&before))
 }

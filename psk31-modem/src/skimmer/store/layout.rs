@@ -44,6 +44,11 @@ impl Layout {
         self.bands * FRAME
     }
 
+    /// How a frequency is followed until its station is listed. It has to be followed to be found.
+    pub(crate) fn afc_for_search(&self) -> Afc {
+        if self.afc == Afc::Off { Afc::Normal } else { self.afc }
+    }
+
     /// The ticks in a time.
     pub(crate) fn ticks_in(&self, milliseconds: u32) -> u64 {
         u64::from(milliseconds) * u64::from(self.rate) / u64::from(1000 * self.decimation())

@@ -6,9 +6,13 @@ pub(crate) mod synthesis;
 pub(crate) mod tuning;
 
 use self::layout::{FRAME, Layout};
+use self::parts::Layer;
 use core::ops::Range;
 use psk31_dsp::fixed::Short;
 use psk31_dsp::{Channeliser, Complex, Phase, Sample};
+
+/// How far the layer beneath is behind. A bit is decided 1.5 s late at 31 Bd, and its window takes 0.7 s more.
+const BENEATH_MILLISECONDS: u32 = 3500;
 
 /// A filter bank, and the count of its outputs. They are kept in a lent ring for each sub-band, as I and Q in turn.
 #[derive(Clone)]
@@ -18,13 +22,49 @@ pub(crate) struct Store {
     end: u64,
     /// `end`, modulo the ring's length.
     place: usize,
+    /// Samples given before it last started, and since.
+    origin: u64,
+    taken: u64,
+    /// Ticks by which the layer beneath is behind.
+    lag: u64,
 }
 
 impl Store {
     pub(crate) fn new(layout: Layout) -> Self {
         let wanted = layout.first_band..layout.first_band + layout.bands as i32;
         let channeliser = Channeliser::new(layout.ways as usize, wanted).expect("a layout has 2 to 128 ways");
-        Self { layout, channeliser, end: 0, place: 0 }
+        Self { layout, channeliser, end: 0, place: 0, origin: 0, taken: 0, lag: layout.ticks_in(BENEATH_MILLISECONDS) }
+    }
+
+    /// Forgets its samples. The count of them goes on.
+    pub(crate) fn restart(&mut self) {
+        *self = Self { origin: self.origin + self.taken, ..Self::new(self.layout) };
+    }
+
+    /// Counts samples of the input, before they are [pulled](Self::pull). The silence of a flush is not counted.
+    pub(crate) fn count(&mut self, samples: usize) {
+        self.taken += samples as u64;
+    }
+
+    /// The input on which a tick is centred.
+    pub(crate) fn input_at(&self, tick: u64) -> u64 {
+        self.origin + self.layout.input_at(tick).min(self.taken)
+    }
+
+    /// The newest tick that a layer has.
+    pub(crate) fn now(&self, layer: Layer) -> u64 {
+        self.end.saturating_sub(if layer == Layer::Top { 0 } else { self.lag })
+    }
+
+    /// The tick up to which a layer's stations are copied. A receiver has to be flushed where the input really ends.
+    pub(crate) fn copied_to(&self, layer: Layer) -> u64 {
+        self.now(layer).min(self.taken / u64::from(self.layout.decimation()) + Channeliser::DELAY as u64)
+    }
+
+    /// Moves the layer beneath on by one spectrum, at the end of the input. Returns `false` if it has caught up.
+    pub(crate) fn catch_up_beneath(&mut self) -> bool {
+        let rest = self.lag.saturating_sub(self.layout.hop().into());
+        core::mem::replace(&mut self.lag, rest) > 0
     }
 
     /// Elements in all of the rings.

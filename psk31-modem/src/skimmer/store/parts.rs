@@ -18,8 +18,6 @@ pub(crate) struct View<'a> {
     pub(crate) means: &'a mut [i16],
     /// How many of the newest frames are later than the last over that was there.
     pub(crate) fresh: &'a mut [i16],
-    /// A bit for each baud rate at which a signal there has yet to say enough.
-    pub(crate) waiting: &'a mut [i16],
 }
 
 /// The storage, in its parts.
@@ -36,7 +34,7 @@ pub(crate) struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     pub(crate) const fn len(layout: &Layout) -> usize {
-        Store::len(layout) + Watch::len(layout) + (if layout.deep { 8 } else { 5 }) * layout.bins()
+        Store::len(layout) + Watch::len(layout) + (if layout.deep { 6 } else { 4 }) * layout.bins()
     }
 
     /// Returns the rest of the storage too.
@@ -44,11 +42,8 @@ impl<'a> Parts<'a> {
         let mut take = |length: usize| storage.split_off_mut(..length).unwrap_or_default();
         let (rings, watched, levels) = (take(Store::len(layout)), take(Watch::len(layout)), take(layout.bins()));
         let fullest = take(layout.bins());
-        let views = [layout.bins(), if layout.deep { layout.bins() } else { 0 }].map(|bins| View {
-            means: take(bins),
-            fresh: take(bins),
-            waiting: take(bins),
-        });
+        let views = [layout.bins(), if layout.deep { layout.bins() } else { 0 }]
+            .map(|bins| View { means: take(bins), fresh: take(bins) });
         (Self { rings, watched, levels, fullest, views }, storage)
     }
 }

@@ -77,6 +77,11 @@ impl Tuning {
         self.mode.carriers > 1 || self.baud() > FASTEST_NARROW_BAUD
     }
 
+    /// Whether it is a mode that a skimmer copies. Those cost the least by far.
+    pub(crate) fn is_narrow_and_basic(&self) -> bool {
+        self.mode.is_basic() && !self.is_wide()
+    }
+
     /// Samples of its stream in a tick.
     pub(crate) fn samples_a_tick(&self) -> u64 {
         if self.is_wide() { synthesis::SAMPLES_A_TICK } else { 1 }
@@ -133,10 +138,9 @@ impl Tuning {
     /// Starts a receiver of a basic mode on its stream, at the tick `start`. It reports symbols too.
     pub(crate) fn tune(&self, receiver: &mut impl SlotReceiver, layout: &Layout, start: u64) {
         let (engine, samples) = (receiver.engine_mut(), self.samples_a_tick());
-        let afc = if layout.afc == crate::Afc::Doppler { layout.afc } else { crate::Afc::Normal };
         let settings = Settings::iq(self.mode, layout.rate, layout.hz_at(self.bin)).reverse(self.reverse);
         if let Some(front_end) = self.front_end(layout) {
-            engine.start(&settings.afc(afc).symbol_events(true), front_end, PULL_IN);
+            engine.start(&settings.afc(layout.afc_for_search()).symbol_events(true), front_end, PULL_IN);
             engine.count_from(start * samples);
         }
     }

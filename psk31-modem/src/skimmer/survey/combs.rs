@@ -1,6 +1,6 @@
 //! The combs in the mean spectrum: rows of humps that are one mode's spacing apart.
 
-use super::DECIBEL;
+use super::{DECIBEL, balance};
 use crate::Mode;
 use crate::skimmer::store::layout::Layout;
 
@@ -17,15 +17,45 @@ const STEP: i32 = 14 * DECIBEL;
 /// How far the place beyond each end must be from the outer carrier in level.
 const EDGE: i32 = 3 * DECIBEL;
 
+/// Combs that are tried for each baud rate in one search.
+const MOST_COMBS: usize = 64;
+
 /// So many carriers, with their middle at a bin.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Comb {
     pub(crate) bin: i32,
     pub(crate) carriers: u8,
+    /// Whether it is a [row](balance), which chance does not make, and which may carry a pattern and not text.
+    pub(crate) is_exact: bool,
+}
+
+/// The combs in the passband, in any of some `spectra`, at the baud rate of a `mode` and with a number of carriers that
+/// `is_known`. They are in the order of their bins. `scratch` is as long as a spectrum.
+pub(crate) fn find(
+    layout: &Layout,
+    spectra: [&[i16]; 2],
+    mode: Mode,
+    is_known: &dyn Fn(u8) -> bool,
+    scratch: &mut [i16],
+) -> heapless::Vec<Comb, MOST_COMBS> {
+    let mut combs = heapless::Vec::<Comb, MOST_COMBS>::new();
+    let near = layout.bins_in(300 * mode.baud.symbols_in(1000) as i32);
+    for spectrum in spectra {
+        for comb in
+            balance::rows(layout, spectrum, mode, is_known).chain(Combs::new(layout, spectrum, mode, scratch).all())
+        {
+            let is_new = combs.iter().all(|old| old.carriers != comb.carriers || (old.bin - comb.bin).abs() > near);
+            if is_new && is_known(comb.carriers) && layout.passband().contains(&comb.bin) {
+                _ = combs.push(comb);
+            }
+        }
+    }
+    combs.sort_unstable_by_key(|comb| comb.bin);
+    combs
 }
 
 /// Looks for the combs of one baud rate.
-pub(crate) struct Combs<'a> {
+struct Combs<'a> {
     cells: &'a [i16],
     /// Bins in a cell, in Q8.
     width: i64,
@@ -33,7 +63,7 @@ pub(crate) struct Combs<'a> {
 
 impl<'a> Combs<'a> {
     /// `cells` is scratch space, as long as `means`.
-    pub(crate) fn new(layout: &Layout, means: &[i16], mode: Mode, cells: &'a mut [i16]) -> Self {
+    fn new(layout: &Layout, means: &[i16], mode: Mode, cells: &'a mut [i16]) -> Self {
         let width = i64::from(layout.bins_in(256 * 100 * mode.spacing_decihertz() as i32 / SPACING));
         let cells = &mut cells[..((means.len() as i64 * 256) / width) as usize];
         for (index, cell) in (0..).zip(cells.iter_mut()) {
@@ -44,7 +74,7 @@ impl<'a> Combs<'a> {
     }
 
     /// Every comb of two or more carriers, from the lowest up.
-    pub(crate) fn all(&self) -> impl Iterator<Item = Comb> {
+    fn all(&self) -> impl Iterator<Item = Comb> {
         (0..self.cells.len() as i32).filter_map(|cell| self.starting_at(cell))
     }
 
@@ -68,7 +98,11 @@ impl<'a> Combs<'a> {
             return None;
         }
         let half_cells = 2 * first + (count - 1) * SPACING + 1;
-        Some(Comb { bin: (i64::from(half_cells) * self.width / 512) as i32, carriers: count.try_into().ok()? })
+        Some(Comb {
+            bin: (i64::from(half_cells) * self.width / 512) as i32,
+            carriers: count.try_into().ok()?,
+            is_exact: false,
+        })
     }
 
     /// Whether there is a carrier at `cell`, and one of about its level next above it.

@@ -10,6 +10,9 @@ const CONTRAST: i32 = 13 * DECIBEL / 2;
 /// The same for a deep search. A signal at -16 dB has 5.
 const FAINT_CONTRAST: i32 = 4 * DECIBEL;
 
+/// From this on, the default receiver does as well as the deep one at finding it.
+const CLEAR_CONTRAST: i32 = 9 * DECIBEL;
+
 /// How far a hump's shoulders may be under its top. Text has 5; a narrower mode or a carrier has more.
 const DROOP: i32 = 10 * DECIBEL;
 
@@ -102,6 +105,11 @@ impl<'a> Humps<'a> {
         self.is_own(bin, self.text_at(bin).filter(falls))
     }
 
+    /// Whether the hump here is so low that it may take the deep receiver to copy it.
+    pub(crate) fn is_faint(&self, bin: i32) -> bool {
+        self.mean(bin, -30, 30) < self.mean(bin, 85, 110).min(self.mean(bin, -110, -85)) + CLEAR_CONTRAST
+    }
+
     /// Whether the hump here has the `loudest` level of the whole spectrum in it.
     pub(crate) fn is_loudest(&self, bin: i32, loudest: i16) -> bool {
         self.highest(bin, -60, 60) >= loudest.into()
@@ -137,7 +145,9 @@ impl<'a> Humps<'a> {
         };
         let ((low, low_bin), (high, high_bin)) = (tone(-56, -44, [-88, -34])?, tone(44, 56, [72, 18])?);
         let is_a_baud_apart = (high_bin - low_bin - self.span(100)).abs() <= 1 + self.span(1);
-        (is_a_baud_apart && (low - high).abs() < 2 * RIPPLE).then_some(low.min(high))
+        // An overdriven preamble has a whole row of such tones, which fall away from its own two.
+        let is_splatter = self.highest(bin, -154, -146) > low + DECIBEL || self.highest(bin, 146, 154) > high + DECIBEL;
+        (is_a_baud_apart && !is_splatter && (low - high).abs() < 2 * RIPPLE).then_some(low.min(high))
     }
 
     /// The level of a hump that has a steady tone on it. A tone only adds power, so the hump shows in the lowest level.

@@ -1,6 +1,7 @@
 //! The spectrum. A level is a base-2 logarithm of power in Q8, so 85 is 1 dB.
 //! In the logarithm, a crash or a strong neighbour counts for little.
 
+mod balance;
 pub(crate) mod combs;
 pub(crate) mod humps;
 pub(crate) mod scout;
@@ -12,6 +13,9 @@ use psk31_dsp::SpectrumAnalyser;
 use psk31_dsp::fft::hann;
 
 pub(crate) const DECIBEL: i32 = 85;
+
+/// The time from one search of the spectrum to the next.
+pub(crate) const SURVEY_MILLISECONDS: u32 = 750;
 
 /// A hump this far under the top of the spectrum may be an alias or a harmonic.
 const DYNAMIC_RANGE: i32 = 60 * DECIBEL;
@@ -55,23 +59,23 @@ pub(crate) fn keep_fullest(levels: &[i16], fullest: &mut [i16]) {
     }
 }
 
-/// The power in some bins, in the two frames before the tick `end`. Full scale is about 2^48.
-pub(crate) fn power(
+/// Hands over each of some bins with its power, in the two frames before the tick `end`. Full scale is about 2^48.
+pub(crate) fn powers(
     (store, rings): (&Store, &[i16]),
     analyser: &mut SpectrumAnalyser,
     bins: RangeInclusive<i32>,
     end: u64,
-) -> u64 {
+    mut output: impl FnMut(i32, u64),
+) {
     let (low, high) = ((*bins.start()).max(0) as usize, (*bins.end() as usize).min(store.layout.bins() - 1));
-    let (mut levels, mut sum) = ([0; FRAME], 0u64);
+    let mut levels = [0; FRAME];
     for band in low / FRAME..=high / FRAME {
         let first = low.max(band * FRAME);
         let levels = &mut levels[..=high.min((band + 1) * FRAME - 1) - first];
         load((store, rings), band, end, analyser);
         analyser.levels(&FADE, 2 * FRAME, FRAME * 3 / 2 + first % FRAME, levels);
-        sum += levels.iter().copied().map(linear).sum::<u64>();
+        (first as i32..).zip(levels).for_each(|(bin, level)| output(bin, linear(*level)));
     }
-    sum
 }
 
 /// The power that a level stands for, over 2^8 and within 6%.
