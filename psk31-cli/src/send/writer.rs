@@ -13,8 +13,7 @@ const MOST_BYTES: u32 = 0x7fff_0000;
 /// Bytes that are gathered before they are written to a file. A stream gets them at once.
 const BLOCK_BYTES: usize = 1 << 16;
 
-/// The extensions that a WAV file may have. The last few are those of a file that a script will rename.
-const WAV_EXTENSIONS: [&str; 6] = ["wav", "wave", "", "tmp", "temp", "part"];
+const WAV_EXTENSIONS: [&str; 2] = ["wav", "wave"];
 
 /// Those of audio that has a header.
 const AUDIO_EXTENSIONS: &str = "3gp aac ac3 aif aifc aiff amr ape au caf flac m4a mka mkv mov mp2 mp3 mp4 oga ogg opus snd spx w64 wav wave webm wma wv";
@@ -45,10 +44,9 @@ impl Writer {
     pub(super) fn new(path: &Path, raw: Option<Raw>, rate_hz: u32, iq: bool, frames: Option<u64>) -> Result<Self> {
         // A device or a pipe can have any name.
         if path.is_file() || !path.exists() {
-            let is_right =
-                if raw.is_some() { !is_named_as_audio(path) } else { WAV_EXTENSIONS.contains(&&*extension(path)) };
+            let is_named_wav = raw.is_none() && WAV_EXTENSIONS.contains(&&*extension(path));
             ensure!(
-                is_right,
+                is_named_wav || !is_named_as_audio(path),
                 "only WAV and --raw are written, so this would be no .{} file: name it .wav, or .raw with --raw",
                 extension(path)
             );

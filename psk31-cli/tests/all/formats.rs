@@ -202,3 +202,12 @@ fn nothing_is_replaced_by_a_picture_or_written_under_a_false_name() {
     }
     assert!((0..2).all(|_| folder.run("scan --waterfall band.png one.wav", b"").ok));
 }
+
+#[test]
+fn a_wav_file_may_have_any_name_but_another_audio_format_s() {
+    let folder = Folder::new();
+    for name in ["a.WAV", "tmp.h7Qe2", "cq_7.040", "a.wav.new", "a.mp3.part", "plain"] {
+        assert!(folder.run(&format!("encode hi -o {name}"), b"").ok, "{name}");
+        assert!(folder.read(name).starts_with(b"RIFF"), "{name}");
+    }
+}
