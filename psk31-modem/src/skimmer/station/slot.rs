@@ -6,7 +6,7 @@ use crate::rx::equalise::AnyEqualiser;
 use crate::skimmer::cancel::Replica;
 use crate::{DeepReceiver, Receiver, TextModel};
 
-/// Room for one station in a [basic](crate::Mode::is_basic) mode: 9 KiB, or 20 KiB if it is deep. Keep more than a few
+/// Room for one station in a [basic](crate::Mode::is_basic) mode: 10 KiB, or 22 KiB if it is deep. Keep more than a few
 /// off the stack.
 #[derive(Clone, Debug)]
 pub struct Slot<R = Receiver> {
