@@ -228,14 +228,14 @@ Psk31Status psk31_receiver_new(const char *mode,
                                uint32_t flags,
                                struct Psk31Receiver **out);
 
-// Moves the carrier, without losing text.
+// Moves the carrier, without losing text. An over ends if it is then out of reach.
 Psk31Status psk31_receiver_retune(struct Psk31Receiver *receiver, float carrier_hz);
 
 // Changes the squelch and the AFC, without losing text. `flags` may have PSK31_SQUELCH_OFF and one PSK31_AFC_ flag.
 Psk31Status psk31_receiver_set_flags(struct Psk31Receiver *receiver, uint32_t flags);
 
 // Starts afresh with other settings. Flush it first to get the last text of an over. The count of samples goes on,
-// unless PSK31_DEEP changes or the mode needs more memory than any before. After an error, nothing has changed.
+// unless PSK31_DEEP changes. After an error, nothing has changed.
 Psk31Status psk31_receiver_configure(struct Psk31Receiver *receiver,
                                      const char *mode,
                                      uint32_t rate_hz,
@@ -268,7 +268,7 @@ Psk31Status psk31_receiver_meters(const struct Psk31Receiver *receiver, struct P
 // Makes a scanner for carriers from `low_hz` to `high_hz`. If both are zero, that is audio up to 4000 Hz, or all of I/Q,
 // which may have up to 3.2 MS/s. `flags` may have PSK31_IQ, PSK31_DEEP and one PSK31_AFC_ flag.
 //
-// Each call does its work on a thread of its own, so give it blocks of 10 ms or more, and not from an audio callback.
+// A call that completes a search can take a tenth of a second, so do not make it from an audio callback.
 Psk31Status psk31_scanner_new(uint32_t rate_hz,
                               int32_t low_hz,
                               int32_t high_hz,

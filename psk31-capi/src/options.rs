@@ -58,7 +58,10 @@ pub(crate) unsafe fn settings(
 ) -> Outcome<(Mode, Settings)> {
     // SAFETY: the caller vouches for it.
     let name = given((!mode.is_null()).then(|| unsafe { CStr::from_ptr(mode) }), "the mode")?.to_string_lossy();
-    let mode = name.parse().map_err(|_| Failure(Psk31Status::UnknownMode, format!("no mode is called {name:?}")))?;
+    let mode = name.parse().map_err(|_| {
+        let rates = "a rate of your own is bpsk@RATE or qpsk@RATE, from 1 to 2000 Bd";
+        Failure(Psk31Status::UnknownMode, format!("no mode is called {name:?}; {rates}"))
+    })?;
     let has = |flag: u32| flags & flag != 0;
     check_flags(flags, 2 * PSK31_SYMBOLS - 1)?;
     let settings = (if has(PSK31_IQ) { Settings::iq } else { Settings::audio })(mode, rate_hz, carrier_hz)

@@ -3,7 +3,6 @@
 use crate::event::Owned;
 use crate::listener::{Listener, feed, listen};
 use crate::options::{afc, check_flags, settings, squelch};
-use crate::room::{boxed, filled, roomy};
 use crate::status::{Outcome, create, given, guard, store};
 use crate::{PSK31_AFC_DOPPLER, PSK31_AFC_OFF, PSK31_DEEP, PSK31_IQ, PSK31_SQUELCH_OFF};
 use crate::{Psk31Callback, Psk31Event, Psk31Meters, Psk31Status};
@@ -29,25 +28,20 @@ macro_rules! either {
 pub struct Psk31Receiver {
     kind: Kind,
     iq: bool,
-    /// Elements of storage that it has.
-    storage_len: usize,
 }
 
 impl Psk31Receiver {
     fn new(settings: &Settings, flags: u32) -> Outcome<Self> {
-        let storage_len = settings.mode().storage_len();
         let kind = match flags & PSK31_DEEP {
-            0 => Kind::Any(boxed(AnyReceiver::new(settings, filled(0, storage_len)?)?)?),
+            0 => Kind::Any(AnyReceiver::boxed(settings)?),
             _ if !settings.mode().is_basic() => return Err(SettingsError::Mode.into()),
-            _ => Kind::Deep(boxed(AnyReceiver::deep(settings, Vec::new())?)?),
+            _ => Kind::Deep(AnyReceiver::boxed_deep(settings)?),
         };
-        Ok(Self { kind, iq: settings.is_iq(), storage_len })
+        Ok(Self { kind, iq: settings.is_iq() })
     }
 }
 
 impl Listener for Psk31Receiver {
-    const NEEDS_ROOM: bool = false;
-
     fn is_iq(&self) -> bool {
         self.iq
     }
@@ -74,7 +68,7 @@ pub unsafe extern "C" fn psk31_receiver_new(
     }
 }
 
-/// Moves the carrier, without losing text.
+/// Moves the carrier, without losing text. An over ends if it is then out of reach.
 #[unsafe(no_mangle)]
 pub extern "C" fn psk31_receiver_retune(receiver: Option<&mut Psk31Receiver>, carrier_hz: f32) -> Psk31Status {
     guard(|| Ok(either!(&mut given(receiver, "the handle")?.kind, |own| own.retune(carrier_hz))?))
@@ -93,7 +87,7 @@ pub extern "C" fn psk31_receiver_set_flags(receiver: Option<&mut Psk31Receiver>,
 }
 
 /// Starts afresh with other settings. Flush it first to get the last text of an over. The count of samples goes on,
-/// unless PSK31_DEEP changes or the mode needs more memory than any before. After an error, nothing has changed.
+/// unless PSK31_DEEP changes. After an error, nothing has changed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psk31_receiver_configure(
     receiver: Option<&mut Psk31Receiver>,
@@ -107,18 +101,16 @@ pub unsafe extern "C" fn psk31_receiver_configure(
         let (receiver, (mode, settings)) =
             (given(receiver, "the handle")?, unsafe { settings(mode, rate_hz, carrier_hz, flags) }?);
         let fits = match receiver.kind {
-            Kind::Any(_) => flags & PSK31_DEEP == 0 && mode.storage_len() <= receiver.storage_len,
+            Kind::Any(_) => flags & PSK31_DEEP == 0,
             Kind::Deep(_) => flags & PSK31_DEEP != 0 && mode.is_basic(),
         };
-        roomy(|| {
-            if fits {
-                either!(&mut receiver.kind, |own| own.configure(&settings))?;
-                receiver.iq = flags & PSK31_IQ != 0;
-            } else {
-                *receiver = Psk31Receiver::new(&settings, flags)?;
-            }
-            Ok(())
-        })
+        if fits {
+            either!(&mut receiver.kind, |own| own.configure(&settings))?;
+            receiver.iq = flags & PSK31_IQ != 0;
+        } else {
+            *receiver = Psk31Receiver::new(&settings, flags)?;
+        }
+        Ok(())
     })
 }
 

@@ -15,8 +15,6 @@ pub struct Psk31Scanner {
 }
 
 impl Listener for Psk31Scanner {
-    const NEEDS_ROOM: bool = true;
-
     fn is_iq(&self) -> bool {
         self.iq
     }
@@ -29,7 +27,7 @@ impl Listener for Psk31Scanner {
 /// Makes a scanner for carriers from `low_hz` to `high_hz`. If both are zero, that is audio up to 4000 Hz, or all of I/Q,
 /// which may have up to 3.2 MS/s. `flags` may have PSK31_IQ, PSK31_DEEP and one PSK31_AFC_ flag.
 ///
-/// Each call does its work on a thread of its own, so give it blocks of 10 ms or more, and not from an audio callback.
+/// A call that completes a search can take a tenth of a second, so do not make it from an audio callback.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psk31_scanner_new(
     rate_hz: u32,

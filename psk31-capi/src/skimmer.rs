@@ -3,19 +3,16 @@
 use crate::event::Owned;
 use crate::listener::{Listener, feed, listen};
 use crate::options::{check_flags, scan_settings};
-use crate::room::{boxed, filled};
 use crate::status::{Failure, Outcome, create};
 use crate::{PSK31_DEEP, PSK31_IQ, Psk31Callback, Psk31Status};
-use psk31_modem::{DeepReceiver, English, Receiver, Report, Sample, Skimmer, Slot};
+use psk31_modem::{DeepReceiver, HeapSkimmer, Report, Sample, Skimmer, Slot};
 use std::ffi::c_void;
 
 const MOST_STATIONS: usize = 4096;
 
-type Boxed<R> = Box<Skimmer<Vec<Slot<R>>, Vec<i16>, R>>;
-
 enum Depth {
-    Plain(Boxed<Receiver>),
-    Deep(Boxed<DeepReceiver>),
+    Plain(Box<HeapSkimmer>),
+    Deep(Box<HeapSkimmer<DeepReceiver>>),
 }
 
 /// Finds and copies every BPSK and QPSK signal of 31 to 250 Bd, and reports RSID and the spectrum. A scanner
@@ -26,8 +23,6 @@ pub struct Psk31Skimmer {
 }
 
 impl Listener for Psk31Skimmer {
-    const NEEDS_ROOM: bool = false;
-
     fn is_iq(&self) -> bool {
         self.iq
     }
@@ -57,10 +52,9 @@ pub unsafe extern "C" fn psk31_skimmer_new(
         }
         let iq = flags & PSK31_IQ != 0;
         let settings = scan_settings(rate_hz, (0, 0), flags);
-        let storage = filled(0, settings.skimmer_storage_len())?;
         let depth = match flags & PSK31_DEEP {
-            0 => Depth::Plain(boxed(Skimmer::new(&settings, filled(Slot::new(), stations)?, storage)?)?),
-            _ => Depth::Deep(boxed(Skimmer::new(&settings, filled(Slot::deep(English), stations)?, storage)?)?),
+            0 => Depth::Plain(Skimmer::boxed(&settings, Slot::many(stations)?)?),
+            _ => Depth::Deep(Skimmer::boxed(&settings, Slot::many_deep(stations)?)?),
         };
         Ok(Psk31Skimmer { depth, iq })
     };

@@ -1,6 +1,6 @@
 //! Errors, and the checks that every call makes.
 
-use crate::room::{boxed, roomy};
+use crate::room::boxed;
 use psk31_modem::{MorseError, SettingsError};
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
@@ -103,10 +103,10 @@ pub(crate) unsafe fn store<T>(out: *mut T, make: impl FnOnce() -> Outcome<T>) ->
 }
 
 /// Stores a new handle, or null if it cannot be made. `out` must be null, or valid for writing.
-pub(crate) unsafe fn create<T: Send>(out: *mut *mut T, make: impl FnOnce() -> Outcome<T> + Send) -> Psk31Status {
+pub(crate) unsafe fn create<T: Send>(out: *mut *mut T, make: impl FnOnce() -> Outcome<T>) -> Psk31Status {
     // SAFETY: the caller vouches for it.
     guard(|| unsafe {
         store(out, || Ok(std::ptr::null_mut()))?;
-        store(out, || roomy(|| boxed(make()?)).map(Box::into_raw))
+        store(out, || boxed(make()?).map(Box::into_raw))
     })
 }

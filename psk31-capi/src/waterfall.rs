@@ -10,13 +10,11 @@ use std::ffi::c_void;
 
 /// Reports the spectrum 16 times a second, and nothing else.
 pub struct Psk31Waterfall {
-    inner: Waterfall,
+    inner: Box<Waterfall>,
     iq: bool,
 }
 
 impl Listener for Psk31Waterfall {
-    const NEEDS_ROOM: bool = false;
-
     fn is_iq(&self) -> bool {
         self.iq
     }
@@ -40,7 +38,10 @@ pub unsafe extern "C" fn psk31_waterfall_new(
 ) -> Psk31Status {
     let make = || {
         check_flags(flags, PSK31_IQ)?;
-        Ok(Psk31Waterfall { inner: Waterfall::new(&scan_settings(rate_hz, (low_hz, high_hz), flags))?, iq: flags != 0 })
+        Ok(Psk31Waterfall {
+            inner: Waterfall::boxed(&scan_settings(rate_hz, (low_hz, high_hz), flags))?,
+            iq: flags != 0,
+        })
     };
     // SAFETY: the header's contract.
     unsafe { create(out, make) }

@@ -256,7 +256,7 @@ fn channel(text: &str) -> Result<usize, &'static str> {
 }
 
 fn mode(name: &str) -> Result<Mode, String> {
-    name.parse().map_err(|error| format!("{error}; `psk31 modes` lists them"))
+    name.parse().map_err(|error| format!("{error}; `psk31 modes` lists the names"))
 }
 
 /// A mode, its sense and its carrier.

@@ -57,10 +57,8 @@ pub(crate) fn feed(monitor: &mut Monitor, block: Option<Block<'_>>, output: &mut
 fn run_all(tasks: &mut [Task]) {
     /// Two tasks take less time than waking a thread does.
     const FEWEST: usize = 3;
-    /// A receiver for any mode starts on the stack.
-    const STACK_BYTES: usize = 4 << 20;
     static POOL: std::sync::LazyLock<Option<rayon::ThreadPool>> =
-        std::sync::LazyLock::new(|| rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().ok());
+        std::sync::LazyLock::new(|| rayon::ThreadPoolBuilder::new().build().ok());
     if let Some(pool) = (tasks.len() >= FEWEST).then(|| POOL.as_ref()).flatten() {
         pool.install(|| tasks.par_iter_mut().with_max_len(1).for_each(Task::run));
     }

@@ -3,6 +3,7 @@
 
 mod acquire;
 pub mod activity;
+mod baud_line;
 mod bits;
 mod canceller;
 mod carrier;
@@ -21,11 +22,13 @@ pub mod mlse;
 pub mod multi;
 mod presence;
 mod residual;
+mod sample_count;
 mod snr;
 mod units;
 pub mod whiten;
 
 pub use acquire::{Acquirer, Candidate, Sighting};
+pub use baud_line::BaudLine;
 pub use bits::{BitEvent, BitReceiver, Ending, Equalise, Measurements};
 pub use canceller::{Canceller, Tone};
 pub use carrier::{CarrierLoop, Tracking};
@@ -40,5 +43,6 @@ pub use imd::ImdMeter;
 pub use keying::Keying;
 pub use presence::{Cusum, Evidence, Presence};
 pub use residual::{Residuals, SymbolFit};
+pub use sample_count::SampleCount;
 pub use snr::{Powers, SnrMeter};
 pub use units::{BAUD, HZ_PER_SECOND, Offset, Position, SAMPLES_PER_SYMBOL, SoftBit, SymbolRate, symbols};

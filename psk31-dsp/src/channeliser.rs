@@ -49,15 +49,31 @@ impl Channeliser {
     /// The outputs by which a sub-band is behind the input.
     pub const DELAY: usize = 8;
 
+    /// A bank that gives no sub-bands until it is [started](Self::start), for a `static`.
+    pub const MUTE: Self = Self {
+        ways: 2,
+        taps: [0; MOST_TAPS],
+        inputs: [[0; 2 * MOST_TAPS]; 2],
+        end: DEPTH * 2,
+        complex: false,
+        wanted: 0..0,
+    };
+
     /// A bank that gives the `wanted` sub-bands, or `None` unless `ways` is a power of two from 2 to 128. Sub-band numbers
     /// wrap round at `ways`, so a negative one is below 0 Hz.
     pub fn new(ways: usize, wanted: Range<i32>) -> Option<Self> {
+        let mut channeliser = Self::MUTE;
+        channeliser.start(ways, wanted).then_some(channeliser)
+    }
+
+    /// Makes it [`new`](Self::new) again, in place. Returns whether `ways` is allowed. If not, nothing has changed.
+    pub fn start(&mut self, ways: usize, wanted: Range<i32>) -> bool {
         if !ways.is_power_of_two() || !(2..=MOST_WAYS).contains(&ways) {
-            return None;
+            return false;
         }
-        let mut taps = [0; MOST_TAPS];
+        self.taps.fill(0);
         let length = (DEPTH * ways) as i32;
-        for (index, tap) in (0..length).zip(&mut taps) {
+        for (index, tap) in (0..length).zip(&mut self.taps) {
             // A sinc under a Blackman window. Places are in half samples from the middle.
             let place = 2 * index + 1 - length;
             let cos = |turns: i32| i64::from(Phase::from_ratio(turns * place, 2 * length as u32).cos());
@@ -65,8 +81,9 @@ impl Channeliser {
             let sine = i64::from(Phase::from_ratio(place, 2 * ways as u32).sin());
             *tap = (sine * window * ways as i64 * 113 / (355 * i64::from(place)) / (1 << 16)) as i16;
         }
-        let inputs = [[0; 2 * MOST_TAPS]; 2];
-        Some(Self { ways, taps, inputs, end: DEPTH * ways, complex: false, wanted })
+        self.inputs.as_flattened_mut().fill(0);
+        (self.ways, self.end, self.complex, self.wanted) = (ways, DEPTH * ways, false, wanted);
+        true
     }
 
     /// Takes some samples off the front of a slice, and returns how many outputs each sub-band gained: at most `room`, and

@@ -13,7 +13,7 @@ mod filter;
 mod fir;
 pub mod fixed;
 mod half_band;
-mod long;
+pub mod long;
 mod loop_filter;
 mod modulator;
 mod nco;

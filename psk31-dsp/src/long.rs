@@ -1,16 +1,44 @@
-//! Sums of products that need more than 32 bits.
+//! Points with 64 bits a part, for products and their sums.
+//!
+//! ```
+//! use psk31_dsp::{fixed::Point, long::{narrow, widen}};
+//!
+//! let point = Point::new(1 << 30, -3);
+//! assert_eq!(narrow(widen(point) * 256, 9), Point::new(1 << 29, -1));
+//! ```
 
-use crate::fixed::ZERO;
+use crate::fixed::{self, Point};
 use num_complex::Complex;
 
+/// A [`Point`] with room for products.
+pub type Long = Complex<i64>;
+
+/// Silence.
+pub const ZERO: Long = Complex::new(0, 0);
+
+/// The same value in 64 bits.
 #[inline]
-pub(crate) fn widen(value: Complex<i32>) -> Complex<i64> {
-    Complex::new(value.re.into(), value.im.into())
+pub const fn widen(point: Point) -> Long {
+    Complex::new(point.re as i64, point.im as i64)
+}
+
+/// Divides by 2^`bits`, to the nearest. `bits` is taken modulo 64.
+#[inline]
+pub const fn round_shift(value: Long, bits: u32) -> Long {
+    let half = 1i64.wrapping_shl(bits) >> 1;
+    Complex::new(value.re.wrapping_add(half).wrapping_shr(bits), value.im.wrapping_add(half).wrapping_shr(bits))
+}
+
+/// [`round_shift`], and then the low 32 bits of each part.
+#[inline]
+pub const fn narrow(value: Long, bits: u32) -> Point {
+    let rounded = round_shift(value, bits);
+    Complex::new(rounded.re as i32, rounded.im as i32)
 }
 
 /// An exact product. A small processor does it in two halves, which is three times as fast as its 64-bit multiplication.
 #[inline]
-pub(crate) fn product(point: Complex<i32>, weight: i16) -> Complex<i64> {
+pub(crate) fn product(point: Point, weight: i16) -> Long {
     if cfg!(target_pointer_width = "64") {
         return widen(point) * i64::from(weight);
     }
@@ -19,27 +47,20 @@ pub(crate) fn product(point: Complex<i32>, weight: i16) -> Complex<i64> {
     Complex::new(part(point.re), part(point.im))
 }
 
-/// Divides by 2^`bits`, to the nearest. A result that does not fit wraps.
-#[inline]
-pub(crate) fn narrow(value: Complex<i64>, bits: u32) -> Complex<i32> {
-    let half = 1 << (bits - 1);
-    Complex::new((value.re.wrapping_add(half) >> bits) as i32, (value.im.wrapping_add(half) >> bits) as i32)
-}
-
 /// An exact sum of points times Q15 weights, whose sizes must add up to less than 2^17. A small processor lacks the 64-bit
 /// multiplication, so there it is done in two halves, with the same result.
 #[derive(Clone, Copy)]
 pub(crate) struct Sum {
-    whole: Complex<i64>,
-    high: Complex<i32>,
-    low: Complex<i32>,
+    whole: Long,
+    high: Point,
+    low: Point,
 }
 
 impl Sum {
-    pub(crate) const ZERO: Self = Self { whole: Complex::new(0, 0), high: ZERO, low: ZERO };
+    pub(crate) const ZERO: Self = Self { whole: ZERO, high: fixed::ZERO, low: fixed::ZERO };
 
     #[inline]
-    pub(crate) fn plus(self, point: Complex<i32>, weight: i32) -> Self {
+    pub(crate) fn plus(self, point: Point, weight: i32) -> Self {
         if cfg!(target_pointer_width = "64") {
             return Self { whole: self.whole + widen(point) * i64::from(weight), ..self };
         }
@@ -53,7 +74,7 @@ impl Sum {
 
     /// To the nearest. A result that does not fit wraps.
     #[inline]
-    pub(crate) fn rounded(self) -> Complex<i32> {
+    pub(crate) fn rounded(self) -> Point {
         if cfg!(target_pointer_width = "64") {
             return narrow(self.whole, 15);
         }

@@ -33,6 +33,11 @@ pub struct Strobe {
     pub edge: Complex<i32>,
 }
 
+impl Strobe {
+    /// That of silence.
+    pub const ZERO: Self = Self { centre: ZERO, edge: ZERO };
+}
+
 /// The filter that is matched to PSK31's pulse, read once a symbol on a clock that the caller steers. It takes four
 /// samples a symbol, and reads within 1/256 symbol of the instant asked for, once the pulse's end has arrived.
 ///

@@ -20,19 +20,24 @@ mod deep;
 mod skimmer;
 
 #[cfg(feature = "alloc")]
+mod heap;
+
+#[cfg(feature = "alloc")]
 mod monitor;
 
 pub use deep::{AnyDeepReceiver, Context, DeepReceiver, English, TextModel};
-pub use error::SettingsError;
+pub use error::{SettingsError, TextError};
+#[cfg(feature = "alloc")]
+pub use heap::{HeapScanner, HeapSkimmer};
 pub use mode::{Mode, Modulation, UnknownMode};
 #[cfg(feature = "alloc")]
-pub use monitor::{HeapScanner, Monitor, Task, Wanted};
+pub use monitor::{Monitor, Task, Wanted};
 pub use psk31_demod as demod;
 pub use psk31_demod::Ending;
 pub use psk31_dsp::{self as dsp, Complex, Sample};
 pub use psk31_fec as fec;
-pub use rx::{AnyReceiver, CustomReceiver, Event, Meters, Receive, Receiver, SlotReceiver};
+pub use rx::{AnyReceiver, CustomReceiver, Event, Meters, Receive, Receiver, RobustReceiver, SlotReceiver};
 pub use settings::{Afc, Settings, Squelch};
 pub use skimmer::{MultiSlot, Over, Report, ScanSettings, Scanner, Skimmer, Slot, Spectrum, Station, Waterfall};
-pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, Symbol, Transmitter};
+pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, RobustTransmitter, Symbol, Transmitter};
 pub use varicode;

@@ -90,6 +90,10 @@ pub struct Settings {
     pub(crate) symbol_events: bool,
     #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) rsid: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) preamble_ms: Option<u32>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) tail_ms: Option<u32>,
 }
 
 const fn usual_amplitude() -> f32 {
@@ -111,6 +115,8 @@ impl Settings {
             squelch: Squelch::Auto,
             symbol_events: false,
             rsid: false,
+            preamble_ms: None,
+            tail_ms: None,
         }
     }
 
@@ -143,6 +149,19 @@ impl Settings {
     /// Makes an [`AnyTransmitter`](crate::AnyTransmitter) announce each over with its mode's RSID, if it has one.
     pub const fn rsid(self, rsid: bool) -> Self {
         Self { rsid, ..self }
+    }
+
+    /// How long the transmitter's preamble is. The default is fldigi's, which is a second in BPSK31. With less, a receiver
+    /// may miss the first characters, and a scanner the mode.
+    pub const fn preamble_ms(self, milliseconds: u32) -> Self {
+        Self { preamble_ms: Some(milliseconds), ..self }
+    }
+
+    /// How long the transmitter goes on after the text. The default is a second in BPSK31. A mode with a code needs some
+    /// of that to get the last character out. With less than the default, a receiver may take the end for a fade,
+    /// or print a stray character there.
+    pub const fn tail_ms(self, milliseconds: u32) -> Self {
+        Self { tail_ms: Some(milliseconds), ..self }
     }
 
     /// How the receiver follows the frequency.
@@ -201,6 +220,16 @@ impl Settings {
         self.rsid
     }
 
+    /// See [`preamble_ms`](Self::preamble_ms). It is `None` for the default, which depends on the mode.
+    pub const fn get_preamble_ms(&self) -> Option<u32> {
+        self.preamble_ms
+    }
+
+    /// See [`tail_ms`](Self::tail_ms). It is `None` for the default, which depends on the mode.
+    pub const fn get_tail_ms(&self) -> Option<u32> {
+        self.tail_ms
+    }
+
     /// See [`afc`](Self::afc).
     pub const fn get_afc(&self) -> Afc {
         self.afc
@@ -256,8 +285,7 @@ impl Settings {
         if rate < min_hz || rate > HIGHEST_RATE_HZ {
             return Err(SettingsError::SampleRate { min_hz, max_hz: HIGHEST_RATE_HZ });
         }
-        let max_hz = (rate / 2 - margin) as i32;
-        Ok(Band { sample_rate_hz: rate, min_hz: if self.iq { -max_hz } else { margin as i32 }, max_hz })
+        Ok(Band { sample_rate_hz: rate, margin_hz: margin as u16, iq: self.iq })
     }
 
     /// The transmitter's peak, as a sample.
@@ -287,17 +315,24 @@ impl Settings {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Band {
     pub(crate) sample_rate_hz: u32,
-    pub(crate) min_hz: i32,
-    pub(crate) max_hz: i32,
+    /// How near a carrier may be to either end of the spectrum.
+    margin_hz: u16,
+    iq: bool,
 }
 
 impl Band {
     /// One that allows no carrier. It is all zeros, so that a `static` takes no flash.
-    pub(crate) const NONE: Self = Self { sample_rate_hz: 0, min_hz: 0, max_hz: 0 };
+    pub(crate) const NONE: Self = Self { sample_rate_hz: 0, margin_hz: 0, iq: false };
+
+    /// The lowest carrier and the highest.
+    pub(crate) fn limits_hz(self) -> (i32, i32) {
+        let max_hz = (self.sample_rate_hz / 2) as i32 - i32::from(self.margin_hz);
+        (if self.iq { -max_hz } else { self.margin_hz.into() }, max_hz)
+    }
 
     /// Checks a carrier, and gives its advance for each sample.
     pub(crate) fn step(self, carrier_hz: f32) -> Result<Phase, SettingsError> {
-        let Self { sample_rate_hz, min_hz, max_hz } = self;
+        let (sample_rate_hz, (min_hz, max_hz)) = (self.sample_rate_hz, self.limits_hz());
         let fixed = (carrier_hz * 1024.0) as i32;
         if carrier_hz.is_nan() || fixed < min_hz * 1024 || fixed > max_hz * 1024 {
             return Err(SettingsError::Carrier { min_hz, max_hz });

@@ -2,6 +2,7 @@
 
 use psk31_bench::cases::Case;
 use psk31_bench::receivers;
+use psk31_modem::{Mode, RobustReceiver};
 
 fn check(deep: bool, cases: &[(&str, f64)]) {
     for &(name, snr_db) in cases {
@@ -47,4 +48,18 @@ fn the_coded_modes_hold_their_thresholds() {
         false,
         &[("psk125r-noise", -11.4), ("psk63rc4-noise", -7.6), ("8psk250-noise", 5.1), ("8psk250f-noise", -1.0)],
     );
+}
+
+#[test]
+fn the_middle_size_is_within_a_tenth_of_a_decibel_of_the_large_one_in_noise() {
+    for (mode, snr_db) in [(Mode::BPSK63F, -14.6), (Mode::PSK125R, -11.6), (Mode::PSK500R, -5.6)] {
+        let scene = Case { mode, ..Case::named("psk125r-noise").unwrap() }.scene(8);
+        let large = scene.error_rate(&receivers::default(&scene.settings, &scene.audio(snr_db)).unwrap());
+        let copy: Vec<u8> = RobustReceiver::new(&scene.settings).unwrap().decode(scene.audio(snr_db + 0.1)).collect();
+        assert!(
+            large > 0.01 && scene.error_rate(&copy) <= large,
+            "{mode}: {} against {large}",
+            scene.error_rate(&copy)
+        );
+    }
 }

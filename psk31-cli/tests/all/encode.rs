@@ -100,3 +100,19 @@ fn modes_help_and_completions_say_what_there_is() {
     assert!(folder.run("decode --help", b"").out.contains("Examples:"));
     assert!(folder.run("completions bash", b"").out.contains("--waterfall"));
 }
+
+#[test]
+fn a_byte_that_the_mode_cannot_carry_is_named() {
+    let encode = |mode| Folder::new().run(&format!("encode --bytes --mode {mode} -o -"), b"ab\0c");
+    let (robust, plain) = (encode("psk250r"), encode("bpsk250"));
+    assert!(robust.ok && robust.err.contains("byte 2 of the text is 0x00"), "{}", robust.err);
+    assert!(plain.ok && plain.err.is_empty(), "{}", plain.err);
+}
+
+#[test]
+fn a_mode_that_is_refused_gets_the_form_and_the_range_of_a_custom_rate() {
+    for mode in ["psk10", "bpsk@0.5", "bpsk@", "bpsk@2001"] {
+        let run = Folder::new().run(&format!("encode hi --mode {mode} -o -"), b"");
+        assert!(!run.ok && run.err.contains("bpsk@RATE or qpsk@RATE, from 1 to 2000 Bd"), "{}", run.err);
+    }
+}

@@ -1,9 +1,9 @@
 //! From a window's samples to one point a symbol: the matched filter, the signal's start, and its clock.
 
 use super::Scratch;
-use psk31_dsp::fixed::{
-    Point, Short, ZERO, clip, log2, rotate_quarters, round_shift, short_power, sqrt, to_point, to_short,
-};
+use crate::BaudLine;
+use psk31_dsp::fixed::{Point, Short, ZERO, clip, log2, round_shift, short_power, sqrt, to_point, to_short};
+use psk31_dsp::long::narrow;
 use psk31_dsp::{Gain, Phase};
 
 const PER_SYMBOL: usize = crate::SAMPLES_PER_SYMBOL as usize;
@@ -134,13 +134,13 @@ fn onset(filtered: &[Short], narrow: u64) -> Onset {
     Onset { symbol: onset, lead_in: loud.max(rising) }
 }
 
-/// Where in a symbol its centre is, from the phase of the line at the baud rate in the power (M. Oerder and H. Meyr,
-/// 1988). The power is that of differences over a symbol, since the line comes from the band's edges.
+/// Where in a symbol its centre is, by the [`BaudLine`]. The power is that of differences over a symbol, since the line
+/// comes from the band's edges.
 fn timing(filtered: &[Short]) -> Phase {
-    let mut line = ZERO;
+    let mut line = BaudLine::default();
     for index in PER_SYMBOL..filtered.len() {
         let change = to_short(round_shift(to_point(filtered[index]) - to_point(filtered[index - PER_SYMBOL]), 1));
-        line += rotate_quarters(Point::new((short_power(change) >> 7) as i32, 0), index as u8);
+        line.push((short_power(change) >> 7).into());
     }
-    Phase::of(line)
+    Phase::of(narrow(line.line(), 0))
 }

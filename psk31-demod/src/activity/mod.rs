@@ -111,8 +111,8 @@ impl ActivityModel {
     /// The age of the oldest symbol that it remembers. The newest has the age 0.
     pub const OLDEST: u32 = 127;
 
-    /// All zeros, so that a `static` takes no flash.
-    pub(crate) const BLANK: Self = Self {
+    /// One that has to be [started](Self::start). It is all zeros, so that a `static` takes no flash.
+    pub const BLANK: Self = Self {
         paths: [Path { signal: 0, cost: 0, unclear: 0, since_sign_off: 0 }; STATES],
         likeliest: Activity::Noise,
         prior: Prior::Noise,
@@ -229,6 +229,15 @@ impl ActivityModel {
     pub fn commit(&mut self, age: u32) {
         let (age, guess) = (age.min(Self::OLDEST), self.guess(age));
         self.paths.iter_mut().filter(|path| path.verdict(age) != guess).for_each(|path| path.cost = BEAM);
+    }
+
+    /// Says that the input ends here. Any over has to close then, so one that closed a little sooner pays no more for that,
+    /// and the likeliest path may become another.
+    pub fn conclude(&mut self) {
+        let closings = MOVES.iter().filter(|change| change.to == Activity::Noise);
+        let ways = closings.map(|&change| (self.path(change.from).cost + self.cost(change), change.from));
+        let best = ways.chain([(self.path(Activity::Noise).cost, Activity::Noise)]).min_by_key(|&(cost, _)| cost);
+        self.likeliest = best.map_or(self.likeliest, |(_, state)| state);
     }
 
     /// Says that the station is there after all, so that the likeliest path is the best of those that agree, if any is alive.

@@ -28,6 +28,31 @@ pub trait Equalise {
 
 impl Equalise for () {}
 
+/// One that is borrowed, if there is one to borrow.
+impl<E: Equalise> Equalise for Option<&mut E> {
+    fn delay(&self) -> u8 {
+        self.as_ref().map_or(0, |own| own.delay())
+    }
+
+    #[inline]
+    fn equalise(&mut self, sample: Point) -> Option<Point> {
+        self.as_mut().map_or(Some(sample), |own| own.equalise(sample))
+    }
+
+    #[inline]
+    fn suggest(&mut self, frequency: Frequency) {
+        self.iter_mut().for_each(|own| own.suggest(frequency));
+    }
+
+    fn retune(&mut self, higher: Frequency, after: u8) {
+        self.iter_mut().for_each(|own| own.retune(higher, after));
+    }
+
+    fn reset(&mut self) {
+        self.iter_mut().for_each(|own| own.reset());
+    }
+}
+
 impl<const C: usize, const S: usize> Equalise for Equaliser<C, S> {
     fn delay(&self) -> u8 {
         if self.is_on() { Self::DELAY as u8 } else { 0 }

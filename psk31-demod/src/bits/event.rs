@@ -13,7 +13,7 @@ pub enum Ending {
     SignOff,
     /// The signal went without one, and did not come back, or another over began.
     Fade,
-    /// The input ended, or the settings were changed.
+    /// The input ended, the settings were changed, or the receiver was tuned away.
     Flush,
 }
 

@@ -62,8 +62,9 @@ pub(super) struct Follower<D> {
     strobe: Position,
     /// Samples that may be demodulated before the next symbol arrives.
     allowance: u8,
-    /// Where the input ends, during a flush.
-    end: Option<Position>,
+    /// Whether the input ends, and where. As an `Option` they would take the receiver over 4 KiB.
+    is_ending: bool,
+    end: Position,
     /// Baseband samples so far, to the last whole symbol.
     count: u64,
     /// Of the over, when it was last audible.
@@ -90,7 +91,8 @@ impl<D: Detector> Follower<D> {
             next: Position::START,
             strobe: Position::START,
             allowance: 0,
-            end: None,
+            is_ending: false,
+            end: Position::START,
             count: 0,
             measurements: Measurements::NONE,
             tuning: Tuning::ON_CARRIER,
@@ -121,7 +123,7 @@ impl<D: Detector> Follower<D> {
         self.control = Control::SEARCHING;
         self.tuning = Tuning::ON_CARRIER;
         self.canceller = Canceller::new();
-        self.end = None;
+        self.is_ending = false;
         self.count = 0;
     }
 
@@ -153,14 +155,23 @@ impl<D: Detector> Follower<D> {
         self.tuning.centre()
     }
 
-    /// The carrier has been moved `higher`. Returns where the front end has to be from that.
-    pub(super) fn move_carrier(&mut self, higher: Offset) -> Offset {
+    /// The carrier has been moved `higher`, which comes through after `delay` samples. Returns whether the signal is still
+    /// within reach.
+    pub(super) fn move_carrier(&mut self, higher: Offset, delay: u8) -> bool {
         let signal = if self.gate.is_open() { self.measurements.offset } else { self.centre() };
-        if (signal - higher).abs() <= self.pull_in {
+        let is_in_reach = (signal - higher).abs() <= self.pull_in;
+        if is_in_reach {
             self.tuning.move_carrier(higher);
             self.gauges.move_carrier(higher);
             self.measurements.offset = self.measurements.offset - higher;
+        } else {
+            self.gate.move_at(self.now() + i32::from(delay));
         }
+        is_in_reach
+    }
+
+    /// Where the front end has to be, from the carrier.
+    pub(super) fn target(&self) -> Offset {
         self.tuning.target()
     }
 
@@ -418,7 +429,7 @@ impl<D: Detector> Follower<D> {
     /// The first sample that is not to be demodulated yet. At the end of the input, silence would only mislead the detector.
     #[inline]
     fn limit(&self) -> Position {
-        match self.end.map(|end| end + symbols(1 + LOOK_AHEAD)) {
+        match self.end().map(|end| end + symbols(1 + LOOK_AHEAD)) {
             Some(last) if self.now().is_after(last) => last,
             _ => self.now(),
         }
@@ -464,18 +475,23 @@ impl<D: Detector> Follower<D> {
 
     /// Marks the baseband sample at which the input ends. Silence should follow until [`is_drained`](Self::is_drained).
     pub(super) fn end_at(&mut self, sample: u64) {
-        self.end = Some(Position::from_bits(sample as u32));
+        (self.is_ending, self.end) = (true, Position::from_bits(sample as u32));
+    }
+
+    #[inline]
+    fn end(&self) -> Option<Position> {
+        self.is_ending.then_some(self.end)
     }
 
     /// Whether everything before the end has been demodulated, with time for the acquirer to see the last of it.
     pub(super) fn is_drained(&self) -> bool {
         let has_caught_up = self.control.state == State::Searching || !self.limit().is_after(self.next);
-        has_caught_up && self.end.is_some_and(|end| self.now() - end > LAST_LOOK)
+        has_caught_up && self.end().is_some_and(|end| self.now() - end > LAST_LOOK)
     }
 
     /// Ends any over, after a drain. Its last events are still to be polled.
     pub(super) fn close(&mut self) {
-        self.hand_over(self.end.unwrap_or(self.now()), None, true);
+        self.hand_over(self.end().unwrap_or(self.now()), None, true);
         self.control = Control::SEARCHING;
     }
 }

@@ -20,6 +20,9 @@ pub(super) const SHORTEST_GAP: i32 = symbols(4);
 /// Reversals after a gap that open another over. A station that comes back from a fade seldom sends so many.
 const SHORTEST_PREAMBLE: u32 = 16;
 
+/// A run can outlast its signal by a few symbols. So after a move to another frequency, it has to go on for so many.
+const SYMBOLS_AFTER_A_MOVE: u32 = 24;
+
 /// Ones of text that show an over to be in our mode: about a dozen characters. Other modes share our preamble and postamble.
 const ESTABLISHED_ONES: u8 = 48;
 
@@ -67,6 +70,8 @@ pub(super) struct Gate {
     /// The last bit that was given, and the last that was part of an over.
     given_to: Position,
     heard_at: Position,
+    /// Where the receiver last moved to another frequency. No over goes on across that.
+    moved_at: Position,
     model: ActivityModel,
     hold: Hold,
 }
@@ -82,6 +87,7 @@ impl Gate {
         hang_symbols: 0,
         given_to: Position::START,
         heard_at: Position::START,
+        moved_at: Position::START,
         model: ActivityModel::BLANK,
         hold: Hold::EMPTY,
     };
@@ -92,6 +98,12 @@ impl Gate {
         self.start_run(Prior::Noise);
         self.given_to = Position::START - History::LENGTH;
         self.heard_at = Position::START;
+        self.moved_at = Position::START - OLDEST_PLACE;
+    }
+
+    /// Says that what comes after `place` is from another frequency.
+    pub(super) fn move_at(&mut self, place: Position) {
+        self.moved_at = place;
     }
 
     /// Forgets the over, if there is one, without ending it.
@@ -140,8 +152,9 @@ impl Gate {
 
     /// Call this at least once in 2^30 places.
     pub(super) fn forget_before(&mut self, now: Position) {
-        self.given_to = self.given_to.or_later(now - OLDEST_PLACE);
-        self.heard_at = self.heard_at.or_later(now - OLDEST_PLACE);
+        for kept in [&mut self.given_to, &mut self.heard_at, &mut self.moved_at] {
+            *kept = kept.or_later(now - OLDEST_PLACE);
+        }
     }
 
     #[inline]
@@ -173,7 +186,9 @@ impl Gate {
 
     /// Says that there was no signal up to `place`.
     pub(super) fn wait_until(&mut self, place: Position) {
-        if place - self.heard_at > symbols(self.hang_symbols.into()) {
+        if self.has_moved_by(place) {
+            self.end_over(Ending::Flush);
+        } else if place - self.heard_at > symbols(self.hang_symbols.into()) {
             self.end_over(Ending::Fade);
         }
     }
@@ -187,6 +202,12 @@ impl Gate {
                 return Some((BitEvent::Lost { ending, sample: 0 }, self.heard_at));
             }
             let (soft, place, verdict) = match (self.hold.oldest(), self.run) {
+                (Some((_, place)), Run::Live) if self.has_just_moved(place) && self.age() < SYMBOLS_AFTER_A_MOVE => {
+                    return None;
+                }
+                (Some((soft, place)), _) if self.has_just_moved(place) && !self.model.likeliest().is_audible() => {
+                    (soft, place, Verdict::Nothing)
+                }
                 (Some((soft, place)), Run::Live) => (soft, place, self.verdict(final_to.is_after(place))?),
                 (None, Run::Live) => return None,
                 (Some((soft, place)), Run::Closing(next)) => (soft, place, self.guess(next)),
@@ -200,6 +221,10 @@ impl Gate {
                 (Verdict::Signal, Over::None) if is_new => {
                     (self.over, self.heard_at, self.ones) = (Over::Open, place, 0);
                     return Some((BitEvent::Found { sample: 0 }, place - symbols(1)));
+                }
+                (Verdict::Signal, _) if is_new && self.has_moved_by(place) => {
+                    self.end_over(Ending::Flush);
+                    continue;
                 }
                 (Verdict::Signal, over) if is_new && (over == Over::Challenged || self.opens_afresh(place)) => {
                     self.end_over(Ending::Fade);
@@ -223,6 +248,15 @@ impl Gate {
                 return Some((BitEvent::Bit { soft, follows_gap, sample: 0 }, place));
             }
         }
+    }
+
+    /// Whether the receiver has moved between the over's last bit and `place`.
+    fn has_moved_by(&self, place: Position) -> bool {
+        place.is_after(self.moved_at) && !self.heard_at.is_after(self.moved_at)
+    }
+
+    fn has_just_moved(&self, place: Position) -> bool {
+        self.has_moved_by(place) && place - self.moved_at <= symbols(SYMBOLS_AFTER_A_MOVE)
     }
 
     /// Whether the bit at `place` is the first of a preamble that follows a gap.

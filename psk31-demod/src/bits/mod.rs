@@ -15,7 +15,7 @@ pub use event::{BitEvent, Ending, Measurements};
 
 use crate::activity::Activity;
 use crate::mlse::{Detector, Trellis};
-use crate::{CarrierDetect, FrontEnd, FrontEndSettings, Keying, Offset, SymbolRate, Tracking};
+use crate::{CarrierDetect, FrontEnd, FrontEndSettings, Keying, Offset, SampleCount, SymbolRate, Tracking};
 use follower::Follower;
 use psk31_dsp::{Phase, Sample};
 
@@ -58,9 +58,7 @@ enum Flush {
 pub struct BitReceiver<D = Trellis> {
     flow: Flow,
     flush: Flush,
-    /// Samples taken before the front end last started, and since.
-    origin: u64,
-    taken: u64,
+    count: SampleCount,
     carrier_detect: CarrierDetect,
     follower: Follower<D>,
     front_end: FrontEnd,
@@ -73,8 +71,7 @@ impl<D: Detector> BitReceiver<D> {
         Self {
             flow: Flow::Listening,
             flush: Flush::No,
-            origin: 0,
-            taken: 0,
+            count: SampleCount::starting_at(0),
             carrier_detect: CarrierDetect::new(SymbolRate::STOPPED),
             follower: Follower::new(detector),
             front_end: FrontEnd::SILENT,
@@ -93,7 +90,7 @@ impl<D: Detector> BitReceiver<D> {
     /// Sets the number of the next sample, straight after [`configure`](Self::configure). Any over that was under way is
     /// forgotten.
     pub fn count_from(&mut self, sample: u64) {
-        self.origin = sample;
+        self.count = SampleCount::starting_at(sample);
         self.follower.gate_mut().abandon();
     }
 
@@ -101,16 +98,20 @@ impl<D: Detector> BitReceiver<D> {
         self.front_end.reset();
         self.follower.reset();
         self.carrier_detect.reset();
-        self.origin = self.origin.wrapping_add(core::mem::take(&mut self.taken));
+        self.count.restart();
         self.flow = Flow::Working;
         self.flush = Flush::No;
     }
 
-    /// Changes the front end's carrier to one that is so much `higher`. A signal that is within the pull-in range of it is
-    /// followed as before.
-    pub fn retune(&mut self, carrier: Phase, higher: Offset) {
+    /// Changes the front end's carrier to one that is so much `higher`. Returns `true` if the signal is within the pull-in
+    /// range of that, and so is followed as before. Otherwise its over ends with the bits that came before the change, and
+    /// is still measured from the old carrier. The `equaliser` is that of [`pull`](Self::pull).
+    pub fn retune(&mut self, carrier: Phase, higher: Offset, equaliser: &impl Equalise) -> bool {
+        let delay = self.front_end.tuning_delay().saturating_add(equaliser.delay());
+        let is_in_reach = self.follower.move_carrier(higher, delay);
         self.front_end.set_carrier(carrier);
-        self.front_end.tune(self.follower.move_carrier(higher));
+        self.front_end.tune(self.follower.target());
+        is_in_reach
     }
 
     /// Sets how the frequency is followed, at any time.
@@ -176,7 +177,7 @@ impl<D: Detector> BitReceiver<D> {
         if event.is_none() {
             *samples = &[];
         }
-        self.taken += (offered - samples.len()) as u64;
+        self.count.add(offered - samples.len());
         event.map(|event| event.retime(|output| self.input_at(output)))
     }
 
@@ -184,7 +185,7 @@ impl<D: Detector> BitReceiver<D> {
     pub fn pull_last(&mut self, equaliser: &mut impl Equalise) -> Option<BitEvent> {
         if self.flush == Flush::No && self.front_end.is_configured() {
             self.flush = Flush::Draining;
-            self.follower.end_at(self.front_end.output_at(self.taken));
+            self.follower.end_at(self.front_end.output_at(self.count.taken()));
         }
         while self.flush != Flush::No {
             if self.flush == Flush::Draining && self.flow == Flow::Listening && self.follower.is_drained() {
@@ -206,7 +207,7 @@ impl<D: Detector> BitReceiver<D> {
 
     /// The input on which a baseband sample is centred.
     fn input_at(&self, output: u64) -> u64 {
-        self.origin.wrapping_add(self.front_end.input_at(output).min(self.taken))
+        self.count.sample_at(self.front_end.input_at(output))
     }
 
     fn run<S: Sample>(&mut self, samples: &mut &[S], equaliser: &mut impl Equalise) -> Option<BitEvent> {

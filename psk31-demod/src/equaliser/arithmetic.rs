@@ -2,6 +2,7 @@
 //! no AGC.
 
 use psk31_dsp::fixed::Point;
+use psk31_dsp::long::{Long, round_shift, widen};
 use psk31_dsp::{Complex, Phase};
 
 /// Bits of fraction that are added to baseband.
@@ -10,38 +11,28 @@ pub(super) const FINE_BITS: u32 = 3;
 /// The most that a part of a sample or a tap may be.
 pub(super) const LIMIT: i32 = 1 << 27;
 
-/// A point with room for products.
-pub(super) type Long = Complex<i64>;
-
-pub(super) const NOTHING: Long = Complex::new(0, 0);
-
-#[inline]
-pub(super) fn long(point: Point) -> Long {
-    Complex::new(point.re.into(), point.im.into())
-}
-
 /// Divides by 2 to the power `bits`, to the nearest, and saturates at [`LIMIT`].
 #[inline]
-pub(super) fn narrow(point: Long, bits: u32) -> Point {
-    let part = |part: i64| ((part + (1 << bits >> 1)) >> bits).clamp((-LIMIT).into(), LIMIT.into()) as i32;
-    Point::new(part(point.re), part(point.im))
+pub(super) fn saturate(value: Long, bits: u32) -> Point {
+    let (rounded, limit) = (round_shift(value, bits), i64::from(LIMIT));
+    Point::new(rounded.re.clamp(-limit, limit) as i32, rounded.im.clamp(-limit, limit) as i32)
 }
 
 /// `a` times the conjugate of `b`, in the unit of [`energy`].
 #[inline]
 pub(super) fn product(a: Point, b: Point) -> Long {
-    let whole = long(a) * long(b).conj();
+    let whole = widen(a) * widen(b).conj();
     Complex::new(whole.re >> 8, whole.im >> 8)
 }
 
 /// The squared magnitude over 2^8, which leaves room for sums and shares.
 #[inline]
 pub(super) fn energy(point: Point) -> i64 {
-    long(point).norm_sqr() >> 8
+    widen(point).norm_sqr() >> 8
 }
 
 pub(super) fn angle(point: Long) -> Phase {
-    Phase::of(narrow(point, point.l1_norm().max(1).ilog2().saturating_sub(24)))
+    Phase::of(saturate(point, point.l1_norm().max(1).ilog2().saturating_sub(24)))
 }
 
 /// `part` over `whole`, in Q16.

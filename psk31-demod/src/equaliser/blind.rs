@@ -1,7 +1,9 @@
 //! What the samples show without any decisions.
 
-use super::arithmetic::{Long, NOTHING, energy, follow, follow_long, product, share};
+use super::arithmetic::{energy, follow, follow_long, product, share};
 use super::waveform::Pair;
+use crate::baud_line;
+use psk31_dsp::long::{self, Long};
 
 /// The means are over 2 to this power symbols.
 const MEMORY_BITS: u32 = 3;
@@ -12,7 +14,7 @@ pub(super) struct Blind {
     pub(super) power: i64,
     /// Their correlation with those a symbol before. In idle it is negative, and turned by the error of frequency.
     pub(super) likeness: Long,
-    /// Its angle is how late the clock is, a turn for a symbol (M. Oerder and H. Meyr, 1988).
+    /// The [line at the baud rate](baud_line). Its angle is how late the clock is, a turn for a symbol.
     pub(super) timing: Long,
     /// The energy of a symbol's centre, and how much that changes from one to the next.
     centre: i64,
@@ -20,13 +22,14 @@ pub(super) struct Blind {
 }
 
 impl Blind {
-    pub(super) const BLANK: Self = Self { power: 0, likeness: NOTHING, timing: NOTHING, centre: 0, change: 0 };
+    pub(super) const BLANK: Self = Self { power: 0, likeness: long::ZERO, timing: long::ZERO, centre: 0, change: 0 };
 
     /// Takes the samples of the newest symbol, and of the one before.
     pub(super) fn push(&mut self, new: Pair, old: Pair) {
         follow(&mut self.power, new.energy(), MEMORY_BITS);
         follow_long(&mut self.likeness, product(new.centre, old.centre) + product(new.edge, old.edge), MEMORY_BITS);
-        let timing = Long::new(energy(new.centre) - energy(new.edge), product(new.edge, old.centre - new.centre).re);
+        let timing =
+            baud_line::from_halves(energy, [new.centre, new.edge], product(new.edge, old.centre - new.centre).re);
         follow_long(&mut self.timing, timing, MEMORY_BITS);
         follow(&mut self.centre, energy(new.centre), MEMORY_BITS + 1);
         follow(&mut self.change, (energy(new.centre) - energy(old.centre)).abs(), MEMORY_BITS + 1);

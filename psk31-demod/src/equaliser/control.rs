@@ -1,7 +1,7 @@
 //! The equaliser's work in each symbol: it steps the lanes, steers the frequency and the clock, starts afresh when it is
 //! lost, and engages when there are echoes.
 
-use super::arithmetic::{Long, angle, count_on, follow, share};
+use super::arithmetic::{angle, count_on, follow, share};
 use super::lane::{Common, Lane};
 use super::profile::Profile;
 use super::response::{HOME, Motion};
@@ -9,6 +9,7 @@ use super::search::{MOST_SURVIVORS, Survivor};
 use super::{Carrier, DELAY_BITS, Equaliser, Phases, State};
 use crate::multi::carrier_finder;
 use psk31_dsp::Phase;
+use psk31_dsp::long::Long;
 
 /// Symbols of echoes, less those without, from which it takes over. Fewer let a mishap pass for an echo.
 const ECHOES: u32 = 16;

@@ -1,9 +1,10 @@
 //! One carrier's output: its input, delayed, or else its clean points as the baseband that one ray would have given.
 
-use super::arithmetic::{Long, NOTHING, angle, follow_long, long, narrow, product};
+use super::arithmetic::{angle, follow_long, product, saturate};
 use crate::History;
 use psk31_dsp::Phase;
 use psk31_dsp::fixed::{Point, ZERO};
+use psk31_dsp::long::{self, Long, widen};
 
 /// Clean points that are kept.
 const KEPT: usize = 64;
@@ -28,7 +29,7 @@ pub(super) struct Instant {
 }
 
 impl Output {
-    pub(super) const BLANK: Self = Self { input: History::new(), points: [ZERO; KEPT], twist: NOTHING };
+    pub(super) const BLANK: Self = Self { input: History::new(), points: [ZERO; KEPT], twist: long::ZERO };
 
     pub(super) fn push(&mut self, sample: Point) {
         self.input.push(sample);
@@ -61,7 +62,7 @@ impl Output {
     fn shaped(&self, Instant { time, carrier }: Instant) -> Point {
         let index = (time >> 32) as usize % KEPT;
         let new = 32_768 - i64::from(Phase::from_bits(time as u32 / 2).cos());
-        let mixed = long(self.points[index]) * (65_536 - new) + long(self.points[(index + 1) % KEPT]) * new;
-        carrier.rotate(narrow(mixed, 16))
+        let mixed = widen(self.points[index]) * (65_536 - new) + widen(self.points[(index + 1) % KEPT]) * new;
+        carrier.rotate(saturate(mixed, 16))
     }
 }

@@ -1,6 +1,7 @@
 //! The constellations, and what each can bear.
 
-use crate::BAUD;
+use crate::multi::Constellation;
+use crate::{BAUD, Keying};
 use psk31_dsp::Frequency;
 
 /// How many phases a symbol can have.
@@ -14,6 +15,21 @@ pub enum Phases {
     Four,
     /// 8PSK.
     Eight,
+}
+
+impl From<Keying> for Phases {
+    fn from(keying: Keying) -> Self {
+        if keying.is_qpsk() { Self::Four } else { Self::Two }
+    }
+}
+
+impl From<Constellation> for Phases {
+    fn from(constellation: Constellation) -> Self {
+        match constellation {
+            Constellation::Bpsk => Self::Two,
+            Constellation::EightPsk | Constellation::EightPskGray => Self::Eight,
+        }
+    }
 }
 
 /// The more phases there are, the better wrong ones fit, and the less echo it takes to mistake one.

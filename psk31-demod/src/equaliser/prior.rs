@@ -3,11 +3,12 @@
 //! A path has only a few rays, and each spreads over several taps. A filter that knows this has two or three things to
 //! follow instead of sixteen, so it can follow them faster, with less noise.
 
-use super::arithmetic::{count_on, energy, follow, long, narrow, share};
+use super::arithmetic::{count_on, energy, follow, saturate, share};
 use super::kalman::{self, SLOPE_BITS};
 use super::path::Path;
 use super::response::TAPS;
 use psk31_dsp::fixed::{Point, ZERO, smooth};
+use psk31_dsp::long::widen;
 
 /// Bits of fraction in the shape, the spread and the pace.
 const SHAPE_BITS: u32 = 20;
@@ -109,7 +110,7 @@ impl Prior {
         self.spread = share(self.slope_energy, self.energy).min(MOST_SPREAD);
 
         let size = (self.energy.max(own / 4) << 8).isqrt() + 16 * TAPS as i64;
-        let scaled = taps.map(|tap| long(tap) * (1 << (SHAPE_BITS / 2)) / size);
+        let scaled = taps.map(|tap| widen(tap) * (1 << (SHAPE_BITS / 2)) / size);
         let bits = (looks + FIRST_LOOKS).ilog2().min(MEMORY_BITS);
         for (row, own) in self.shape.iter_mut().zip(scaled) {
             for (entry, other) in row.iter_mut().zip(scaled) {
@@ -133,7 +134,7 @@ impl Prior {
 
 /// The waveform has nothing at the baud rate, so a part of the taps that alternates in sign means nothing. This removes it.
 fn smoothed(taps: &[Point; TAPS]) -> [Point; TAPS] {
-    let at = |tap: usize| long(taps.get(tap).map_or(ZERO, |&tap| tap));
+    let at = |tap: usize| widen(taps.get(tap).map_or(ZERO, |&tap| tap));
     let pair = |tap: usize, apart: usize| at(tap + apart) + at(tap.wrapping_sub(apart));
-    core::array::from_fn(|tap| narrow(at(tap) * 10 + pair(tap, 1) * 4 - pair(tap, 2), 4))
+    core::array::from_fn(|tap| saturate(at(tap) * 10 + pair(tap, 1) * 4 - pair(tap, 2), 4))
 }

@@ -1,8 +1,9 @@
 //! The path's response to one symbol, and what can be read from it.
 
-use super::arithmetic::{angle, energy, long, narrow, product};
+use super::arithmetic::{angle, energy, product, saturate};
 use crate::SAMPLES_PER_SYMBOL;
 use psk31_dsp::fixed::{Point, ZERO, argmax, magnitude};
+use psk31_dsp::long::widen;
 use psk31_dsp::{Frequency, Phase};
 
 /// Taps in the window over which the path is measured.
@@ -99,7 +100,7 @@ impl Response {
             let pulse =
                 |tap: i32| 32_768 + i64::from(Phase::from_signed((tap * STEPS - delay) << (30 - STEPS.ilog2())).cos());
             // The squares of the pulse add up to 3/2.
-            energy(narrow(taps.map(|tap| long(self.at(tap)) * pulse(tap)).sum(), 17)) / 3 * 8
+            energy(saturate(taps.map(|tap| widen(self.at(tap)) * pulse(tap)).sum(), 17)) / 3 * 8
         };
         let nearest = (0..TAPS as i32).max_by_key(|&tap| energy(self.at(tap))).unwrap_or(0) * STEPS;
         let scale = self.energy() / (1 << 24) + 1;

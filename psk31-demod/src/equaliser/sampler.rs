@@ -1,8 +1,9 @@
 //! From four samples a symbol to two, at instants that the equaliser's clock chooses.
 
-use super::arithmetic::{FINE_BITS, long, narrow};
+use super::arithmetic::{FINE_BITS, saturate};
 use psk31_dsp::Phase;
 use psk31_dsp::fixed::{Point, ZERO};
+use psk31_dsp::long::widen;
 
 /// Samples that the filter spans.
 const LENGTH: usize = 16;
@@ -54,6 +55,9 @@ impl Sampler {
     /// The signal at [`DELAY`] before the newest sample and `past` more, which is in Q16. It has [`FINE_BITS`].
     pub(super) fn read(&self, table: &Table, past: u32) -> Point {
         let taps = &table.0[((past as usize * STEPS) >> 16) % STEPS];
-        narrow(self.samples.iter().zip(taps).map(|(&sample, &tap)| long(sample) * i64::from(tap)).sum(), 15 - FINE_BITS)
+        saturate(
+            self.samples.iter().zip(taps).map(|(&sample, &tap)| widen(sample) * i64::from(tap)).sum(),
+            15 - FINE_BITS,
+        )
     }
 }

@@ -5,12 +5,13 @@
 //! survivors would be used up on guessing it.
 
 use super::Phases;
-use super::arithmetic::{follow, long, narrow};
+use super::arithmetic::{follow, saturate};
 use super::kalman::Covariance;
 use super::path::Path;
 use super::prior::Prior;
 use super::waveform::{ONE_BITS, Pair, Symbols, point};
 use psk31_dsp::fixed::Point;
+use psk31_dsp::long::widen;
 
 /// The most guesses that are kept.
 pub(super) const MOST_SURVIVORS: usize = 16;
@@ -152,12 +153,12 @@ fn extend(survivors: &[Survivor], samples: Pair, phases: Phases, children: &mut 
     for (parent, survivor) in (0..).zip(survivors).filter(|(_, survivor)| survivor.is_alive) {
         // The errors if the new symbol's phase is zero, and what a change of that symbol does to each.
         let for_zero = survivor.path.errors(samples, &survivor.symbols.then(0).waveforms());
-        let [first, second] = [0, 1].map(|tap| long(survivor.path.taps[tap]));
+        let [first, second] = [0, 1].map(|tap| widen(survivor.path.taps[tap]));
         for phase in phases.eighths() {
-            let change = long(point(phase) - point(0));
+            let change = widen(point(phase) - point(0));
             let errors = Pair {
-                edge: for_zero.edge - narrow(first * change, ONE_BITS + 1),
-                centre: for_zero.centre - narrow((first * 2 + second) * change, ONE_BITS + 1),
+                edge: for_zero.edge - saturate(first * change, ONE_BITS + 1),
+                centre: for_zero.centre - saturate((first * 2 + second) * change, ONE_BITS + 1),
             };
             children[count] = Child { cost: survivor.cost + errors.energy(), parent, phase };
             count += 1;

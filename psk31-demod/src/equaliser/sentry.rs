@@ -3,9 +3,10 @@
 //! The sentry goes by the correlation of each sample with the one before. That is nearly all of a signal's power, and a
 //! third of the noise's. It changes when a station comes on or goes off, even under an AGC, and when a path fades.
 
-use super::arithmetic::{Long, NOTHING, energy, follow, follow_long, product};
+use super::arithmetic::{energy, follow, follow_long, product};
 use crate::symbols;
 use psk31_dsp::fixed::{Point, ZERO};
+use psk31_dsp::long::{self, Long};
 
 /// The means are over 2 to this power samples.
 const MEMORY_BITS: u32 = 8;
@@ -44,7 +45,7 @@ pub(super) struct Sentry {
 
 impl Sentry {
     pub(super) const AWAKE: Self =
-        Self { state: State::Awake { quiet: 0 }, last: ZERO, power: 0, correlation: NOTHING, usual: 0, sleeps: 0 };
+        Self { state: State::Awake { quiet: 0 }, last: ZERO, power: 0, correlation: long::ZERO, usual: 0, sleeps: 0 };
 
     pub(super) fn is_asleep(&self) -> bool {
         matches!(self.state, State::Asleep { .. })

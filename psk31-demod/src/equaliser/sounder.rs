@@ -1,13 +1,14 @@
 //! The sounder: it measures the path from the decided symbols, over a window that is wider than the search's. So it sees a
 //! ray that comes before the first that is known. It also puts each symbol together again without the echoes.
 
-use super::arithmetic::{FINE_BITS, Long, follow, long, narrow, product, share};
+use super::arithmetic::{FINE_BITS, follow, product, saturate, share};
 use super::kalman::Covariance;
 use super::path::{Path, through};
 use super::prior::Prior;
 use super::response::{Motion, Response, TAPS};
 use super::waveform::{ONE_BITS, Pair, Symbols, point};
 use psk31_dsp::fixed::{Point, ZERO};
+use psk31_dsp::long::{Long, widen};
 
 /// The recent means are over 2 to this power symbols.
 const RECENT_BITS: u32 = 4;
@@ -110,8 +111,9 @@ impl Sounder {
         // One ray of size 1 has an energy of 3/2.
         let size = ((response.energy() << 9) / 3).isqrt();
         let errors = self.errors[..=TAPS].iter().rev();
-        let matched: Long = response.0.iter().zip(errors).map(|(&at, &error)| long(error) * long(at).conj() / 4).sum();
-        let decided = narrow(long(point(self.symbols.phase(TAPS / 2))) * size, ONE_BITS + FINE_BITS);
-        decided + narrow(matched / (size * 3 / 8).max(1), FINE_BITS)
+        let matched: Long =
+            response.0.iter().zip(errors).map(|(&at, &error)| widen(error) * widen(at).conj() / 4).sum();
+        let decided = saturate(widen(point(self.symbols.phase(TAPS / 2))) * size, ONE_BITS + FINE_BITS);
+        decided + saturate(matched / (size * 3 / 8).max(1), FINE_BITS)
     }
 }

@@ -23,6 +23,9 @@ const BIN: Frequency = BAUD.times_ratio(1, POINTS as u16);
 const REACH: i32 = POINTS as i32 / 4;
 const RANGE: Frequency = BIN.times_ratio(REACH, 1);
 
+/// Bins that are kept on each side: one more, to place a peak between bins.
+const KEPT: i32 = REACH + 1;
+
 /// The most carriers that are looked at.
 const MOST_CARRIERS: usize = 4;
 
@@ -72,6 +75,7 @@ pub(crate) fn of_echoed_bpsk<'a>(
 /// The frequency of reversals in the newest samples, within a quarter of the baud rate of zero.
 ///
 /// A tone makes a line too, and text can make two peaks, so it takes both.
+#[inline(never)]
 pub(super) fn of_preamble(history: &History) -> Option<Frequency> {
     let line = find([history].into_iter(), history.end() - WINDOW, Frequency::ZERO);
     if line.strength < BELIEVED {
@@ -112,14 +116,15 @@ struct FoundCarrier {
 }
 
 /// Looks within a quarter of the baud rate of `near`, in the samples from `start` on.
+// Kept apart, so that its working space is on the stack once, and never with the acquirer's.
+#[inline(never)]
 fn find<'a>(histories: impl Iterator<Item = &'a History>, start: Position, near: Frequency) -> FoundCarrier {
-    let (mut powers, mut count) = ([0u32; POINTS], 0);
+    let (mut powers, mut count) = (Powers([0; 2 * KEPT as usize + 1]), 0);
     for history in histories.take(MOST_CARRIERS) {
-        let spectrum = spectrum_of_squares(history, start, near);
-        powers.iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += short_power(bin) / MOST_CARRIERS as u32);
+        powers.add(history, start, near);
         count += 1;
     }
-    let power = |bin: i32| powers[bin as usize % POINTS];
+    let power = |bin: i32| powers.0[(bin + KEPT) as usize];
     let bin = argmax(-REACH, REACH, &mut |bin| power(bin) as i32);
     let mean = (-REACH..REACH).map(|bin| power(bin) / 16).sum::<u32>() / (2 * REACH as u32) + 1;
     // The noise of several carriers has lower peaks, so each step over the mean counts for more.
@@ -130,17 +135,30 @@ fn find<'a>(histories: impl Iterator<Item = &'a History>, start: Position, near:
     }
 }
 
-fn spectrum_of_squares(history: &History, start: Position, near: Frequency) -> [Short; POINTS] {
-    let (mut samples, bits) = ([Short::default(); WINDOW as usize], history.bits(start));
-    for (slot, sample) in samples.iter_mut().zip(history.mixed(start, near, Drift::ZERO)) {
-        *slot = to_short(to_14_bits(sample, bits));
+/// The sum of the carriers' spectra, from the lowest bin that is kept.
+struct Powers([u32; 2 * KEPT as usize + 1]);
+
+impl Powers {
+    /// Adds the spectrum of one carrier's squares. The samples, their squares and the spectrum take the same place in turn,
+    /// since firmware has little stack.
+    #[inline(never)]
+    fn add(&mut self, history: &History, start: Position, near: Frequency) {
+        let (mut points, bits) = ([Short::default(); POINTS], history.bits(start));
+        let samples = &mut points[..WINDOW as usize];
+        for (slot, sample) in samples.iter_mut().zip(history.mixed(start, near, Drift::ZERO)) {
+            *slot = to_short(to_14_bits(sample, bits));
+        }
+        let count = matched_filter(samples).map_or(0, |filtered| filtered.len().div_ceil(2));
+        for index in 0..count {
+            // The size is left as it was, so that a crash or a step in gain does not outweigh the rest.
+            let sample = points[2 * index];
+            let size = sqrt(short_power(sample)) as i32 + 1;
+            points[index] = to_short(to_point(sample) * to_point(sample) / size);
+        }
+        points[count..].fill(Short::default());
+        fft::transform(&mut points);
+        for (sum, bin) in self.0.iter_mut().zip(-KEPT..) {
+            *sum += short_power(points[bin as usize % POINTS]) / MOST_CARRIERS as u32;
+        }
     }
-    let mut squares = [Short::default(); POINTS];
-    for (slot, &sample) in squares.iter_mut().zip(matched_filter(&mut samples).unwrap_or_default().iter().step_by(2)) {
-        // The size is left as it was, so that a crash or a step in gain does not outweigh the rest.
-        let size = sqrt(short_power(sample)) as i32 + 1;
-        *slot = to_short(to_point(sample) * to_point(sample) / size);
-    }
-    fft::transform(&mut squares);
-    squares
 }

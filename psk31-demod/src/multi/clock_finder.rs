@@ -24,8 +24,8 @@ pub(super) struct FoundClock {
     pub(super) gain: i32,
 }
 
-/// The envelope of PSK dips between symbols, which makes a line at the baud rate (M. Oerder and H. Meyr, 1988). This
-/// keeps a running sum of that line for each of several rates. The largest sum tells the rate, and its angle the phase.
+/// A running sum of the [line at the baud rate](crate::baud_line) for each of several rates.
+/// The largest sum tells the rate, and its angle the phase.
 #[derive(Clone, Debug)]
 pub(super) struct ClockFinder {
     sums: [Point; 2 * REACH as usize + 1],

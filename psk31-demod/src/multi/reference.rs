@@ -4,10 +4,10 @@
 //! A differential detector compares each symbol with the last, which is as noisy as itself. Here the *reference* is a mean
 //! of the symbols before, each turned by the shifts that were decided since. That wins back most of the loss.
 
+use super::UNIT;
 use super::constellation::Constellation;
-use super::{UNIT, scaled};
 use crate::whiten::fixed;
-use psk31_dsp::fixed::{Point, clip, round_shift};
+use psk31_dsp::fixed::{Point, ZERO, clip, round_shift};
 use psk31_dsp::{Gain, Phase, Strobe};
 
 /// The references, which remember 2 to these powers symbols. The first is the last symbol itself.
@@ -22,6 +22,15 @@ const TAPS: [i32; 3] = {
 
 /// Symbols by which the equaliser delays the signal.
 pub(super) const DELAY: usize = TAPS.len() - 1;
+
+/// The root-mean-square size to which symbols are scaled.
+pub(super) const SIZE: i32 = 1 << 10;
+
+/// Scales a symbol, and limits each part to four times [`SIZE`].
+#[inline]
+pub(super) fn scaled(point: Point, gain: Gain) -> Point {
+    clip(gain.apply(point), 4 * SIZE)
+}
 
 /// What one symbol says. Powers and products are in [`UNIT`]s.
 pub(super) struct Detected {
@@ -38,7 +47,7 @@ pub(super) struct Detected {
     pub(super) slipped: i32,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct ReferenceDetector {
     /// Newest first, and not scaled.
     pub(super) strobes: [Strobe; 2 * DELAY + 1],
@@ -48,6 +57,9 @@ pub(super) struct ReferenceDetector {
 }
 
 impl ReferenceDetector {
+    pub(super) const BLANK: Self =
+        Self { strobes: [Strobe::ZERO; 2 * DELAY + 1], references: [ZERO; MEMORY_BITS.len()], decided: Phase::ZERO };
+
     pub(super) fn push(&mut self, strobe: Strobe) {
         self.strobes.rotate_right(1);
         self.strobes[0] = strobe;
@@ -96,5 +108,5 @@ impl ReferenceDetector {
 
 /// `a` times the conjugate of `b`, in [`UNIT`]s.
 pub(super) fn product(a: Point, b: Point) -> Point {
-    round_shift(a * b.conj(), (super::SIZE * super::SIZE / UNIT).ilog2())
+    round_shift(a * b.conj(), (SIZE * SIZE / UNIT).ilog2())
 }

@@ -7,7 +7,7 @@ use super::clock_finder::ClockFinder;
 use super::reference::product;
 use super::{Constellation, UNIT};
 use crate::fading::Bandwidth;
-use crate::{BAUD, CarrierLoop, ClockLoop, SAMPLES_PER_SYMBOL, Tracking};
+use crate::{BAUD, CarrierLoop, ClockLoop, SAMPLES_PER_SYMBOL, Tracking, baud_line};
 use psk31_dsp::fixed::{Point, round_shift};
 use psk31_dsp::{Drift, Frequency, Phase};
 
@@ -46,11 +46,11 @@ const WITHOUT_PREAMBLE: Frequency = BAUD.times_ratio(1, 9);
 /// The frequency is not let to go further than this.
 const FURTHEST: Frequency = BAUD.times_ratio(3, 4);
 
-/// What two symbols say of the clock, from the centre and the edge of each. The angle is how late the clock is, a turn
-/// for a symbol. The imaginary part is Gardner's timing error.
+/// The [line at the baud rate](baud_line) in the change from one symbol to the next, from the centre and the edge of each.
+/// The angle is how late the clock is, a turn for a symbol.
 pub(super) fn timing_vector([centre, edge]: [Point; 2], [last_centre, last_edge]: [Point; 2]) -> Point {
     let (swing, edge_swing) = (round_shift(centre - last_centre, 1), round_shift(edge - last_edge, 1));
-    Point::new((product(swing, swing) - product(edge_swing, edge_swing)).re, 2 * product(swing, edge).re)
+    baud_line::from_halves(|at| product(at, at).re, [swing, edge_swing], 2 * product(swing, edge).re)
 }
 
 #[derive(Clone, Debug)]
@@ -74,7 +74,7 @@ pub(super) struct Synchroniser {
 }
 
 impl Synchroniser {
-    pub(super) fn new(constellation: Constellation, carriers: u32) -> Self {
+    pub(super) const fn new(constellation: Constellation, carriers: u32) -> Self {
         Self {
             clock: ClockLoop::new(),
             carrier: CarrierLoop::new(Frequency::ZERO, Drift::ZERO),

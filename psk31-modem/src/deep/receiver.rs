@@ -84,8 +84,14 @@ impl<Storage: AsMut<[i16]>> AnyDeepReceiver<Storage> {
     ///
     /// # Errors
     /// If a setting is out of range, or the storage is too short.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn deep(settings: &Settings, storage: Storage) -> Result<Self, SettingsError> {
         Self::with_basic(settings, storage, DeepReceiver::unconfigured(English))
+    }
+
+    /// Like [`unconfigured`](AnyReceiver::unconfigured), with a [`DeepReceiver`] for the basic modes.
+    pub const fn unconfigured_deep(storage: Storage) -> Self {
+        Self::unconfigured_with_basic(storage, DeepReceiver::unconfigured(English))
     }
 }
 

@@ -1,11 +1,13 @@
 //! A mode is a row of data.
 
+mod modulation;
 mod name;
 mod table;
 
+pub use modulation::Modulation;
 pub use name::UnknownMode;
 
-use crate::error::SettingsError;
+use crate::error::{SettingsError, TextError};
 use crate::rsid::Id;
 use psk31_demod::multi::Constellation;
 use psk31_demod::{Keying, SymbolRate};
@@ -13,20 +15,6 @@ use psk31_fec::{Code, Puncturer};
 
 /// The longest delay of any mode's interleaver, in data bits.
 pub(crate) const LONGEST_DELAY: usize = 640;
-
-/// How many phases a mode's symbols have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum Modulation {
-    /// Two, for one bit.
-    Bpsk,
-    /// Four, for the two coded bits of one data bit.
-    Qpsk,
-    /// Eight, for three bits.
-    EightPsk,
-}
 
 /// How bits become phase shifts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,7 +91,7 @@ impl Mode {
     /// BPSK at a rate of your own, to the nearest 0.001 Bd.
     ///
     /// # Errors
-    /// Unless `baud` is from 3 to 2000.
+    /// Unless `baud` is from 1 to 2000.
     pub const fn bpsk(baud: f32) -> Result<Self, SettingsError> {
         Self::custom("BPSK", Family::Bpsk, baud)
     }
@@ -111,13 +99,13 @@ impl Mode {
     /// QPSK at a rate of your own, to the nearest 0.001 Bd.
     ///
     /// # Errors
-    /// Unless `baud` is from 3 to 2000.
+    /// Unless `baud` is from 1 to 2000.
     pub const fn qpsk(baud: f32) -> Result<Self, SettingsError> {
         Self::custom("QPSK", Family::Qpsk, baud)
     }
 
     const fn custom(name: &'static str, family: Family, baud: f32) -> Result<Self, SettingsError> {
-        let (3.0..=2000.0, Some(rate)) = (baud, SymbolRate::new((baud * 1000.0 + 0.5) as u32, 1000)) else {
+        let (1.0..=2000.0, Some(rate)) = (baud, SymbolRate::new((baud * 1000.0 + 0.5) as u32, 1000)) else {
             return Err(SettingsError::Baud);
         };
         let lead = if baud < 32.0 { 32 } else { baud as u16 };
@@ -172,6 +160,16 @@ impl Mode {
         self.baud() * sixths as f32 / 6.0 * SAMPLE.len() as f32 / bits as f32 * 10.0
     }
 
+    /// Tells whether it can carry every byte of a text. The robust and 8PSK modes send NUL as filler, so receivers leave
+    /// it out. A transmitter takes such a byte all the same.
+    ///
+    /// # Errors
+    /// If a byte would be lost.
+    pub fn check_text(self, text: &[u8]) -> Result<(), TextError> {
+        let lost = text.iter().position(|&byte| byte == 0 && self.has_mfsk_alphabet());
+        lost.map_or(Ok(()), |index| Err(TextError { byte: text[index], index }))
+    }
+
     /// The codes of the RSID bursts that announce it: none, one, or the escape code 6 and another.
     pub fn rsid(self) -> impl Iterator<Item = u16> {
         self.id.codes()
@@ -186,6 +184,16 @@ impl Mode {
 
     pub(crate) const fn check_basic(self) -> Result<(), SettingsError> {
         if self.is_basic() { Ok(()) } else { Err(SettingsError::Mode) }
+    }
+
+    /// Whether it is BPSK63F or one of PSK125R to PSK1000R: robust BPSK on one carrier, which
+    /// [`RobustTransmitter`](crate::RobustTransmitter) and [`RobustReceiver`](crate::RobustReceiver) are for.
+    pub const fn is_robust(self) -> bool {
+        self.carriers == 1 && matches!(self.family, Family::Robust)
+    }
+
+    pub(crate) const fn check_robust(self) -> Result<(), SettingsError> {
+        if self.is_robust() { Ok(()) } else { Err(SettingsError::NotRobust) }
     }
 
     /// The rule for its phase shifts, if it is basic.

@@ -1,8 +1,8 @@
 //! A scanner or a tuned receiver, with the same calls and the same reports.
 
-use super::heap::{HeapScanner, Room, check_room, filled};
-use crate::{AnyDeepReceiver, AnyReceiver, DeepReceiver, English, Event, Meters, Over, Report, Sample};
-use crate::{ScanSettings, Settings, SettingsError, Slot, Station};
+use crate::heap::{HeapScanner, Room};
+use crate::{AnyDeepReceiver, AnyReceiver, DeepReceiver, Event, Meters, Over, Report, Sample};
+use crate::{ScanSettings, Settings, SettingsError, Station};
 use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -18,7 +18,14 @@ pub(super) enum Listener {
 }
 
 /// A scanner, and the earlier parts of each over that is too long for it.
-pub(super) struct Scanning<S>(Box<S>, BTreeMap<u64, Vec<u8>>);
+pub(super) struct Scanning<S>(Box<S>, BTreeMap<u64, Text>);
+
+/// The bytes of an over so far, and their confidences.
+#[derive(Default)]
+pub(super) struct Text {
+    bytes: Vec<u8>,
+    confidences: Vec<u8>,
+}
 
 /// Calls `process` or `flush` on something that has both.
 macro_rules! feed {
@@ -31,25 +38,20 @@ macro_rules! feed {
 }
 
 impl Listener {
-    /// This and `tuned` build large values on the stack. As functions of their own, they do not need room for both.
-    #[inline(never)]
     pub(super) fn scanning(settings: &ScanSettings, room: Room) -> Result<Self, SettingsError> {
         Ok(if settings.deep {
-            Self::ScanningDeep(Scanning(room.scanner(settings, || Slot::deep(English))?, BTreeMap::new()))
+            Self::ScanningDeep(Scanning(room.deep_scanner(settings)?, BTreeMap::new()))
         } else {
-            Self::Scanning(Scanning(room.scanner(settings, Slot::new)?, BTreeMap::new()))
+            Self::Scanning(Scanning(room.scanner(settings)?, BTreeMap::new()))
         })
     }
 
-    #[inline(never)]
     pub(super) fn tuned(settings: &Settings, deep: bool) -> Result<Self, SettingsError> {
-        let (storage, narrator) = (filled(settings.mode.storage_len(), || 0)?, Narrator::new(settings));
-        check_room::<AnyDeepReceiver<Vec<i16>>>()?;
-        if deep {
-            AnyReceiver::deep(settings, storage).map(|receiver| Self::TunedDeep(Box::new(receiver), narrator))
+        Ok(if deep {
+            Self::TunedDeep(AnyReceiver::boxed_deep(settings)?, Narrator::new(settings))
         } else {
-            AnyReceiver::new(settings, storage).map(|receiver| Self::Tuned(Box::new(receiver), narrator))
-        }
+            Self::Tuned(AnyReceiver::boxed(settings)?, Narrator::new(settings))
+        })
     }
 
     /// Takes samples, or with `None`, the end of the input.
@@ -77,14 +79,15 @@ impl Listener {
 }
 
 /// Passes a report on, with the parts of an over joined.
-fn join(report: Report<'_>, parts: &mut BTreeMap<u64, Vec<u8>>, output: &mut dyn FnMut(Report<'_>)) {
+fn join(report: Report<'_>, parts: &mut BTreeMap<u64, Text>, output: &mut dyn FnMut(Report<'_>)) {
     let Report::Over(over) = report else { return output(report) };
-    let mut bytes = parts.remove(&over.station.id).unwrap_or_default();
-    bytes.extend(over.bytes);
+    let mut text = parts.remove(&over.station.id).unwrap_or_default();
+    text.bytes.extend(over.bytes);
+    text.confidences.extend(over.confidences.unwrap_or_default());
     if over.is_continued {
-        parts.insert(over.station.id, bytes);
+        parts.insert(over.station.id, text);
     } else {
-        output(Report::Over(over.map(|_| &bytes[..])));
+        output(Report::Over(Over { bytes: &text.bytes, confidences: Some(&text.confidences), ..over }));
     }
 }
 
@@ -93,7 +96,7 @@ pub(super) struct Narrator {
     station: Station,
     /// The start of the over that is under way.
     start: Option<u64>,
-    bytes: Vec<u8>,
+    text: Text,
     /// Samples from one reading of the meters to the next, and until the next.
     interval: usize,
     due: usize,
@@ -104,18 +107,30 @@ impl Narrator {
         let Settings { mode, reverse, carrier_hz, sample_rate_hz, .. } = *settings;
         let interval = sample_rate_hz.div_ceil(READINGS_A_SECOND).max(1) as usize;
         let station = Station { id: 0, mode, reverse, carrier_hz, channel: 0 };
-        Self { station, start: None, bytes: Vec::new(), interval, due: interval }
+        Self { station, start: None, text: Text::default(), interval, due: interval }
     }
 
     fn push(&mut self, event: Event, output: &mut dyn FnMut(Report<'_>)) {
         let station = self.station;
         match (event, self.start) {
             (Event::Found { sample }, _) => self.start = Some(sample),
-            (Event::Byte { byte, .. }, Some(_)) => self.bytes.push(byte),
+            (Event::Byte { byte, confidence, .. }, Some(_)) => {
+                self.text.bytes.push(byte);
+                self.text.confidences.push(confidence);
+            }
             (Event::Lost { sample: end, meters, .. }, Some(start)) => {
-                let bytes = &self.bytes[..];
-                output(Report::Over(Over { station, start, end, meters, power_db: None, bytes, is_continued: false }));
-                self.bytes.clear();
+                let text = core::mem::take(&mut self.text);
+                let (bytes, confidences, power_db) = (&text.bytes[..], Some(&text.confidences[..]), None);
+                output(Report::Over(Over {
+                    station,
+                    start,
+                    end,
+                    meters,
+                    power_db,
+                    bytes,
+                    confidences,
+                    is_continued: false,
+                }));
                 self.start = None;
                 self.station.id += 1;
             }

@@ -6,7 +6,6 @@
 //! ```
 
 mod follow;
-mod heap;
 mod listener;
 mod lookout;
 mod merge;
@@ -15,15 +14,14 @@ mod split;
 mod task;
 mod wanted;
 
-pub use heap::HeapScanner;
 pub use task::Task;
 pub use wanted::Wanted;
 
+use crate::heap::{MOST_SLOTS, Room};
 use crate::settings::HIGHEST_RATE_HZ;
 use crate::{Afc, Report, Sample, ScanSettings, Settings, SettingsError, Squelch};
 use alloc::vec::Vec;
 use follow::{Filter, Rule};
-use heap::{MOST_SLOTS, Room};
 use listener::Listener;
 use lookout::Lookout;
 use merge::Merger;

@@ -30,7 +30,7 @@ pub(super) enum Splitter {
     /// Each has the one narrow band. Its level is raised if it is faint.
     Narrow(Box<(Decimator, Scaler<Complex<f32>>)>),
     /// Each has a sub-band. The input's level is raised if it is faint.
-    Parts(Box<(Scaler<Complex<f32>>, Channeliser)>, Vec<[i16; 2]>),
+    Parts(Box<Scaler<Complex<f32>>>, Box<Channeliser>, Vec<[i16; 2]>),
 }
 
 /// What one listener is given.
@@ -46,18 +46,23 @@ impl Splitter {
         let (rate, can_split) = (settings.sample_rate_hz, settings.iq && channels == 1);
         let (low_hz, high_hz) = settings.edges_hz(if can_split { HIGHEST_IQ_RATE_HZ } else { HIGHEST_RATE_HZ })?;
         if can_split && high_hz.abs_diff(low_hz) > WIDEST_WHOLE_HZ {
-            return Self::parts(settings, (low_hz, high_hz)).ok_or(SettingsError::Memory);
-        } else if rate <= HIGHEST_RATE_HZ {
+            Self::parts(settings, (low_hz, high_hz)).ok_or(SettingsError::Memory)
+        } else if rate > HIGHEST_RATE_HZ {
+            Self::narrow(settings, (low_hz, high_hz)).ok_or(SettingsError::Memory)
+        } else {
             let share = |channel: usize| Share { settings: *settings, origin: Origin::of(channel as u8) };
-            return Ok((Self::Channels, (0..channels).map(share).collect()));
+            Ok((Self::Channels, (0..channels).map(share).collect()))
         }
+    }
+
+    fn narrow(settings: &ScanSettings, (low_hz, high_hz): (i32, i32)) -> Option<(Self, Vec<Share>)> {
         let (centre_hz, reach_hz) = ((low_hz + high_hz) / 2, (high_hz - low_hz + 1) / 2 + MARGIN_HZ);
-        let decimator = Decimator::new(rate, centre_hz, 2 * reach_hz as u32).ok_or(SettingsError::Memory)?;
+        let decimator = Decimator::new(settings.sample_rate_hz, centre_hz, 2 * reach_hz as u32)?;
         let (factor, delay) = (decimator.factor().into(), decimator.delay().into());
         let shown_hz = (low_hz as f32, high_hz as f32);
         let origin = Origin { centre_hz: centre_hz as f32, factor, delay, shown_hz, ..Origin::of(0) };
         let share = Share::new(settings, origin, (low_hz - centre_hz, high_hz - centre_hz));
-        Ok((Self::Narrow(Box::new((decimator, Scaler::new(share.settings.sample_rate_hz)))), [share].into()))
+        Some((Self::Narrow(Box::new((decimator, Scaler::new(share.settings.sample_rate_hz)))), [share].into()))
     }
 
     fn parts(settings: &ScanSettings, (low_hz, high_hz): (i32, i32)) -> Option<(Self, Vec<Share>)> {
@@ -79,8 +84,12 @@ impl Splitter {
             let [low_hz, high_hz] = [low_hz, high_hz].map(|hz| (hz - centre_hz as i32).clamp(-reach_hz, reach_hz));
             Share::new(settings, origin, (low_hz, high_hz))
         };
-        let stages = Box::new((Scaler::new(rate), Channeliser::new(ways as usize, bands.clone())?));
-        Some((Self::Parts(stages, alloc::vec![[0; 2]; bands.len() * RUN]), bands.map(share).collect()))
+        let mut bank = Box::new(Channeliser::MUTE);
+        bank.start(ways as usize, bands.clone()).then_some(())?;
+        Some((
+            Self::Parts(Box::new(Scaler::new(rate)), bank, alloc::vec![[0; 2]; bands.len() * RUN]),
+            bands.map(share).collect(),
+        ))
     }
 
     /// Adds samples to the tasks'. The first is of the channel `first`. With `is_last`, nothing is held back.
@@ -108,8 +117,7 @@ impl Splitter {
                     scaler.flush(keep);
                 }
             }
-            Self::Parts(stages, outputs) => {
-                let (scaler, channeliser) = &mut **stages;
+            Self::Parts(scaler, channeliser, outputs) => {
                 let mut keep = |mut block: &[Short]| {
                     while !block.is_empty() {
                         let count = channeliser.pull(&mut block, outputs, RUN, RUN);

@@ -59,7 +59,7 @@ impl Origin {
             Report::Over(over) => {
                 let (station, meters) = (self.station(over.station), self.meters(over.meters));
                 let [start, end] = [over.start, over.end].map(|own| self.sample(own));
-                return Kept::Over(Over { station, meters, start, end, ..over }.map(<[u8]>::to_vec));
+                return Kept::Over(Over { station, meters, start, end, ..over }.map_both(<[u8]>::to_vec));
             }
             Report::Spectrum(Spectrum { levels, low_hz, bin_hz, sample }) => {
                 let bin = |hz: f32| (((hz - self.centre_hz - low_hz) / bin_hz) as usize).min(levels.len());
@@ -85,8 +85,9 @@ impl Kept {
         match self {
             Self::Plain(report) => *report,
             Self::Over(over) => {
-                let Over { station, start, end, meters, power_db, ref bytes, is_continued } = *over;
-                Report::Over(Over { station, start, end, meters, power_db, bytes, is_continued })
+                let Over { station, start, end, meters, power_db, is_continued, .. } = *over;
+                let (bytes, confidences) = (&over.bytes[..], over.confidences.as_deref());
+                Report::Over(Over { station, start, end, meters, power_db, bytes, confidences, is_continued })
             }
             Self::Spectrum(levels, rest) => Report::Spectrum(Spectrum { levels, ..*rest }),
         }

@@ -217,7 +217,7 @@ fn carriers_hz(mode: Mode, scan: &ScanSettings) -> Result<(i32, i32), SettingsEr
         return ScanSettings::iq(scan.sample_rate_hz).edges_hz(HIGHEST_IQ_RATE_HZ);
     }
     let settings = if scan.iq { Settings::iq } else { Settings::audio };
-    settings(mode, scan.sample_rate_hz, 0.0).band().map(|band| (band.min_hz, band.max_hz))
+    settings(mode, scan.sample_rate_hz, 0.0).band().map(|band| band.limits_hz())
 }
 
 /// Its power. An over of a tuned receiver has none, and goes below all others by how well its mode fits.

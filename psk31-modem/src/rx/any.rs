@@ -1,15 +1,16 @@
 //! The receiver for every mode.
 
+use super::engine::Engine;
 use super::equalise::{self, AnyEqualiser};
 use super::event::Event;
 use super::meters::Meters;
 use super::multi::{self, Multi};
-use super::receive::receiver_calls;
+use super::receive::{Controls, receiver_calls};
 use super::receiver::{Receiver, SlotReceiver};
 use crate::error::SettingsError;
 use crate::mode::Mode;
 use crate::settings::{Afc, Settings, Squelch};
-use psk31_demod::{DelayProfile, Ending};
+use psk31_demod::{DelayProfile, Ending, SampleCount};
 use psk31_dsp::Sample;
 
 impl Mode {
@@ -24,7 +25,8 @@ impl Mode {
 
 /// A [`Receiver`] for any [`Mode`], with the same calls and events.
 ///
-/// It is about 200 KiB, and is lent [`Mode::storage_len`] elements more, as an array, a slice or a vector. In a
+/// It is lent [`Mode::storage_len`] elements of storage, as an array, a slice or a vector. It is large, so on a small stack
+/// use `AnyReceiver::boxed` or [`unconfigured`](AnyReceiver::unconfigured) in place of [`new`](AnyReceiver::new). In a
 /// [basic](Mode::is_basic) mode it is a `Basic`: the default receiver, or with [`deep`](AnyReceiver::deep), the deep one.
 /// From 125 Bd up it has an [`Equaliser`](psk31_demod::Equaliser), which takes out echoes and makes each event 56 symbols
 /// later. In the modes that are not basic:
@@ -52,15 +54,15 @@ pub struct AnyReceiver<Storage, Basic = Receiver> {
 #[derive(Clone)]
 struct Either<Storage, Basic> {
     basic: Basic,
-    /// It is used if it is there.
-    multi: Option<Multi>,
+    multi: Multi,
+    /// Which of them is used.
+    is_basic: bool,
     /// It is lent to whichever is used, as the storage is.
     equaliser: AnyEqualiser,
     storage: Storage,
     /// The end of an over that a change of settings cut short.
     lost: Option<Event>,
-    /// Samples taken in all.
-    taken: u64,
+    count: SampleCount,
 }
 
 impl<Storage: AsMut<[i16]>> AnyReceiver<Storage> {
@@ -68,8 +70,25 @@ impl<Storage: AsMut<[i16]>> AnyReceiver<Storage> {
     ///
     /// # Errors
     /// If a setting is out of range, or the storage is too short.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(settings: &Settings, storage: Storage) -> Result<Self, SettingsError> {
         Self::with_basic(settings, storage, Receiver::unconfigured())
+    }
+
+    /// A receiver that ignores its input until [`configure`](Self::configure). In a `static`, it is never on the stack.
+    ///
+    /// ```
+    /// use psk31_modem::{AnyReceiver, Mode, Settings};
+    /// use std::sync::Mutex;
+    ///
+    /// const STORAGE: usize = Mode::PSK250RC5.storage_len();
+    /// static RX: Mutex<AnyReceiver<[i16; STORAGE]>> = Mutex::new(AnyReceiver::unconfigured([0; STORAGE]));
+    ///
+    /// RX.lock().unwrap().configure(&Settings::audio(Mode::PSK250RC5, 8000, 1500.0))?;
+    /// # Ok::<(), psk31_modem::SettingsError>(())
+    /// ```
+    pub const fn unconfigured(storage: Storage) -> Self {
+        Self::unconfigured_with_basic(storage, Receiver::unconfigured())
     }
 }
 
@@ -79,28 +98,34 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> AnyReceiver<Storage, Basic> {
     ///
     /// # Errors
     /// If a setting is out of range, or the storage is too short.
+    // Inlined, it is on the stack once less. But in a debug build, the caller would keep every copy.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn with_basic(settings: &Settings, storage: Storage, mut basic: Basic) -> Result<Self, SettingsError> {
         basic.engine_mut().count_from(0);
-        let mut result = Self::blank(storage, basic);
-        if let Ok(receiver) = &mut result {
-            receiver.engine.configure(settings)?;
-        }
-        result
+        let mut receiver = Self::unconfigured_with_basic(storage, basic);
+        receiver.configure(settings)?;
+        Ok(receiver)
     }
 
-    /// An unoptimised build keeps a copy on the stack for each move. This frees those before more are made.
-    #[expect(clippy::unnecessary_wraps, reason = "wrapping it later would be one more move")]
-    fn blank(storage: Storage, basic: Basic) -> Result<Self, SettingsError> {
-        Ok(Self {
+    /// Like [`unconfigured`](AnyReceiver::unconfigured), with a `basic` that is unconfigured too.
+    pub const fn unconfigured_with_basic(storage: Storage, basic: Basic) -> Self {
+        Self {
             engine: Either {
                 basic,
-                multi: const { None },
+                multi: Multi::BLANK,
+                is_basic: true,
                 equaliser: const { AnyEqualiser::off() },
                 storage,
                 lost: None,
-                taken: 0,
+                count: SampleCount::starting_at(0),
             },
-        })
+        }
+    }
+
+    /// For a constructor that gives it storage when it is in its place.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn storage_mut(&mut self) -> &mut Storage {
+        &mut self.engine.storage
     }
 
     /// The echoes of the path, as the equaliser has measured them. It is `None` in a mode that is too slow to have an
@@ -114,65 +139,63 @@ receiver_calls!([Storage: AsMut<[i16]>, Basic: SlotReceiver] AnyReceiver<Storage
 
 impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> Either<Storage, Basic> {
     fn configure(&mut self, settings: &Settings) -> Result<(), SettingsError> {
-        let cut_short = self.meters();
+        let (cut_short, now) = (self.meters(), self.count.next_sample());
         if settings.mode.is_basic() {
             self.basic.engine_mut().configure(settings)?;
-            self.multi = None;
+            self.basic.engine_mut().count_from(now);
         } else {
             settings.pull_in()?;
-            let storage = SettingsError::check_storage(self.storage.as_mut(), settings.mode.storage_len())?;
-            Multi::start(&mut self.multi, settings, storage, self.taken)?;
+            self.multi.start(settings, self.storage.as_mut(), now)?;
         }
+        self.is_basic = settings.mode.is_basic();
         equalise::configure(&mut self.equaliser, settings.mode);
-        self.basic.engine_mut().count_from(self.taken);
-        self.lost = cut_short.map(|meters| Event::new_lost_by(Ending::Flush, self.taken, meters)).or(self.lost);
+        self.lost = cut_short.map(|meters| Event::new_lost_by(Ending::Flush, now, meters)).or(self.lost);
         Ok(())
     }
 
+    fn engine(&mut self) -> Engine<'_, Basic::Detector, Option<&mut AnyEqualiser>> {
+        if self.is_basic {
+            Engine::Single(self.basic.engine_mut(), Some(&mut self.equaliser))
+        } else {
+            Engine::Multi(&mut self.multi, &mut self.equaliser, self.storage.as_mut())
+        }
+    }
+
+    fn controls(&self) -> &dyn Controls {
+        if self.is_basic { self.basic.engine() } else { &self.multi }
+    }
+
     fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
-        match &mut self.multi {
-            Some(multi) => multi.retune(carrier_hz),
-            None => self.basic.engine_mut().retune(carrier_hz),
-        }
-    }
-
-    fn set_squelch(&mut self, squelch: Squelch) {
-        match &mut self.multi {
-            Some(multi) => multi.set_squelch(squelch),
-            None => self.basic.engine_mut().set_squelch(squelch),
-        }
-    }
-
-    fn set_afc(&mut self, afc: Afc) {
-        match &mut self.multi {
-            Some(multi) => multi.set_afc(afc),
-            None => self.basic.engine_mut().set_afc(afc),
-        }
+        self.engine().retune(carrier_hz)
     }
 
     fn pull<S: Sample>(&mut self, samples: &mut &[S]) -> Option<Event> {
         let offered = samples.len();
-        let event = self.lost.take().or_else(|| match &mut self.multi {
-            Some(multi) => multi.pull(samples, self.storage.as_mut(), &mut self.equaliser),
-            None => self.basic.engine_mut().pull_through(samples, &mut self.equaliser),
-        });
-        self.taken += (offered - samples.len()) as u64;
+        let event = self.lost.take().or_else(|| self.engine().pull(samples));
+        self.count.add(offered - samples.len());
         event
     }
 
     fn pull_last(&mut self) -> Option<Event> {
-        self.lost.take().or_else(|| match &mut self.multi {
-            Some(multi) => multi.pull_last(self.storage.as_mut(), &mut self.equaliser),
-            None => self.basic.engine_mut().pull_last_through(&mut self.equaliser),
-        })
+        self.lost.take().or_else(|| self.engine().pull_last())
+    }
+}
+
+impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> Controls for Either<Storage, Basic> {
+    fn set_squelch(&mut self, squelch: Squelch) {
+        self.engine().controls().set_squelch(squelch);
+    }
+
+    fn set_afc(&mut self, afc: Afc) {
+        self.engine().controls().set_afc(afc);
     }
 
     fn meters(&self) -> Option<Meters> {
-        self.multi.as_ref().map_or_else(|| self.basic.engine().meters(), Multi::meters)
+        self.controls().meters()
     }
 
     fn is_busy(&self) -> bool {
-        self.multi.as_ref().map_or_else(|| self.basic.engine().is_busy(), Multi::is_busy)
+        self.controls().is_busy()
     }
 }
 

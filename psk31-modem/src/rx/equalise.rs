@@ -1,7 +1,9 @@
-//! Which modes have an equaliser.
+//! Which modes have an equaliser, and what the engine for several carriers asks of one.
 
-use crate::mode::{Mode, Modulation};
-use psk31_demod::{Equaliser, Phases};
+use crate::mode::Mode;
+use psk31_demod::{Equalise, Equaliser};
+use psk31_dsp::Frequency;
+use psk31_dsp::fixed::Point;
 
 /// Slower symbols are too long for the echoes of a path to matter.
 const SLOWEST_BAUD: u32 = 125;
@@ -16,14 +18,45 @@ pub(crate) fn is_needed(mode: Mode) -> bool {
 
 /// Starts an equaliser for a mode, or stops it if the mode needs none.
 pub(crate) fn configure<const C: usize, const S: usize>(equaliser: &mut Equaliser<C, S>, mode: Mode) {
-    let phases = match mode.modulation() {
-        Modulation::Bpsk => Phases::Two,
-        Modulation::Qpsk => Phases::Four,
-        Modulation::EightPsk => Phases::Eight,
-    };
     if is_needed(mode) {
-        equaliser.start(phases, mode.baud, mode.carriers());
+        equaliser.start(mode.modulation().into(), mode.baud, mode.carriers());
     } else {
         equaliser.stop();
+    }
+}
+
+/// An equaliser for all of a mode's carriers. `()` is none, and then none of an equaliser's code is linked.
+pub(crate) trait EqualiseRows: Equalise {
+    /// See [`Equaliser::push`].
+    fn push(&mut self, _row: &mut [Point]) -> bool {
+        true
+    }
+
+    /// See [`Equaliser::frequency`].
+    fn frequency(&self) -> Option<Frequency> {
+        None
+    }
+
+    /// See [`Equaliser::has_heard_idle`].
+    fn has_heard_idle(&self) -> bool {
+        false
+    }
+}
+
+impl EqualiseRows for () {}
+
+impl EqualiseRows for AnyEqualiser {
+    #[inline]
+    fn push(&mut self, row: &mut [Point]) -> bool {
+        self.push(row)
+    }
+
+    #[inline]
+    fn frequency(&self) -> Option<Frequency> {
+        self.frequency()
+    }
+
+    fn has_heard_idle(&self) -> bool {
+        self.has_heard_idle()
     }
 }

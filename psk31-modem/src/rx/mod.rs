@@ -5,6 +5,7 @@
 
 mod any;
 mod custom;
+mod engine;
 pub(crate) mod equalise;
 mod event;
 mod meters;
@@ -12,16 +13,19 @@ mod multi;
 mod reader;
 mod receive;
 mod receiver;
+mod robust;
 mod single;
 
 pub use any::AnyReceiver;
 pub use custom::CustomReceiver;
+pub(crate) use engine::Engine;
 pub use event::Event;
 pub use meters::Meters;
 pub(crate) use multi::Multi;
 pub(crate) use reader::{Alphabet, AnyAlphabet};
 pub use receive::Receive;
-pub(crate) use receive::receiver_calls;
+pub(crate) use receive::{Controls, receiver_calls};
 pub(crate) use receiver::sealed::Sealed;
 pub use receiver::{Receiver, SlotReceiver};
+pub use robust::RobustReceiver;
 pub(crate) use single::Single;

@@ -55,7 +55,7 @@ pub(crate) enum AnyAlphabet {
 }
 
 impl AnyAlphabet {
-    pub(crate) fn of(mode: Mode) -> Self {
+    pub(crate) const fn of(mode: Mode) -> Self {
         if mode.has_mfsk_alphabet() { Self::Mfsk(mfsk::Decoder::new()) } else { Self::Psk31(psk31::Decoder::new()) }
     }
 }

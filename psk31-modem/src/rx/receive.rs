@@ -63,7 +63,20 @@ pub trait Receive<S: Sample = i16> {
     }
 }
 
-/// Gives a receiver its calls and [`Receive`]. Its field `engine` has the same ones, with `pull_last` for a flush.
+/// The calls of an engine that need neither samples nor anything that it borrows.
+pub(crate) trait Controls {
+    fn set_squelch(&mut self, squelch: Squelch);
+
+    fn set_afc(&mut self, afc: Afc);
+
+    /// The meters, while an over is under way.
+    fn meters(&self) -> Option<Meters>;
+
+    fn is_busy(&self) -> bool;
+}
+
+/// Gives a receiver its calls and [`Receive`]. Its field `engine` has [`Controls`], `configure`, `retune`, `pull`, and
+/// `pull_last` for a flush.
 macro_rules! receiver_calls {
     ([$($generics:tt)*] $receiver:ty) => {
         impl<$($generics)*> $receiver {
@@ -78,7 +91,8 @@ macro_rules! receiver_calls {
             }
 
             /// Changes the carrier without losing text. A signal that is within the pull-in range of the new carrier is
-            /// followed as before. Otherwise the receiver moves at once, and goes on if the signal has moved too.
+            /// followed as before. Otherwise the receiver moves at once. The over that was under way then ends, after its
+            /// last bytes and with [`Ending::Flush`](crate::Ending::Flush), and what is on the new carrier is another.
             ///
             /// # Errors
             /// If the carrier is out of range. Nothing has changed then.
@@ -88,13 +102,13 @@ macro_rules! receiver_calls {
 
             /// Changes the squelch without losing text.
             pub fn set_squelch(&mut self, squelch: $crate::Squelch) {
-                self.engine.set_squelch(squelch);
+                $crate::rx::Controls::set_squelch(&mut self.engine, squelch);
             }
 
             /// Changes how the frequency is followed, without losing text. [`Afc::Off`](crate::Afc::Off) holds a signal
             /// where it is until it ends.
             pub fn set_afc(&mut self, afc: $crate::Afc) {
-                self.engine.set_afc(afc);
+                $crate::rx::Controls::set_afc(&mut self.engine, afc);
             }
 
             /// Takes a block of samples, of any length, and hands over each event.
@@ -147,7 +161,7 @@ macro_rules! receiver_calls {
 
             /// The meters, while an over is under way.
             pub fn meters(&self) -> Option<$crate::Meters> {
-                self.engine.meters()
+                $crate::rx::Controls::meters(&self.engine)
             }
 
             /// Carrier detect: whether somebody is on the air now, so that a reply has to wait. Events come later than this,
@@ -155,7 +169,7 @@ macro_rules! receiver_calls {
             /// (0.8 s at 31 Bd), and clear within 0.5 s of key-up.
             /// See [`CarrierDetect`](psk31_demod::CarrierDetect).
             pub fn is_busy(&self) -> bool {
-                self.engine.is_busy()
+                $crate::rx::Controls::is_busy(&self.engine)
             }
         }
 

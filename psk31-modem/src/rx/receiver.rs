@@ -31,6 +31,9 @@ pub(super) mod sealed {
 
 /// Samples in, text out, for single-carrier BPSK and QPSK. It is under 4 KiB.
 ///
+/// It has no equaliser, so from 125 Bd up the echoes of a short-wave path can spoil its copy. An
+/// [`AnyReceiver`](crate::AnyReceiver) has one.
+///
 /// ```
 /// use psk31_modem::{Event, Mode, Receiver, Settings};
 ///

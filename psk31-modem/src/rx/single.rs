@@ -3,6 +3,7 @@
 use super::event::Event;
 use super::meters::Meters;
 use super::reader::{Read, Reader};
+use super::receive::Controls;
 use crate::error::SettingsError;
 use crate::settings::{Afc, Band, Settings, Squelch};
 use psk31_demod::mlse::Detector;
@@ -16,6 +17,8 @@ const NEW_READER: Reader<psk31::Decoder> = Reader::new(psk31::Decoder::new());
 pub struct Single<D> {
     band: Band,
     carrier_hz: f32,
+    /// The carrier from which the last over is measured. It stays behind when the receiver is tuned away from that.
+    measured_from_hz: f32,
     baud: SymbolRate,
     reader: Reader<psk31::Decoder>,
     bits: BitReceiver<D>,
@@ -25,7 +28,14 @@ impl<D: Detector> Single<D> {
     /// It is all zeros, so that a `static` takes no flash.
     pub(crate) const fn new(detector: D) -> Self {
         let (band, baud) = (Band::NONE, SymbolRate::STOPPED);
-        Self { band, carrier_hz: 0.0, baud, reader: NEW_READER, bits: BitReceiver::new(detector) }
+        Self {
+            band,
+            carrier_hz: 0.0,
+            measured_from_hz: 0.0,
+            baud,
+            reader: NEW_READER,
+            bits: BitReceiver::new(detector),
+        }
     }
 
     pub(crate) fn configure(&mut self, settings: &Settings) -> Result<(), SettingsError> {
@@ -53,29 +63,22 @@ impl<D: Detector> Single<D> {
     }
 
     pub(crate) fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
-        self.bits.retune(self.band.step(carrier_hz)?, Offset::from_hz(carrier_hz - self.carrier_hz, self.baud));
+        self.retune_through(carrier_hz, &())
+    }
+
+    /// Like [`retune`](Self::retune), with the equaliser of [`pull_through`](Self::pull_through).
+    pub(crate) fn retune_through(&mut self, carrier_hz: f32, equaliser: &impl Equalise) -> Result<(), SettingsError> {
+        let higher = Offset::from_hz(carrier_hz - self.carrier_hz, self.baud);
+        if self.bits.retune(self.band.step(carrier_hz)?, higher, equaliser) {
+            // Written so that it is exact when the two are the same.
+            self.measured_from_hz = carrier_hz - (self.carrier_hz - self.measured_from_hz);
+        }
         self.carrier_hz = carrier_hz;
         Ok(())
     }
 
-    pub(crate) fn set_squelch(&mut self, squelch: Squelch) {
-        self.bits.set_squelch_off(squelch == Squelch::Off);
-    }
-
-    pub(crate) fn set_afc(&mut self, afc: Afc) {
-        self.bits.set_tracking(afc.tracking());
-    }
-
     pub(crate) fn set_symbol_events(&mut self, symbol_events: bool) {
         self.bits.set_scope(symbol_events);
-    }
-
-    pub(crate) fn meters(&self) -> Option<Meters> {
-        self.bits.is_in_over().then(|| self.last_meters())
-    }
-
-    pub(crate) fn is_busy(&self) -> bool {
-        self.bits.is_busy()
     }
 
     /// The sample up to which a signal has surely been there.
@@ -119,7 +122,10 @@ impl<D: Detector> Single<D> {
     #[inline]
     fn read(&mut self, heard: BitEvent) -> Option<Event> {
         match heard {
-            BitEvent::Found { sample, .. } => Some(Event::new_found(sample)),
+            BitEvent::Found { sample, .. } => {
+                self.measured_from_hz = self.carrier_hz;
+                Some(Event::new_found(sample))
+            }
             BitEvent::Bit { soft, follows_gap, sample, .. } => {
                 if follows_gap {
                     self.reader = NEW_READER;
@@ -136,6 +142,24 @@ impl<D: Detector> Single<D> {
 
     fn last_meters(&self) -> Meters {
         let Measurements { offset, powers, imd, clock_error_ppm, .. } = self.bits.measurements();
-        Meters { carrier_hz: self.carrier_hz, baud: self.baud, offset, powers, imd, clock_error_ppm, carriers: 1 }
+        Meters { carrier_hz: self.measured_from_hz, baud: self.baud, offset, powers, imd, clock_error_ppm, carriers: 1 }
+    }
+}
+
+impl<D: Detector> Controls for Single<D> {
+    fn set_squelch(&mut self, squelch: Squelch) {
+        self.bits.set_squelch_off(squelch == Squelch::Off);
+    }
+
+    fn set_afc(&mut self, afc: Afc) {
+        self.bits.set_tracking(afc.tracking());
+    }
+
+    fn meters(&self) -> Option<Meters> {
+        self.bits.is_in_over().then(|| self.last_meters())
+    }
+
+    fn is_busy(&self) -> bool {
+        self.bits.is_busy()
     }
 }

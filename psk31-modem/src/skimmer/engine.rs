@@ -40,16 +40,38 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub(super) fn new(role: Role, layout: Layout) -> Self {
+    /// It ignores its input until it is [configured](Self::configure).
+    pub(super) const fn new(role: Role) -> Self {
+        let is_scanner = matches!(role, Role::Scanner);
         Self {
             role,
-            store: Store::new(layout),
+            store: Store::BLANK,
             analyser: SpectrumAnalyser::new(),
-            watch: Watch::new(layout),
-            searcher: Searcher::new(&layout, role == Role::Scanner),
-            ledger: Ledger::new(role == Role::Scanner),
+            watch: Watch::BLANK,
+            searcher: Searcher::new(is_scanner),
+            ledger: Ledger::new(is_scanner),
             surveyed_at: 0,
         }
+    }
+
+    /// Starts afresh. The caller clears the storage and the slots.
+    pub(super) fn configure(&mut self, layout: Layout) {
+        self.searcher.allow_for(&layout);
+        self.ledger.newly_listed = [0; 2];
+        self.start_afresh(layout);
+    }
+
+    /// Forgets what it has heard. The counts of samples and of overs go on.
+    fn start_afresh(&mut self, layout: Layout) {
+        self.ledger.leads.clear();
+        self.searcher.forget();
+        self.store.start_afresh(layout);
+        self.watch = Watch::new(layout);
+        self.surveyed_at = 0;
+    }
+
+    fn is_configured(&self) -> bool {
+        self.layout().bands > 0
     }
 
     pub(super) fn layout(&self) -> &Layout {
@@ -58,13 +80,16 @@ impl Engine {
 
     pub(super) fn process<S: Sample, R: SlotReceiver>(&mut self, mut samples: &[S], lent: &mut Lent<'_, '_, R>) {
         self.store.count(samples.len());
-        while self.store.pull(lent.parts.rings, &mut samples) {
+        while self.is_configured() && self.store.pull(lent.parts.rings, &mut samples) {
             self.frame(lent, false);
         }
     }
 
-    /// Ends every over, and forgets what it has heard. The counts of samples and of overs go on.
+    /// Ends every over, and starts afresh.
     pub(super) fn flush<R: SlotReceiver>(&mut self, lent: &mut Lent<'_, '_, R>) {
+        if !self.is_configured() {
+            return;
+        }
         // Silence fills up the frame.
         while !self.store.pull(lent.parts.rings, &mut &[0i16; 64][..]) {}
         self.frame(lent, true);
@@ -79,11 +104,7 @@ impl Engine {
             [&mut *view.means, view.fresh].into_iter().for_each(|part| part.fill(0));
         }
         lent.slots.clear();
-        self.ledger.leads.clear();
-        self.searcher.forget();
-        self.store.restart();
-        self.watch = Watch::new(self.store.layout);
-        self.surveyed_at = 0;
+        self.start_afresh(self.store.layout);
     }
 
     /// Ends the overs of a layer. One that turns out to be in another mode is still sought and copied.

@@ -23,7 +23,8 @@ pub(super) fn heard(stations: &[(Mode, f32, &[u8])], seconds: usize) -> (Store, 
     }
 
     let layout = ScanSettings::audio(8000).layout().unwrap();
-    let (mut store, mut storage) = (Store::new(layout), std::vec![0; Parts::len(&layout)]);
+    let (mut store, mut storage) = (Store::BLANK, std::vec![0; Parts::len(&layout)]);
+    store.start_afresh(layout);
     let (parts, mut samples) = (Parts::of(&mut storage, &layout).0, &audio[..]);
     store.count(samples.len());
     while store.pull(parts.rings, &mut samples) {

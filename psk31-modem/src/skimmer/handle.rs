@@ -40,8 +40,8 @@ const EQUALISERS: usize = 2;
 /// ```
 #[derive(Clone)]
 pub struct Skimmer<Slots, Storage, R = Receiver> {
-    slots: Slots,
-    storage: Storage,
+    pub(crate) slots: Slots,
+    pub(crate) storage: Storage,
     equalisers: [SharedEqualiser; EQUALISERS],
     engine: Engine,
     receivers: PhantomData<R>,
@@ -59,21 +59,70 @@ impl ScanSettings {
 }
 
 impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Slots, Storage, R> {
-    /// A skimmer that is listening. It is 70 KiB itself.
+    /// A skimmer that is listening. It is large, so on a small stack use `Skimmer::boxed` or
+    /// [`unconfigured`](Self::unconfigured).
     ///
     /// # Errors
     /// If a setting is out of range, or the storage is too short.
+    // Inlined, and with nothing done to it once it is whole, it goes straight to the caller's variable. An array of slots
+    // would otherwise be on the stack once more.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(settings: &ScanSettings, mut slots: Slots, mut storage: Storage) -> Result<Self, SettingsError> {
-        let engine = Engine::new(Role::Skimmer, settings.layout()?);
-        SettingsError::check_storage(storage.as_mut(), settings.skimmer_storage_len())?.fill(0);
-        slots.as_mut().iter_mut().for_each(|slot| slot.track = None);
+        let mut engine = const { Engine::new(Role::Skimmer) };
+        Self::prepare(&mut engine, settings, slots.as_mut(), storage.as_mut())?;
         Ok(Self {
             slots,
             storage,
-            equalisers: [const { SharedEqualiser::off() }; EQUALISERS],
+            equalisers: const { [const { SharedEqualiser::off() }; EQUALISERS] },
             engine,
             receivers: PhantomData,
         })
+    }
+
+    /// A skimmer that ignores its input until [`configure`](Self::configure). In a `static`, it is never on the stack.
+    ///
+    /// ```
+    /// use psk31_modem::{ScanSettings, Skimmer, Slot};
+    /// use std::sync::Mutex;
+    ///
+    /// const SETTINGS: ScanSettings = ScanSettings::audio(8000);
+    /// const STORAGE: usize = SETTINGS.skimmer_storage_len();
+    /// static SKIMMER: Mutex<Skimmer<[Slot; 32], [i16; STORAGE]>> =
+    ///     Mutex::new(Skimmer::unconfigured([const { Slot::new() }; 32], [0; STORAGE]));
+    ///
+    /// SKIMMER.lock().unwrap().configure(&SETTINGS)?;
+    /// # Ok::<(), psk31_modem::SettingsError>(())
+    /// ```
+    pub const fn unconfigured(slots: Slots, storage: Storage) -> Self {
+        Self {
+            slots,
+            storage,
+            equalisers: const { [const { SharedEqualiser::off() }; EQUALISERS] },
+            engine: const { Engine::new(Role::Skimmer) },
+            receivers: PhantomData,
+        }
+    }
+
+    /// Starts afresh with other settings. The counts of samples and of overs go on. Overs that are under way are dropped,
+    /// unless there was a [`flush`](Self::flush) first.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the storage is too short. Nothing has changed then.
+    pub fn configure(&mut self, settings: &ScanSettings) -> Result<(), SettingsError> {
+        Self::prepare(&mut self.engine, settings, self.slots.as_mut(), self.storage.as_mut())
+    }
+
+    fn prepare(
+        engine: &mut Engine,
+        settings: &ScanSettings,
+        slots: &mut [Slot<R>],
+        storage: &mut [i16],
+    ) -> Result<(), SettingsError> {
+        let layout = settings.layout()?;
+        SettingsError::check_storage(storage, settings.skimmer_storage_len())?.fill(0);
+        slots.iter_mut().for_each(|slot| slot.track = None);
+        engine.configure(layout);
+        Ok(())
     }
 
     /// Takes a block of samples, of any length, and hands over each report.

@@ -64,15 +64,23 @@ pub struct Over<Bytes> {
     pub power_db: Option<f32>,
     /// They come from a stranger: see [`varicode::text`] before showing them.
     pub bytes: Bytes,
+    /// For each byte, the confidence of its [`Event::Byte`]. It is `None` only after [`map`](Self::map).
+    pub confidences: Option<Bytes>,
     /// Whether more of it follows. A `Scanner` has room for 1024 bytes of each over, and reports a longer one in parts.
     pub is_continued: bool,
 }
 
 impl<Bytes> Over<Bytes> {
-    /// The same over with its bytes in another form: `over.map(<[u8]>::to_vec)` keeps one.
+    /// The same over with its bytes in another form, and without its confidences.
     pub fn map<Other>(self, convert: impl FnOnce(Bytes) -> Other) -> Over<Other> {
-        let Self { station, start, end, meters, power_db, bytes, is_continued } = self;
-        Over { station, start, end, meters, power_db, bytes: convert(bytes), is_continued }
+        let Self { station, start, end, meters, power_db, bytes, is_continued, .. } = self;
+        Over { station, start, end, meters, power_db, bytes: convert(bytes), confidences: None, is_continued }
+    }
+
+    /// The same over with its bytes and its confidences in another form: `over.map_both(<[u8]>::to_vec)` keeps one.
+    pub fn map_both<Other>(mut self, mut convert: impl FnMut(Bytes) -> Other) -> Over<Other> {
+        let confidences = self.confidences.take().map(&mut convert);
+        Over { confidences, ..self.map(convert) }
     }
 }
 

@@ -39,9 +39,9 @@ const EQUALISERS: usize = 6;
 /// ```
 #[derive(Clone)]
 pub struct Scanner<Basic, Multi, Storage, R = Receiver> {
-    basic: Basic,
-    multi: Multi,
-    storage: Storage,
+    pub(crate) basic: Basic,
+    pub(crate) multi: Multi,
+    pub(crate) storage: Storage,
     equalisers: [SharedEqualiser; EQUALISERS],
     engine: Engine,
     receivers: PhantomData<R>,
@@ -65,7 +65,8 @@ where
     Storage: AsMut<[i16]>,
     R: SlotReceiver,
 {
-    /// A scanner that is listening. It is 150 KiB itself.
+    /// A scanner that is listening. It is large, so on a small stack use `Scanner::boxed` or
+    /// [`unconfigured`](Self::unconfigured).
     ///
     /// # Errors
     /// If a setting is out of range, or the storage is too short.
@@ -75,18 +76,52 @@ where
         mut multi_slots: Multi,
         mut storage: Storage,
     ) -> Result<Self, SettingsError> {
-        let (layout, needed) = (settings.layout()?, settings.scanner_storage_len(multi_slots.as_mut().len()));
-        SettingsError::check_storage(storage.as_mut(), needed)?[..Parts::len(&layout)].fill(0);
-        slots.as_mut().iter_mut().for_each(|slot| slot.track = None);
-        multi_slots.as_mut().iter_mut().for_each(|slot| slot.track = None);
+        let mut engine = const { Engine::new(Role::Scanner) };
+        Self::prepare(&mut engine, settings, (slots.as_mut(), multi_slots.as_mut()), storage.as_mut())?;
         Ok(Self {
             basic: slots,
             multi: multi_slots,
             storage,
             equalisers: const { [const { SharedEqualiser::off() }; EQUALISERS] },
-            engine: Engine::new(Role::Scanner, layout),
+            engine,
             receivers: PhantomData,
         })
+    }
+
+    /// A scanner that ignores its input until [`configure`](Self::configure). In a `static`, it is never on the stack.
+    /// [`Skimmer::unconfigured`](super::Skimmer::unconfigured) shows how.
+    pub const fn unconfigured(slots: Basic, multi_slots: Multi, storage: Storage) -> Self {
+        Self {
+            basic: slots,
+            multi: multi_slots,
+            storage,
+            equalisers: const { [const { SharedEqualiser::off() }; EQUALISERS] },
+            engine: const { Engine::new(Role::Scanner) },
+            receivers: PhantomData,
+        }
+    }
+
+    /// Starts afresh with other settings. The counts of samples and of overs go on. Overs that are under way are dropped,
+    /// unless there was a [`flush`](Self::flush) first.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the storage is too short. Nothing has changed then.
+    pub fn configure(&mut self, settings: &ScanSettings) -> Result<(), SettingsError> {
+        Self::prepare(&mut self.engine, settings, (self.basic.as_mut(), self.multi.as_mut()), self.storage.as_mut())
+    }
+
+    fn prepare(
+        engine: &mut Engine,
+        settings: &ScanSettings,
+        (slots, multi_slots): (&mut [Slot<R>], &mut [MultiSlot]),
+        storage: &mut [i16],
+    ) -> Result<(), SettingsError> {
+        let (layout, needed) = (settings.layout()?, settings.scanner_storage_len(multi_slots.len()));
+        SettingsError::check_storage(storage, needed)?[..Parts::len(&layout)].fill(0);
+        slots.iter_mut().for_each(|slot| slot.track = None);
+        multi_slots.iter_mut().for_each(|slot| slot.track = None);
+        engine.configure(layout);
+        Ok(())
     }
 
     /// Takes a block of samples, of any length, and hands over each report.

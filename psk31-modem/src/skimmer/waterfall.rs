@@ -57,24 +57,36 @@ impl Waterfall {
     /// # Errors
     /// If a setting is out of range.
     pub fn new(settings: &ScanSettings) -> Result<Self, SettingsError> {
+        let mut waterfall = Self::BLANK;
+        waterfall.start(settings).map(|()| waterfall)
+    }
+
+    /// It has to be [started](Self::start), once.
+    pub(crate) const BLANK: Self = Self {
+        sample_rate_hz: 0,
+        centre_hz: 0,
+        reach: 0,
+        mixer: Mixer::new(Phase::ZERO),
+        halvings: heapless::Vec::new(),
+        ring: [Short::new(0, 0); LENGTH],
+        oldest: 0,
+        taken: 0,
+        rows: 0,
+        analyser: SpectrumAnalyser::new(),
+        levels: [0; LENGTH],
+    };
+
+    pub(crate) fn start(&mut self, settings: &ScanSettings) -> Result<(), SettingsError> {
         let layout = settings.layout()?;
         let (width_hz, centre_hz) = (layout.high_hz.abs_diff(layout.low_hz), (layout.low_hz + layout.high_hz) / 2);
         // A half-band filter is flat over 3/4 of its output's rate.
         let fits = |halvings: &usize| layout.rate >> halvings >= LOWEST_RATE_HZ.max(width_hz * 4 / 3);
         let halvings = (1..=MOST_HALVINGS).take_while(fits).count();
-        Ok(Self {
-            sample_rate_hz: layout.rate,
-            centre_hz,
-            reach: ((width_hz << halvings) as usize * (LENGTH / 2) / layout.rate as usize).max(1),
-            mixer: Mixer::new(Phase::from_ratio(centre_hz, layout.rate)),
-            halvings: (0..halvings).map(|_| HalfBand::new()).collect(),
-            ring: [Short::default(); LENGTH],
-            oldest: 0,
-            taken: 0,
-            rows: 0,
-            analyser: SpectrumAnalyser::new(),
-            levels: [0; LENGTH],
-        })
+        (self.sample_rate_hz, self.centre_hz) = (layout.rate, centre_hz);
+        self.reach = ((width_hz << halvings) as usize * (LENGTH / 2) / layout.rate as usize).max(1);
+        self.mixer = Mixer::new(Phase::from_ratio(centre_hz, layout.rate));
+        self.halvings.extend((0..halvings).map(|_| HalfBand::new()));
+        Ok(())
     }
 
     /// Takes a block of samples, of any length, and hands over each row.

@@ -29,7 +29,16 @@ impl Burst {
 
     pub(crate) fn start(&mut self) {
         self.part = 0;
-        self.parts = PARTS * (2 * SILENCE + self.id.codes().count() * (TONES + ESCAPE_GAP) - ESCAPE_GAP);
+        self.parts = PARTS * self.length();
+    }
+
+    /// How many tones long it is, with its silence.
+    fn length(&self) -> usize {
+        2 * SILENCE + self.id.codes().count() * (TONES + ESCAPE_GAP) - ESCAPE_GAP
+    }
+
+    pub(crate) fn air_time_s(&self) -> f32 {
+        self.length() as f32 * 1024.0 / RATE_HZ as f32
     }
 
     /// Ramps down at once.

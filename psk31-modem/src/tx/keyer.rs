@@ -1,17 +1,15 @@
 //! Bytes to symbols, with the framing of an over.
 
+use super::framing::{Framing, air_time_s};
 use super::{Mapper, Phrase, Script, Symbol, script_calls};
-use crate::{Mode, SettingsError};
+use crate::{Mode, Settings, SettingsError};
 use varicode::Code;
-
-/// Zeros after the text in QPSK. fldigi's decoder runs late, and loses the last characters with 32.
-const QPSK_TAIL_SYMBOLS: u16 = 64;
 
 /// Spells phrases in a basic mode. Each is a character, then zeros, then ones.
 #[derive(Clone, Debug)]
 pub(crate) struct Speller {
     mapper: Mapper,
-    lead: u16,
+    framing: Framing,
     code: Code,
     zeros: u16,
     ones: u16,
@@ -19,7 +17,18 @@ pub(crate) struct Speller {
 
 impl Speller {
     pub(crate) fn new(mode: Mode, reverse: bool) -> Result<Self, SettingsError> {
-        Ok(Self { mapper: Mapper::new(mode, reverse)?, lead: mode.lead, code: Code::default(), zeros: 0, ones: 0 })
+        let (mapper, framing) = (Mapper::new(mode, reverse)?, Framing::usual(mode));
+        Ok(Self { mapper, framing, code: Code::default(), zeros: 0, ones: 0 })
+    }
+
+    pub(super) fn with_framing(self, framing: Framing) -> Self {
+        Self { framing, ..self }
+    }
+
+    /// The symbols between the two ramps of an over.
+    pub(super) fn symbols_of(&self, text: &[u8]) -> u64 {
+        let bits: u64 = text.iter().map(|&byte| varicode::psk31::encode(byte).len() as u64).sum();
+        u64::from(self.framing.preamble) + bits + u64::from(self.framing.tail)
     }
 
     /// Drops the rest of the last phrase, and returns the first symbol of another.
@@ -29,15 +38,15 @@ impl Speller {
         self.ones = 0;
         match phrase {
             Phrase::Opening => {
-                self.zeros = self.lead;
+                self.zeros = self.framing.preamble;
                 return Some(self.mapper.key(true));
             }
             Phrase::Key(on) => return Some(self.mapper.key(on)),
             Phrase::Character(byte) => self.code = varicode::psk31::encode(byte),
             Phrase::Idle => self.zeros = 1,
             Phrase::Postamble => {
-                self.zeros = if self.mapper.is_qpsk() { QPSK_TAIL_SYMBOLS } else { 0 };
-                self.ones = self.lead;
+                self.ones = self.framing.postamble_ones(self.mapper.is_qpsk());
+                self.zeros = self.framing.tail - self.ones;
             }
         }
         self.next()
@@ -77,6 +86,20 @@ impl<const QUEUE: usize> Keyer<QUEUE> {
     /// Unless the mode is [basic](Mode::is_basic).
     pub fn new(mode: Mode, reverse: bool) -> Result<Self, SettingsError> {
         Ok(Self { script: Script::new(mode.baud), speller: Speller::new(mode, reverse)? })
+    }
+
+    /// Like [`new`](Self::new), with the mode, the sense, the preamble and the tail of some settings.
+    ///
+    /// # Errors
+    /// If one of those is out of range.
+    pub fn with_settings(settings: &Settings) -> Result<Self, SettingsError> {
+        let speller = Speller::new(settings.mode, settings.reverse)?.with_framing(Framing::of(settings)?);
+        Ok(Self { script: Script::new(settings.mode.baud), speller })
+    }
+
+    /// The seconds that an over of this text takes, with its preamble and its tail.
+    pub fn air_time_s(&self, text: &[u8]) -> f32 {
+        air_time_s(self.speller.symbols_of(text), self.script.baud())
     }
 
     /// Whether there is anything left to send.

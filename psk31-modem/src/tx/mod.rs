@@ -10,6 +10,7 @@
 mod any;
 mod burst;
 mod coder;
+mod framing;
 mod keyer;
 mod morse;
 mod script;
@@ -17,7 +18,7 @@ mod symbol;
 mod transmitter;
 mod voice;
 
-pub use any::AnyTransmitter;
+pub use any::{AnyTransmitter, RobustTransmitter};
 pub use keyer::Keyer;
 pub(crate) use keyer::Speller;
 pub use morse::MorseError;

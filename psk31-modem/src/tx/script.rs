@@ -46,12 +46,15 @@ pub(crate) struct Script<const QUEUE: usize> {
     finishing: bool,
     pausing: bool,
     aborted: bool,
+    /// Whether the text in the queue was typed ahead, and waits for a start.
+    holding: bool,
 }
 
 /// The calls that every sender has, for the [`Script`] in one of its fields.
 macro_rules! script_calls {
     ($($field:ident).+) => {
-        /// Starts an over with no text yet. It idles until [`finish`](Self::finish).
+        /// Starts an over, with any text that was [typed ahead](Self::type_ahead). It idles until
+        /// [`finish`](Self::finish).
         pub fn start(&mut self) {
             self.$($field).+.start();
         }
@@ -61,6 +64,13 @@ macro_rules! script_calls {
         #[must_use = "the bytes that were not taken have to be offered again"]
         pub fn queue(&mut self, text: &[u8]) -> usize {
             self.$($field).+.queue(text)
+        }
+
+        /// Like [`queue`](Self::queue), but it starts no over. The text waits for [`start`](Self::start), `queue` or
+        /// [`finish_with_morse`](Self::finish_with_morse), unless an over is under way or has been asked for.
+        #[must_use = "the bytes that were not taken have to be offered again"]
+        pub fn type_ahead(&mut self, text: &[u8]) -> usize {
+            self.$($field).+.type_ahead(text)
         }
 
         /// Bytes that are waiting.
@@ -77,6 +87,12 @@ macro_rules! script_calls {
         /// Takes back the last byte that is waiting. If there is none, queue a backspace (8) for the other end instead.
         pub fn rub_out(&mut self) -> Option<u8> {
             self.$($field).+.rub_out()
+        }
+
+        /// Like [`rub_out`](Self::rub_out), for all the bytes of a UTF-8 character. One that has begun to be sent stays. A
+        /// byte that is not UTF-8 is taken back alone, and is given as U+FFFD.
+        pub fn rub_out_char(&mut self) -> Option<char> {
+            self.$($field).+.rub_out_char()
         }
 
         /// Sends all that is queued and the postamble, and then goes off. It also ends a tuning carrier.
@@ -121,11 +137,13 @@ impl<const QUEUE: usize> Script<QUEUE> {
             finishing: false,
             pausing: false,
             aborted: false,
+            holding: false,
         }
     }
 
     pub(crate) fn start(&mut self) {
         self.starting = !matches!(self.stage, Stage::Text);
+        self.holding = false;
         self.tuning = false;
         self.finishing = false;
     }
@@ -134,7 +152,15 @@ impl<const QUEUE: usize> Script<QUEUE> {
         if self.morse_len > 0 {
             return 0;
         }
+        self.holding &= text.is_empty();
         text.iter().take_while(|&&byte| self.queue.push_back(byte).is_ok()).count()
+    }
+
+    pub(crate) fn type_ahead(&mut self, text: &[u8]) -> usize {
+        let waits = !self.has_over() && self.morse_len == 0;
+        let count = self.queue(text);
+        self.holding = waits;
+        count
     }
 
     pub(crate) fn queued(&self) -> usize {
@@ -146,6 +172,21 @@ impl<const QUEUE: usize> Script<QUEUE> {
         let byte = self.queue.pop_back();
         self.finishing &= self.has_over();
         byte
+    }
+
+    pub(crate) fn rub_out_char(&mut self) -> Option<char> {
+        let is_continuation = |byte: &u8| byte & 0xc0 == 0x80;
+        let mut last = [0; 4];
+        last.iter_mut().rev().zip(self.queue.iter().rev()).for_each(|(place, &byte)| *place = byte);
+        let continuations = last.iter().rev().take_while(|byte| is_continuation(byte)).count();
+        let is_begun = self.on_air.is_some_and(|byte| !byte.is_ascii());
+        if continuations == self.queue.len() && (continuations == 0 || is_begun) {
+            return None;
+        }
+        let encoded = last.rchunks(continuations + 1).next().and_then(|bytes| core::str::from_utf8(bytes).ok());
+        let character = encoded.and_then(|text| text.chars().next());
+        (0..character.map_or(1, char::len_utf8)).for_each(|_| _ = self.rub_out());
+        Some(character.unwrap_or(char::REPLACEMENT_CHARACTER))
     }
 
     pub(crate) fn on_air(&self) -> Option<u8> {
@@ -160,6 +201,10 @@ impl<const QUEUE: usize> Script<QUEUE> {
     /// Whether it is between two transmissions, or before the first.
     pub(crate) fn is_off(&self) -> bool {
         matches!(self.stage, Stage::Off)
+    }
+
+    pub(crate) fn baud(&self) -> SymbolRate {
+        self.baud
     }
 
     pub(crate) fn set_baud(&mut self, baud: SymbolRate) {
@@ -181,6 +226,7 @@ impl<const QUEUE: usize> Script<QUEUE> {
         if self.morse_len > 0 || id.len() > QUEUE - self.queue.len() {
             return Err(MorseError::QueueFull);
         }
+        self.holding = false;
         self.finish();
         self.morse_len = self.queue(id);
         Ok(())
@@ -204,7 +250,7 @@ impl<const QUEUE: usize> Script<QUEUE> {
     }
 
     pub(crate) fn is_active(&self) -> bool {
-        !self.is_off() || self.starting || self.tuning || !self.queue.is_empty()
+        !self.is_off() || self.starting || self.tuning || self.has_text() || self.morse_len > 0
     }
 
     /// Whether the rest of the last phrase is to be dropped.
@@ -218,7 +264,7 @@ impl<const QUEUE: usize> Script<QUEUE> {
     }
 
     fn has_text(&self) -> bool {
-        self.queue.len() > self.morse_len
+        !self.holding && self.queue.len() > self.morse_len
     }
 
     /// The next phrase, or `None` while the transmitter is off.
@@ -237,7 +283,7 @@ impl<const QUEUE: usize> Script<QUEUE> {
             Stage::Text if core::mem::take(&mut self.finishing) || has_morse => (Stage::RampDown, Phrase::Postamble),
             Stage::Text => (Stage::Text, Phrase::Idle),
             Stage::Tune if self.pausing => (Stage::Off, Phrase::Key(false)),
-            Stage::Tune if self.tuning && self.queue.is_empty() => (Stage::Tune, Phrase::Key(true)),
+            Stage::Tune if self.tuning && !has_text && !has_morse => (Stage::Tune, Phrase::Key(true)),
             Stage::Tune => {
                 self.tuning = false;
                 (Stage::Off, Phrase::Key(false))

@@ -68,7 +68,7 @@ impl<const QUEUE: usize> Transmitter<QUEUE> {
     /// # Errors
     /// If a setting is out of range.
     pub fn with_queue(settings: &Settings) -> Result<Self, SettingsError> {
-        let keyer = Keyer::new(settings.mode, settings.reverse)?;
+        let keyer = Keyer::with_settings(settings)?;
         Ok(Self { keyer, modulator: settings.modulator()?, band: settings.band()?, peak: settings.peak()? })
     }
 
@@ -96,6 +96,11 @@ impl<const QUEUE: usize> Transmitter<QUEUE> {
     /// If the carrier is out of range. Nothing has changed then.
     pub fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
         self.band.step(carrier_hz).map(|step| self.modulator.retune(step))
+    }
+
+    /// The seconds that an over of this text takes, with its preamble and its tail.
+    pub fn air_time_s(&self, text: &[u8]) -> f32 {
+        self.keyer.air_time_s(text)
     }
 
     /// Whether there is anything left to send.

@@ -2,10 +2,10 @@
 
 use super::burst::Burst;
 use super::coder::Coder;
+use super::framing::{Framing, air_time_s};
 use super::{Phrase, Script, Speller, Symbol};
 use crate::{Settings, SettingsError};
 use heapless::Vec;
-use psk31_demod::multi::MOST_CARRIERS;
 use psk31_dsp::fixed::{Short, ZERO, to_point, to_short};
 use psk31_dsp::{Modulator, Phase, Sample};
 
@@ -16,9 +16,10 @@ struct Carrier {
     phase: Option<Phase>,
 }
 
-/// All of a transmitter that depends on its settings.
+/// All of a transmitter that depends on its settings. It has room for so many `CARRIERS`, and an interleaver
+/// of this `DELAY`.
 #[derive(Clone, Debug)]
-pub(super) struct Voice {
+pub(super) struct Voice<const CARRIERS: usize, const DELAY: usize> {
     settings: Settings,
     peak: i16,
     centre: Phase,
@@ -26,26 +27,26 @@ pub(super) struct Voice {
     /// A basic mode has a speller, and is sent by `single`. In other modes that sends only a keyed tone.
     speller: Option<Speller>,
     single: Modulator,
-    coder: Coder,
-    carriers: Vec<Carrier, MOST_CARRIERS>,
+    coder: Coder<DELAY>,
+    carriers: Vec<Carrier, CARRIERS>,
     /// Whether the script has been asked for an opening, which waits for the burst.
     opening: bool,
     /// Whether the last phrase is a postamble.
     closing: bool,
 }
 
-impl Voice {
+impl<const CARRIERS: usize, const DELAY: usize> Voice<CARRIERS, DELAY> {
     pub(super) fn new(settings: &Settings) -> Result<Self, SettingsError> {
         let Settings { mode, reverse, sample_rate_hz, .. } = *settings;
-        let single = settings.modulator()?;
+        let (single, framing) = (settings.modulator()?, Framing::of(settings)?);
         let count = if mode.is_basic() { 0 } else { mode.carriers };
         let mut voice = Self {
             settings: *settings,
             peak: settings.peak()?,
             centre: Phase::ZERO,
             burst: Burst::new(mode.id, reverse, sample_rate_hz).filter(|_| settings.rsid),
-            speller: Speller::new(mode, reverse).ok(),
-            coder: Coder::new(mode)?,
+            speller: Speller::new(mode, reverse).ok().map(|speller| speller.with_framing(framing)),
+            coder: Coder::new(mode, framing)?,
             carriers: (0..count).map(|_| Carrier { modulator: single.clone(), phase: None }).collect(),
             single,
             opening: false,
@@ -65,6 +66,11 @@ impl Voice {
         self.single.retune(self.centre);
         self.carriers.iter_mut().zip(steps).for_each(|(carrier, step)| carrier.modulator.retune(step));
         Ok(())
+    }
+
+    pub(super) fn air_time_s(&self, text: &[u8]) -> f32 {
+        let symbols = self.speller.as_ref().map_or_else(|| self.coder.symbols_of(text), |own| own.symbols_of(text));
+        air_time_s(symbols, self.settings.mode.baud) + self.burst.as_ref().map_or(0.0, Burst::air_time_s)
     }
 
     pub(super) fn is_between_symbols(&self) -> bool {

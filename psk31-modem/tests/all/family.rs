@@ -164,3 +164,15 @@ fn rsid_is_heard_at_minus_14_db_anywhere() {
     let count = (0..100).filter(is_heard).count();
     assert!(count >= 95, "{count}");
 }
+
+#[test]
+fn an_input_that_ends_soon_after_a_coded_over_adds_nothing_to_it() {
+    for mode in [Mode::BPSK63F, Mode::PSK125R, Mode::PSK250R] {
+        let settings = Settings::audio(mode, 8000, 1500.0);
+        let audio = send(&settings, b"73");
+        for cut in 0..40 {
+            let heard = noisy(&audio, 5.0, cut as u64);
+            assert_eq!(copy(&settings, &heard[..heard.len() - 200 * cut]), b"73", "{mode}, {cut}");
+        }
+    }
+}

@@ -5,4 +5,6 @@ mod clean;
 mod common;
 mod family;
 mod receiver;
+mod sizes;
+mod terminal;
 mod transmitter;

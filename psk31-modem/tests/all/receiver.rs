@@ -49,7 +49,7 @@ fn a_bad_setting_is_named_with_its_range() {
     );
     assert_eq!(refusal(BPSK31.pull_in_hz(40.0)), "the pull-in range must be from 0 to 31 Hz");
     assert_eq!(refusal(Settings::audio(Mode::PSK125R, 8000, 1000.0)), "the mode must be single-carrier BPSK or QPSK");
-    assert_eq!(Mode::bpsk(f32::INFINITY).unwrap_err().to_string(), "the baud rate must be from 3 to 2000");
+    assert_eq!(Mode::bpsk(f32::INFINITY).unwrap_err().to_string(), "the baud rate must be from 1 to 2000");
 }
 
 #[test]

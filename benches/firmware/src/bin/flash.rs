@@ -10,6 +10,8 @@ use psk31_modem::{Mode, Settings};
 fn main() -> ! {
     #[cfg(all(feature = "receiver", target_os = "none"))]
     static mut RECEIVER: psk31_modem::Receiver = psk31_modem::Receiver::unconfigured();
+    #[cfg(all(feature = "robust", target_os = "none"))]
+    static mut ROBUST: psk31_modem::RobustReceiver = psk31_modem::RobustReceiver::unconfigured();
 
     let (settings, mut block) = (Settings::audio(Mode::BPSK31, 8000, 1000.0), [0i16; 256]);
     loop {
@@ -19,6 +21,18 @@ fn main() -> ! {
             black_box(transmitter.queue(black_box(b"CQ")));
             transmitter.finish();
             while transmitter.fill(black_box(&mut block[..])) > 0 {}
+        }
+        #[cfg(all(feature = "robust", target_os = "none"))]
+        if let Ok(mut transmitter) = psk31_modem::RobustTransmitter::<32>::with_queue(black_box(&settings))
+            && ROBUST.configure(black_box(&settings)).is_ok()
+        {
+            black_box(transmitter.queue(black_box(b"CQ")));
+            transmitter.finish();
+            while transmitter.fill(black_box(&mut block[..])) > 0 {
+                ROBUST.process(black_box(&block[..]), |event| _ = black_box(event));
+                black_box(ROBUST.meters().map(|meters| (meters.snr_db(), meters.frequency_hz())));
+            }
+            ROBUST.flush(|event| _ = black_box(event));
         }
         #[cfg(feature = "tiny")]
         if let Some(mut receiver) = psk31_firmware::tiny::TinyReceiver::new(black_box(1000)) {

@@ -7,7 +7,9 @@ use psk31_firmware::board::println;
 use psk31_firmware::tiny::TinyReceiver;
 use psk31_firmware::{Digest, Load, Noise};
 use psk31_modem::dsp::{Nco, Phase};
-use psk31_modem::{Afc, Event, Mode, Receiver, Settings, SettingsError, Transmitter};
+use psk31_modem::{
+    Afc, Event, Mode, Receiver, RobustReceiver, RobustTransmitter, Settings, SettingsError, Transmitter,
+};
 
 const RATE_HZ: u32 = 8000;
 const BLOCK: usize = 256;
@@ -58,32 +60,74 @@ const SCENES: [Scene; 5] = [
 
 const TINY: Scene = Scene { name: "tiny", carrier_hz: 1002.0, amplitude: 2.0 * AMPLITUDE, ..BPSK31 };
 
+const ROBUST: Scene = Scene { name: "PSK125R", mode: Mode::PSK125R, amplitude: 1.3 * AMPLITUDE, ..BPSK31 };
+
 #[cfg(target_os = "none")]
 #[cortex_m_rt::entry]
 fn main() -> ! {
     // A static, so that the receiver is never on the stack. `entry` turns it into a safe `&mut`.
     static mut RECEIVER: Receiver = Receiver::unconfigured();
+    static mut ROBUST_RECEIVER: RobustReceiver = RobustReceiver::unconfigured();
     psk31_firmware::board::start();
-    psk31_firmware::board::stop(run(RECEIVER).map_err(drop))
+    psk31_firmware::board::stop(run(RECEIVER, ROBUST_RECEIVER).map_err(drop))
 }
 
 #[cfg(not(target_os = "none"))]
 fn main() -> Result<(), SettingsError> {
-    run(&mut Receiver::unconfigured())
+    run(&mut Receiver::unconfigured(), &mut RobustReceiver::unconfigured())
 }
 
-fn run(receiver: &mut Receiver) -> Result<(), SettingsError> {
+fn run(receiver: &mut Receiver, robust: &mut RobustReceiver) -> Result<(), SettingsError> {
     println!("receiver_bytes {}", size_of::<Receiver>());
     println!("tiny_bytes {}", size_of::<TinyReceiver>());
     println!("transmitter_bytes {}", size_of::<Transmitter<QUEUE>>() - QUEUE);
+    println!("robust_bytes {}", size_of::<RobustReceiver>() + size_of::<RobustTransmitter<QUEUE>>());
+    println!("robust_receiver_bytes {}", size_of::<RobustReceiver>());
     SCENES.iter().try_for_each(|scene| copy(scene, receiver))?;
+    copy_with_robust(robust)?;
     copy_with_tiny()
 }
 
+/// The calls of either transmitter.
+trait Sender: Sized {
+    fn new(settings: &Settings) -> Result<Self, SettingsError>;
+    fn queue(&mut self, text: &[u8]) -> usize;
+    fn finish(&mut self);
+    fn fill(&mut self, block: &mut [i16]) -> usize;
+    fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError>;
+}
+
+macro_rules! sender {
+    ($($transmitter:ident),*) => {$(
+        impl Sender for $transmitter<QUEUE> {
+            fn new(settings: &Settings) -> Result<Self, SettingsError> {
+                Self::with_queue(settings)
+            }
+
+            fn queue(&mut self, text: &[u8]) -> usize {
+                self.queue(text)
+            }
+
+            fn finish(&mut self) {
+                self.finish();
+            }
+
+            fn fill(&mut self, block: &mut [i16]) -> usize {
+                self.fill(block)
+            }
+
+            fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
+                self.retune(carrier_hz)
+            }
+        }
+    )*};
+}
+
+sender!(Transmitter, RobustTransmitter);
+
 /// Hands over the audio of a scene, a block at a time. Returns a digest of what the transmitter made.
-fn play(scene: &Scene, listen: &mut dyn FnMut(&[i16])) -> Result<Digest, SettingsError> {
-    let settings = Settings::audio(scene.mode, RATE_HZ, scene.carrier_hz).amplitude(scene.amplitude);
-    let mut transmitter = Transmitter::<QUEUE>::with_queue(&settings)?;
+fn play<T: Sender>(scene: &Scene, listen: &mut dyn FnMut(&[i16])) -> Result<Digest, SettingsError> {
+    let mut transmitter = T::new(&Settings::audio(scene.mode, RATE_HZ, scene.carrier_hz).amplitude(scene.amplitude))?;
     let (mut block, mut noise, mut birdie) =
         ([0i16; BLOCK], Noise::new(31), Nco::new(Phase::from_ratio(1005, RATE_HZ)));
     let (mut unsent, mut samples, mut quiet, mut carrier_hz) = (scene.text, Digest(0), 0, scene.carrier_hz);
@@ -150,14 +194,16 @@ fn copy(scene: &Scene, receiver: &mut Receiver) -> Result<(), SettingsError> {
     let (mut load, mut copy, mut configured) = (Load::default(), Copied::EMPTY, Ok(()));
     load.measure(|| configured = receiver.configure(&settings));
     configured?;
-    let samples = play(scene, &mut |block| load.measure(|| receiver.process(block, |event| copy.note(event))))?;
+    let samples = play::<Transmitter<QUEUE>>(scene, &mut |block| {
+        load.measure(|| receiver.process(block, |event| copy.note(event)))
+    })?;
     copy.report(scene, &samples, copy.text() == scene.text);
     load.report(scene.name);
 
     if scene.name == "QPSK31" {
         // A flush in mid-text, in the mode that holds most back.
         let (mut load, mut blocks) = (Load::default(), 0);
-        play(scene, &mut |block| {
+        play::<Transmitter<QUEUE>>(scene, &mut |block| {
             blocks += 1;
             receiver.process(block, drop);
             if blocks == 2 * QUIET_BLOCKS {
@@ -169,10 +215,38 @@ fn copy(scene: &Scene, receiver: &mut Receiver) -> Result<(), SettingsError> {
     Ok(())
 }
 
+fn copy_with_robust(receiver: &mut RobustReceiver) -> Result<(), SettingsError> {
+    let settings = Settings::audio(ROBUST.mode, RATE_HZ, 1000.0);
+    let (mut load, mut copy, mut configured) = (Load::default(), Copied::EMPTY, Ok(()));
+    load.measure(|| configured = receiver.configure(&settings));
+    configured?;
+    let samples = play::<RobustTransmitter<QUEUE>>(&ROBUST, &mut |block| {
+        load.measure(|| receiver.process(block, |event| copy.note(event)));
+    })?;
+    copy.report(&ROBUST, &samples, copy.text() == TEXT);
+    load.report(ROBUST.name);
+
+    let mut load = Load::default();
+    load.measure(|| receiver.flush(drop));
+    load.report("PSK125R_flush");
+
+    let (mut load, mut transmitter) = (Load::default(), RobustTransmitter::<QUEUE>::with_queue(&settings)?);
+    load.measure(|| _ = core::hint::black_box(&RobustTransmitter::<QUEUE>::with_queue(&settings)));
+    let (mut block, mut unsent) = ([0i16; BLOCK], TEXT);
+    while !unsent.is_empty() {
+        unsent = &unsent[transmitter.queue(unsent)..];
+        load.measure(|| _ = transmitter.fill(&mut block));
+    }
+    load.report("PSK125R_sending");
+    Ok(())
+}
+
 fn copy_with_tiny() -> Result<(), SettingsError> {
     let mut receiver = TinyReceiver::new(1000).ok_or(SettingsError::Baud)?;
     let (mut load, mut copy) = (Load::default(), Copied::EMPTY);
-    let samples = play(&TINY, &mut |block| load.measure(|| receiver.process(block, |byte| copy.push(byte, 0))))?;
+    let samples = play::<Transmitter<QUEUE>>(&TINY, &mut |block| {
+        load.measure(|| receiver.process(block, |byte| copy.push(byte, 0)))
+    })?;
     // Its squelch may cut the first word.
     copy.report(&TINY, &samples, copy.text().windows(TEXT.len() - 3).any(|part| part == &TEXT[3..]));
     load.report(TINY.name);

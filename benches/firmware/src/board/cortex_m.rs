@@ -10,7 +10,7 @@ pub use cortex_m_semihosting::hprintln as println;
 const TICKS: u32 = (1 << 24) - 1;
 
 /// Words under the stack pointer that are watched.
-const WATCHED: usize = 1536;
+const WATCHED: usize = 2048;
 
 /// Starts the tick counter, and prints how many ticks a million instructions take.
 pub fn start() {

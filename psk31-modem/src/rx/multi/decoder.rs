@@ -25,7 +25,7 @@ const JUNK_PERCENT: u8 = 80;
 const PREAMBLE_PERIOD: u32 = 12;
 
 /// Tells how long ago the coded bits last repeated themselves, as those of a preamble do.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 struct Repetition {
     /// The signs of the last soft bits, newest lowest.
     signs: u16,
@@ -38,6 +38,8 @@ struct Repetition {
 }
 
 impl Repetition {
+    const NONE: Self = Self { signs: 0, size: 0, agreement: 0, age: 0, sure_age: 0 };
+
     fn push(&mut self, soft: i8) {
         self.signs = self.signs << 1 | u16::from(soft > 0);
         let (size, agrees) = (i32::from(soft).abs() << 8, (self.signs ^ self.signs >> PREAMBLE_PERIOD) & 1 == 0);
@@ -85,7 +87,7 @@ struct Text {
 }
 
 impl Text {
-    fn new(mode: Mode) -> Self {
+    const fn new(mode: Mode) -> Self {
         Self { reader: Reader::new(AnyAlphabet::of(mode)), ending: Ending::No }
     }
 
@@ -161,12 +163,22 @@ pub(in crate::rx) const fn storage_len(mode: Mode) -> usize {
 }
 
 impl Decoder {
-    /// `storage` must have [`storage_len`] elements, here and in each call.
-    pub(super) fn new(mode: Mode, storage: &mut [i16]) -> Result<Self, SettingsError> {
-        let (pairings_so_far, repetition) = (heapless::Vec::new(), Repetition::default());
-        let mut decoder =
-            Self { mode, pairings: pairings_so_far, chosen: 0, text: Text::new(mode), size: 0, repetition };
-        let Some(code) = mode.coding.code() else { return Ok(decoder) };
+    /// It has to be [started](Self::start).
+    pub(super) const BLANK: Self = Self {
+        mode: Mode::BPSK31,
+        pairings: heapless::Vec::new(),
+        chosen: 0,
+        text: Text::new(Mode::BPSK31),
+        size: 0,
+        repetition: Repetition::NONE,
+    };
+
+    /// Starts afresh. `storage` must have [`storage_len`] elements, here and in each call.
+    pub(super) fn start(&mut self, mode: Mode, storage: &mut [i16]) -> Result<(), SettingsError> {
+        self.pairings.clear();
+        (self.mode, self.text, self.repetition) = (mode, Text::new(mode), Repetition::NONE);
+        (self.chosen, self.size) = (0, 0);
+        let Some(code) = mode.coding.code() else { return Ok(()) };
         for (index, storage) in storage.chunks_exact_mut(storage.len() / pairings(mode)).enumerate() {
             let viterbi =
                 Viterbi::new(code, depth(mode, code), storage).map_err(SettingsError::Storage)?.with_storage(());
@@ -176,9 +188,9 @@ impl Decoder {
             if index == 1 {
                 puncturer.join(0);
             }
-            decoder.pairings.extend([Pairing { puncturer, interleaver, viterbi, text: Text::new(mode), misfit: 0 }]);
+            _ = self.pairings.push(Pairing { puncturer, interleaver, viterbi, text: Text::new(mode), misfit: 0 });
         }
-        Ok(decoder)
+        Ok(())
     }
 
     /// Coded bits from a data bit's last one to its decision.

@@ -76,6 +76,8 @@ pub(super) struct Framer {
     ruled_to: Position,
     text_from: Position,
     meters: Option<Meters>,
+    /// Where the receiver was tuned away from the over that is open, and the meters then.
+    left_at: Option<(Position, Meters)>,
 }
 
 impl Framer {
@@ -89,7 +91,21 @@ impl Framer {
             ruled_to: Position::START,
             text_from: Position::START,
             meters: None,
+            left_at: None,
         }
+    }
+
+    /// Makes it [`new`](Self::new) again, in place.
+    pub(super) fn reset(&mut self) {
+        self.held.clear();
+        (self.over, self.is_squelch_off, self.is_growing) = (Over::None, false, false);
+        (self.stretches, self.ruled_to, self.text_from) = ([Span::NONE; 2], Position::START, Position::START);
+        (self.meters, self.left_at) = (None, None);
+    }
+
+    /// What comes after `place` is from another frequency, and is no part of any over that is open.
+    pub(super) fn leave_at(&mut self, place: Position) {
+        self.left_at = self.left_at.or(self.meters().map(|meters| (place, meters)));
     }
 
     pub(super) fn set_squelch_off(&mut self, is_off: bool) {
@@ -191,6 +207,10 @@ impl Framer {
         while let Some(&(token, span)) = self.held.front() {
             let judgement = self.judge(span);
             match (judgement, token, self.over) {
+                _ if self.left_at.is_some_and(|(place, _)| span.to.is_after(place)) => {
+                    self.end(Ending::Flush);
+                    break;
+                }
                 (Judgement::Wait, ..) => break,
                 (Judgement::Heard { from } | Judgement::Assumed { from }, Token::Character(_), Over::None) => {
                     self.over = Over::Open;
@@ -211,6 +231,8 @@ impl Framer {
         }
         let Over::Ended(ending) = self.over else { return None };
         self.over = Over::None;
-        Some(Event::new_lost_by(ending, time(self.stretches[0].to), self.meters?))
+        let (heard_to, meters) = (self.stretches[0].to, self.meters?);
+        let (left_at, meters) = self.left_at.take().unwrap_or((heard_to, meters));
+        Some(Event::new_lost_by(ending, time(if heard_to.is_after(left_at) { left_at } else { heard_to }), meters))
     }
 }

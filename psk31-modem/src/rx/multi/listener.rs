@@ -8,7 +8,7 @@ use crate::rx::event::Event;
 use crate::rx::meters::Meters;
 use crate::settings::Settings;
 use psk31_demod::activity::{Activity, ActivityModel, Prior, Verdict};
-use psk31_demod::multi::{Presence, Reading};
+use psk31_demod::multi::{Constellation, Presence, Reading};
 use psk31_demod::{Ending, Evidence, Position};
 use psk31_dsp::fixed::clip;
 
@@ -42,7 +42,25 @@ pub(super) struct Listener {
 }
 
 impl Listener {
-    pub(super) fn new(settings: &Settings, storage: &mut [i16]) -> Result<Self, SettingsError> {
+    /// It has to be [started](Self::start).
+    pub(super) const BLANK: Self = Self {
+        mode: Mode::BPSK31,
+        presence: Presence::new(Constellation::Bpsk, 1, 0),
+        model: ActivityModel::BLANK,
+        undecided: 0,
+        observed_to: Position::START,
+        decoder: Decoder::BLANK,
+        framer: Framer::new(),
+        unconfirmed_meters: None,
+        now: Position::START,
+        end: None,
+        reversals: 0,
+        symbol_events: false,
+        symbol: None,
+    };
+
+    /// Starts afresh, in place.
+    pub(super) fn start(&mut self, settings: &Settings, storage: &mut [i16]) -> Result<(), SettingsError> {
         let mode = settings.mode;
         // As a logarithm in Q8, between the SNR of noise and that of the weakest signal that the mode copies.
         let toll = match (mode.family, mode.coding) {
@@ -51,21 +69,14 @@ impl Listener {
             (_, Coding::None) => 100,
             _ => 0,
         };
-        Ok(Self {
-            mode,
-            presence: Presence::new(mode.constellation(), mode.carriers(), toll),
-            model: ActivityModel::new(Prior::Noise),
-            undecided: 0,
-            observed_to: Position::START,
-            decoder: Decoder::new(mode, storage)?,
-            framer: Framer::new(),
-            unconfirmed_meters: None,
-            now: Position::START,
-            end: None,
-            reversals: 0,
-            symbol_events: settings.symbol_events,
-            symbol: None,
-        })
+        (self.mode, self.symbol_events) = (mode, settings.symbol_events);
+        self.presence = Presence::new(mode.constellation(), mode.carriers(), toll);
+        self.model.start(Prior::Noise);
+        self.framer.reset();
+        (self.now, self.observed_to, self.end) = (Position::START, Position::START, None);
+        (self.undecided, self.reversals) = (0, 0);
+        (self.unconfirmed_meters, self.symbol) = (None, None);
+        self.decoder.start(mode, storage)
     }
 
     pub(super) fn set_squelch_off(&mut self, off: bool) {
@@ -99,6 +110,11 @@ impl Listener {
         self.end = self.end.or(Some(self.now + rows as i32 * self.row()));
     }
 
+    /// After so many more rows, the input is from another frequency.
+    pub(super) fn leave_after(&mut self, rows: u32) {
+        self.framer.leave_at(self.now + rows as i32 * self.row());
+    }
+
     /// Whether every bit before the end has been decided.
     pub(super) fn is_drained(&self) -> bool {
         self.end.is_some_and(|end| self.now - end >= self.decoder.lag() + self.row())
@@ -106,6 +122,7 @@ impl Listener {
 
     /// Gives the last verdicts, after a drain. What is still held is good if the signal was there to the last.
     pub(super) fn close(&mut self) {
+        self.model.conclude();
         self.rule(|model, age| Some(model.guess(age)));
         if let Some(end) = self.end.filter(|_| self.is_audible()) {
             self.framer.extend_to(end);

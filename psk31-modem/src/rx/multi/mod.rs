@@ -14,15 +14,17 @@ mod listener;
 
 pub(super) use decoder::storage_len;
 
-use super::equalise::AnyEqualiser;
+use super::equalise::EqualiseRows;
 use super::event::Event;
 use super::meters::Meters;
+use super::receive::Controls;
 use crate::error::SettingsError;
+use crate::mode::Mode;
 use crate::settings::{Afc, Settings, Squelch};
 use carriers::{Carriers, Plan};
 use listener::Listener;
-use psk31_demod::multi::{Constellation, MultiDemodulator, Reading};
-use psk31_demod::{Equalise, FrequencyMeter, Offset, SAMPLES_PER_SYMBOL, Tone, symbols};
+use psk31_demod::multi::{Constellation, MOST_CARRIERS, Reading, RowDemodulator};
+use psk31_demod::{FrequencyMeter, Offset, SAMPLES_PER_SYMBOL, SampleCount, Tone, symbols};
 use psk31_dsp::Sample;
 
 /// A signal that is this near to a new carrier is followed from where the front ends are.
@@ -37,59 +39,63 @@ const LOOK_INTERVAL: u32 = symbols(8) as u32;
 /// A tone is alone if all else has less than this share of its power.
 const ALONE_PERCENT: u16 = 40;
 
+/// It has room for so many `CARRIERS`, and is large, so it is never moved.
 #[derive(Clone, Debug)]
-pub(crate) struct Multi {
+pub(crate) struct Multi<const CARRIERS: usize = MOST_CARRIERS> {
     settings: Settings,
     /// Where the front ends are tuned. It is the carrier, unless that was moved a little during an over.
     centre_hz: f32,
-    carriers: Carriers,
-    demodulator: MultiDemodulator,
+    carriers: Carriers<CARRIERS>,
+    demodulator: RowDemodulator<CARRIERS>,
     listener: Listener,
     frequency: FrequencyMeter,
-    /// Samples taken before the start, and since.
-    origin: u64,
-    taken: u64,
+    count: SampleCount,
     /// The time of the last event of an over. The clock's corrections must not make the next one earlier.
     latest: u64,
 }
 
-impl Multi {
-    /// Puts a new one in a `place`, unless there is an error. `origin` is the number of the first sample.
-    ///
-    /// It is large, so it is not returned: an unoptimised build keeps a copy on the stack for each move.
-    pub(crate) fn start(
-        place: &mut Option<Self>,
-        settings: &Settings,
-        storage: &mut [i16],
-        origin: u64,
-    ) -> Result<(), SettingsError> {
+impl<const CARRIERS: usize> Multi<CARRIERS> {
+    /// It has to be [started](Self::start) before it is given samples.
+    pub(crate) const BLANK: Self = Self {
+        settings: Settings::audio(Mode::BPSK31, 0, 0.0),
+        centre_hz: 0.0,
+        carriers: Carriers::NONE,
+        demodulator: RowDemodulator::off(),
+        listener: Listener::BLANK,
+        frequency: FrequencyMeter::new(),
+        count: SampleCount::starting_at(0),
+        latest: 0,
+    };
+
+    /// Starts afresh. `origin` is the number of the first sample. After an error, nothing has changed.
+    pub(crate) fn start(&mut self, settings: &Settings, storage: &mut [i16], origin: u64) -> Result<(), SettingsError> {
         let (mode, plan) = (settings.mode, Plan::new(settings)?);
-        let demodulator = MultiDemodulator::new(mode.constellation(), mode.carriers(), settings.reverse);
-        *place = Some(Self {
-            settings: *settings,
-            centre_hz: settings.carrier_hz,
-            carriers: Carriers::NONE,
-            demodulator: demodulator.ok_or(SettingsError::Mode)?,
-            listener: Listener::new(settings, storage)?,
-            frequency: FrequencyMeter::new(),
-            origin,
-            taken: 0,
-            latest: 0,
-        });
-        if let Some(multi) = place {
-            multi.carriers.start(&plan);
-            multi.set_afc(settings.afc);
-            multi.set_squelch(settings.squelch);
-        }
+        self.listener.start(settings, SettingsError::check_storage(storage, storage_len(mode))?)?;
+        self.carriers.start(&plan);
+        self.demodulator.start(mode.constellation(), mode.carriers(), settings.reverse);
+        (self.settings, self.centre_hz, self.frequency) = (*settings, settings.carrier_hz, FrequencyMeter::new());
+        (self.count, self.latest) = (SampleCount::starting_at(origin), origin);
+        self.set_afc(settings.afc);
+        self.set_squelch(settings.squelch);
         Ok(())
     }
 
-    pub(super) fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
+    pub(super) fn retune(&mut self, carrier_hz: f32, equaliser: &impl EqualiseRows) -> Result<(), SettingsError> {
         self.settings.band()?.step(carrier_hz)?;
         self.settings.carrier_hz = carrier_hz;
         let away =
             self.meters().map(|meters| Offset::from_hz(meters.frequency_hz() - carrier_hz, self.settings.mode.baud));
-        if away.is_none_or(|away| away.abs() > PULL_IN) { self.centre() } else { Ok(()) }
+        if away.is_some_and(|away| away.abs() <= PULL_IN) {
+            return Ok(());
+        }
+        self.listener.leave_after(self.lag_in_rows(equaliser));
+        self.centre()
+    }
+
+    /// Rows from an input to the listener.
+    fn lag_in_rows(&self, equaliser: &impl EqualiseRows) -> u32 {
+        ((self.carriers.lag() + i32::from(equaliser.delay()) + RowDemodulator::<CARRIERS>::LAG) / SAMPLES_PER_SYMBOL)
+            as u32
     }
 
     fn centre(&mut self) -> Result<(), SettingsError> {
@@ -97,29 +103,11 @@ impl Multi {
         self.carriers.retune(&self.settings)
     }
 
-    pub(super) fn set_squelch(&mut self, squelch: Squelch) {
-        self.settings.squelch = squelch;
-        self.listener.set_squelch_off(squelch == Squelch::Off);
-    }
-
-    pub(crate) fn set_afc(&mut self, afc: Afc) {
-        self.settings.afc = afc;
-        self.demodulator.follow(afc != Afc::Off);
-    }
-
-    pub(crate) fn meters(&self) -> Option<Meters> {
-        self.listener.meters()
-    }
-
-    pub(super) fn is_busy(&self) -> bool {
-        self.carriers.is_busy()
-    }
-
     pub(crate) fn pull<S: Sample>(
         &mut self,
         samples: &mut &[S],
         storage: &mut [i16],
-        equaliser: &mut AnyEqualiser,
+        equaliser: &mut impl EqualiseRows,
     ) -> Option<Event> {
         if self.listener.is_flushing()
             && let Some(event) = self.pull_last(storage, equaliser)
@@ -133,16 +121,15 @@ impl Multi {
     pub(crate) fn demodulate<S: Sample>(
         &mut self,
         mut samples: &[S],
-        equaliser: &mut AnyEqualiser,
+        equaliser: &mut impl EqualiseRows,
         mut output: impl FnMut(&Reading, Offset),
     ) {
         while self.run(&mut samples, &mut [], equaliser, &mut output).is_some() {}
     }
 
     /// The next event of a flush. When there is none, it has started afresh.
-    pub(crate) fn pull_last(&mut self, storage: &mut [i16], equaliser: &mut AnyEqualiser) -> Option<Event> {
-        let lag = self.carriers.lag() + i32::from(equaliser.delay()) + MultiDemodulator::LAG;
-        self.listener.end_after((lag / SAMPLES_PER_SYMBOL) as u32);
+    pub(crate) fn pull_last(&mut self, storage: &mut [i16], equaliser: &mut impl EqualiseRows) -> Option<Event> {
+        self.listener.end_after(self.lag_in_rows(equaliser));
         while !self.listener.is_drained() {
             if let Some(event) = self.run(&mut &[0i16; 4][..], storage, equaliser, &mut |_, _| {}) {
                 return Some(event);
@@ -155,10 +142,7 @@ impl Multi {
         });
         if event.is_none() {
             // These settings have been accepted before.
-            let storage = storage.get_mut(..storage_len(self.settings.mode))?;
-            let mut fresh = None;
-            Self::start(&mut fresh, &self.settings, storage, self.origin + self.taken).ok()?;
-            core::mem::swap(self, fresh.as_mut()?);
+            self.start(&{ self.settings }, storage, self.count.next_sample()).ok()?;
             equaliser.reset();
         }
         event
@@ -168,7 +152,7 @@ impl Multi {
         &mut self,
         samples: &mut &[S],
         storage: &mut [i16],
-        equaliser: &mut AnyEqualiser,
+        equaliser: &mut impl EqualiseRows,
         tap: &mut impl FnMut(&Reading, Offset),
     ) -> Option<Event> {
         let storage = storage.get_mut(..storage_len(self.settings.mode))?;
@@ -178,7 +162,7 @@ impl Multi {
             }
             let (offered, is_foreign) = (samples.len(), self.tone_test());
             let row = self.carriers.pull(samples, equaliser, is_foreign, self.listener.is_audible());
-            self.taken += if self.listener.is_flushing() { 0 } else { (offered - samples.len()) as u64 };
+            self.count.add(if self.listener.is_flushing() { 0 } else { offered - samples.len() });
             let row = row?;
             self.look_if_due(equaliser);
             // An equaliser that is at work knows the frequency best, and otherwise the demodulator does. But until it
@@ -202,7 +186,7 @@ impl Multi {
 
     /// Tells whether a tone cannot be the signal's own. BPSK makes none but on its carrier, and 8PSK can make any. With
     /// several carriers, a preamble can leave one of them bare.
-    fn tone_test(&self) -> impl Fn(&Tone) -> bool + use<> {
+    fn tone_test(&self) -> impl Fn(&Tone) -> bool + use<CARRIERS> {
         let (mode, carrier) = (self.settings.mode, self.demodulator.carrier().frequency());
         let is_under_way = self.listener.is_under_way();
         let own_reach = if is_under_way { ON_CARRIER } else { PULL_IN };
@@ -215,20 +199,21 @@ impl Multi {
 
     fn pop(&mut self) -> Option<Event> {
         let event = self.listener.pop(|rows_ago| {
-            self.carriers.input_at(rows_ago * SAMPLES_PER_SYMBOL as u64 + MultiDemodulator::LAG as u64).min(self.taken)
+            let age = rows_ago * SAMPLES_PER_SYMBOL as u64 + RowDemodulator::<CARRIERS>::LAG as u64;
+            self.count.sample_at(self.carriers.input_at(age))
         })?;
         if matches!(event, Event::Symbol { .. }) {
-            return Some(event.later_by(self.origin));
+            return Some(event);
         }
         if matches!(event, Event::Lost { .. }) && self.centre_hz != self.settings.carrier_hz {
             // This carrier has been accepted before.
             self.centre().ok()?;
         }
         self.latest = self.latest.max(event.sample());
-        Some(event.retime(|_| self.origin + self.latest))
+        Some(event.retime(|_| self.latest))
     }
 
-    fn look_if_due(&mut self, equaliser: &AnyEqualiser) {
+    fn look_if_due(&mut self, equaliser: &impl EqualiseRows) {
         let (histories, next) = self.carriers.histories();
         if next.to_bits().is_multiple_of(LOOK_INTERVAL) {
             self.demodulator.look(histories.clone(), next, self.listener.is_under_way());
@@ -255,5 +240,25 @@ impl Multi {
             clock_error_ppm: self.demodulator.clock().error_ppm(),
             carriers: self.settings.mode.carriers,
         }
+    }
+}
+
+impl<const CARRIERS: usize> Controls for Multi<CARRIERS> {
+    fn set_squelch(&mut self, squelch: Squelch) {
+        self.settings.squelch = squelch;
+        self.listener.set_squelch_off(squelch == Squelch::Off);
+    }
+
+    fn set_afc(&mut self, afc: Afc) {
+        self.settings.afc = afc;
+        self.demodulator.follow(afc != Afc::Off);
+    }
+
+    fn meters(&self) -> Option<Meters> {
+        self.listener.meters()
+    }
+
+    fn is_busy(&self) -> bool {
+        self.carriers.is_busy()
     }
 }

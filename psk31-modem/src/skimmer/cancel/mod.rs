@@ -11,6 +11,7 @@ use heapless::Deque;
 use psk31_demod::Offset;
 use psk31_dsp::fft::hann;
 use psk31_dsp::fixed::{Point, ZERO, clip, rotate_quarters, round_shift, to_short};
+use psk31_dsp::long::{narrow, widen};
 use psk31_dsp::{Complex, Phase};
 
 /// Symbols on each side of the window's middle. More follows a fade worse, and fewer takes more of the other station away.
@@ -31,6 +32,25 @@ const CHANNEL_BITS: u32 = 6;
 const QUICK_GAIN: i64 = 6;
 const SLOW_GAIN: i64 = 24;
 const RATE_GAIN: i64 = 3000;
+
+/// A bit, with the low 31 bits of its tick above it. Every slot has room for many.
+#[derive(Clone, Copy, Debug)]
+struct TimedBit(u32);
+
+impl TimedBit {
+    fn new(bit: bool, tick: u64) -> Self {
+        Self((tick as u32) << 1 | u32::from(bit))
+    }
+
+    fn bit(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    /// Ticks from its own to `tick`.
+    fn age_at(self, tick: u64) -> i32 {
+        ((tick as u32) << 1).wrapping_sub(self.0 & !1) as i32 >> 1
+    }
+}
 
 /// The stretch from the centre of one symbol to that of the next.
 #[derive(Clone, Copy, Debug)]
@@ -67,13 +87,13 @@ impl Piece {
         let (mut sums, mut count) = ([Complex::new(0i64, 0); 3], 0);
         for (tick, carrier, progress) in self.ticks() {
             let [re, im] = *store.at_mut(rings, band, tick);
-            let sample = wide((-carrier).rotate(Point::new(re.into(), im.into()) * (1 << CHANNEL_BITS)));
+            let sample = widen((-carrier).rotate(Point::new(re.into(), im.into()) * (1 << CHANNEL_BITS)));
             let old = (32_768 + i64::from(progress.cos())) / 2;
             let weights = [old, 32_768 - old, progress.sin().into()];
             sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += sample * weight);
             count += 32_768;
         }
-        let [old, new, slope] = sums.map(|sum| narrow(sum / count.max(1)));
+        let [old, new, slope] = sums.map(|sum| narrow(sum / count.max(1), 0));
         let undo = |sum: Point, symbol: usize| rotate_quarters(sum, self.points[symbol].wrapping_neg());
         self.correlation = undo(old, 0) + undo(new, 1);
         undo(slope, 1) - undo(slope, 0)
@@ -81,13 +101,13 @@ impl Piece {
 
     /// Takes it out of every sub-band that it is in.
     fn subtract(&self, channel: Point, store: &Store, rings: &mut [i16], tuning: &Tuning) {
-        let (own, points) = (tuning.band(), self.points.map(|point| wide(rotate_quarters(channel, point))));
+        let (own, points) = (tuning.band(), self.points.map(|point| widen(rotate_quarters(channel, point))));
         let other = if tuning.bin as usize % FRAME < FRAME / 2 { own.wrapping_sub(1) } else { own + 1 };
         // A sub-band is flat for a sixth of the spacing beyond its edge.
         let is_shared = (tuning.bin as usize % FRAME).abs_diff(FRAME / 2) > FRAME / 3 && other < store.layout.bands;
         for (tick, carrier, progress) in self.ticks().filter(|&(tick, ..)| tick >= store.start()) {
             let old = (32_768 + i64::from(progress.cos())) / 2;
-            let envelope = narrow((points[0] * old + points[1] * (32_768 - old)) / 32_768);
+            let envelope = narrow((points[0] * old + points[1] * (32_768 - old)) / 32_768, 0);
             for band in [own, other].into_iter().take(1 + usize::from(is_shared)) {
                 let turn = store.turn_between(own as i32 - band as i32, 4 * tick);
                 let (made, [re, im]) = ((carrier + turn).rotate(envelope), store.at_mut(rings, band, tick));
@@ -96,14 +116,6 @@ impl Piece {
             }
         }
     }
-}
-
-fn wide(point: Point) -> Complex<i64> {
-    Complex::new(point.re.into(), point.im.into())
-}
-
-fn narrow(point: Complex<i64>) -> Point {
-    Point::new(point.re as i32, point.im as i32)
 }
 
 /// What a replica is subtracted from, and where the station is in it.
@@ -116,8 +128,7 @@ pub(crate) struct Place<'a> {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Replica {
-    /// The low bits of each bit's tick, and the bit.
-    bits: Deque<(u32, bool), WAITING>,
+    bits: Deque<TimedBit, WAITING>,
     /// The bits that have been made into pieces, newest lowest.
     register: u16,
     pieces: Deque<Piece, WINDOW>,
@@ -135,22 +146,21 @@ impl Replica {
 
     /// Takes the fields of an [`Event::Bit`](crate::Event::Bit). One that is given again replaces the first.
     pub(crate) fn push(&mut self, bit: bool, tick: u64) {
-        while self.bits.back().is_some_and(|&(last, _)| last.wrapping_sub(tick as u32) as i32 >= 0) {
+        while self.bits.back().is_some_and(|last| last.age_at(tick) <= 0) {
             self.bits.pop_back();
         }
         if self.bits.is_full() {
             self.bits.pop_front();
         }
-        _ = self.bits.push_back((tick as u32, bit));
+        _ = self.bits.push_back(TimedBit::new(bit, tick));
     }
 
     /// Uses the bits between two ticks, and subtracts as much as their window allows.
     pub(crate) fn advance(&mut self, (start, end): (u64, u64), place: &mut Place<'_>) {
         let period = place.store.layout.ticks_of(1 << TIME_BITS, place.tuning.mode.baud);
-        while let Some(&(low, bit)) = self.bits.front().filter(|&&(low, _)| (end as u32).wrapping_sub(low) as i32 >= 0)
-        {
+        while let Some(&timed) = self.bits.front().filter(|timed| timed.age_at(end) >= 0) {
             self.bits.pop_front();
-            let tick = end.saturating_sub((end as u32).wrapping_sub(low).into());
+            let (bit, tick) = (timed.bit(), end.saturating_sub(timed.age_at(end) as u64));
             let (centre, last) = (tick << TIME_BITS, self.pieces.back());
             let late = last.map(|last| centre as i64 - (last.start + u64::from(last.length) + period) as i64);
             if tick < start || late.is_some_and(|late| late < -(period as i64) * 3 / 5) {
@@ -168,8 +178,8 @@ impl Replica {
     /// Subtracts the rest, and as much of a bare carrier as follows.
     pub(crate) fn finish(&mut self, place: &mut Place<'_>) {
         for _ in 0..if self.pieces.is_empty() { 0 } else { LONGEST_TAIL } {
-            let channel = wide(self.channel(self.pieces.len()));
-            let is_there = |piece: &Piece| 2 * (wide(piece.correlation) * channel.conj()).re > channel.norm_sqr();
+            let channel = widen(self.channel(self.pieces.len()));
+            let is_there = |piece: &Piece| 2 * (widen(piece.correlation) * channel.conj()).re > channel.norm_sqr();
             let Some(piece) = self.next_piece(true, 0, place).filter(is_there) else { break };
             self.keep(piece, place);
         }
@@ -194,9 +204,9 @@ impl Replica {
         if first < place.store.start() || end >= place.store.end() {
             return None;
         }
-        let slope = wide(piece.measure(place.store, place.rings, place.tuning.band()));
+        let slope = widen(piece.measure(place.store, place.rings, place.tuning.band()));
         // A reversal that is late by d symbols leaves -pi d times the channel.
-        let channel = wide(self.channel(self.pieces.len()));
+        let channel = widen(self.channel(self.pieces.len()));
         let late = (-(slope * channel.conj()).re / (channel.norm_sqr() * 22 / 7 / 256).max(1)).clamp(-64, 64);
         let error = if self.pieces.len() < 4 { 0 } else { late * period / 256 };
         self.nudge = error / if self.pieces.is_full() { SLOW_GAIN } else { QUICK_GAIN };
@@ -234,9 +244,9 @@ impl Replica {
         for (index, piece) in self.pieces.iter().enumerate().filter(|(index, _)| index.abs_diff(middle) <= HALF_WINDOW)
         {
             let weight = i64::from(hann(index + HALF_WINDOW - middle, WINDOW));
-            sum += wide(piece.correlation) * (4 * weight);
+            sum += widen(piece.correlation) * (4 * weight);
             energy += piece.energy() * weight;
         }
-        narrow(sum / energy.max(1))
+        narrow(sum / energy.max(1), 0)
     }
 }

@@ -36,6 +36,8 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
+    pub(crate) const NONE: Self = Self { income: 0, left: 0, resume: None };
+
     pub(crate) fn new(layout: &Layout) -> Self {
         let income = EACH_SEARCH * i64::from((layout.high_hz - layout.low_hz).max(NARROWEST_HZ)) / 1000;
         let income = income * if layout.deep { DEEP_FACTOR } else { 1 };

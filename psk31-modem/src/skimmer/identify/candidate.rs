@@ -80,5 +80,5 @@ pub(crate) trait Occupancy {
     fn spare_receiver(&mut self) -> Option<&mut Self::Receiver>;
 
     /// The same for the modes that are not basic.
-    fn spare_demodulator(&mut self) -> Option<(&mut Option<Multi>, &mut AnyEqualiser)>;
+    fn spare_demodulator(&mut self) -> Option<(&mut Multi, &mut AnyEqualiser)>;
 }

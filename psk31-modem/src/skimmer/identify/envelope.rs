@@ -1,12 +1,13 @@
-//! A quick look for the mark of PSK: its envelope dips between symbols, so its power has a line at the baud rate
-//! (M. Oerder and H. Meyr, 1988). That of FSK, of noise and of PSK at another rate has none.
+//! A quick look for the mark of PSK: its envelope dips between symbols, so its power has a [`BaudLine`].
+//! That of FSK, of noise and of PSK at another rate has none.
 
 use crate::skimmer::store::Store;
 use crate::skimmer::store::tuning::Tuning;
 use crate::skimmer::survey::DECIBEL;
 use core::ops::Range;
-use psk31_demod::{Acquirer, Canceller, FrontEnd, History, SAMPLES_PER_SYMBOL};
+use psk31_demod::{Acquirer, BaudLine, Canceller, FrontEnd, History, SAMPLES_PER_SYMBOL};
 use psk31_dsp::fixed::{Point, round_shift};
+use psk31_dsp::long::{self, Long, widen};
 use psk31_dsp::{Complex, SpectrumAnalyser};
 
 /// The line is summed over so many symbols, or a quarter of a second if that is more. More hears a weaker signal, and bears
@@ -86,33 +87,32 @@ fn follow_without_tone(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u
 struct Narrower([Point; FILTER.len()]);
 
 impl Narrower {
-    fn push(&mut self, sample: Point) -> Complex<i64> {
+    fn push(&mut self, sample: Point) -> Long {
         self.0.copy_within(..FILTER.len() - 1, 1);
         self.0[0] = round_shift(sample, 6);
-        let sum: Point = self.0.iter().zip(FILTER).map(|(at, tap)| at * tap).sum();
-        Complex::new(sum.re.into(), sum.im.into())
+        widen(self.0.iter().zip(FILTER).map(|(at, tap)| at * tap).sum())
     }
 }
 
 /// The best stretch between two ticks, since the last that was a preamble. The start of one does not repeat yet.
 pub(crate) fn look(tuning: &Tuning, stored: (&Store, &[i16]), ticks: (u64, u64)) -> Envelope {
-    let (mut powers, mut earlier) = ([0i64; PER_SYMBOL], [0i64; PERIOD_SYMBOLS * PER_SYMBOL]);
+    let (mut powers, mut earlier) = (BaudLine::default(), [0i64; PERIOD_SYMBOLS * PER_SYMBOL]);
     let (stretch, mut count) = (STRETCH_SYMBOLS.max(tuning.baud() / 4) as usize * PER_SYMBOL, 0);
     let (mut changes, mut best) = (0, Envelope::Flat);
-    let (mut narrower, mut last_symbol) = (Narrower::default(), [Complex::default(); PER_SYMBOL]);
+    let (mut narrower, mut last_symbol) = (Narrower::default(), [long::ZERO; PER_SYMBOL]);
     let followed = follow(tuning, stored, ticks, |sample| {
         let sample = narrower.push(sample);
         // The change over a symbol has no part of a tone on the carrier.
         let power = (sample - core::mem::replace(&mut last_symbol[count % PER_SYMBOL], sample)).norm_sqr() >> 4;
-        powers[count % PER_SYMBOL] += power;
+        powers.push(power);
         let before = core::mem::replace(&mut earlier[count % earlier.len()], power);
         count += 1;
         changes += if count > earlier.len() { (power - before).abs() } else { 0 };
         if count % stretch == 0 {
-            let [a, b, c, d] = core::mem::take(&mut powers);
-            let percent = |part: i64| part / ((a + b + c + d) / 100 + 1);
+            let (line, total) = (powers.line(), core::mem::take(&mut powers).total());
+            let percent = |part: i64| part / (total / 100 + 1);
             let (square, change) =
-                (percent(a - c).pow(2) + percent(b - d).pow(2), percent(core::mem::take(&mut changes)));
+                (percent(line.re).pow(2) + percent(line.im).pow(2), percent(core::mem::take(&mut changes)));
             let own = match square * (stretch / PER_SYMBOL) as i64 / i64::from(STRETCH_SYMBOLS) {
                 square if 3 * square <= DEPTH_PERCENT.pow(2) => Envelope::Flat,
                 _ if change < CHANGE_PERCENT => Envelope::Preamble,

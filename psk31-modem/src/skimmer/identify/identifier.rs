@@ -106,7 +106,7 @@ fn guesses(modes: impl Iterator<Item = Mode>) -> Vec<Guess, MOST_GUESSES> {
 
 pub(crate) struct Identifier<'a> {
     /// Those of a free slot.
-    pub(crate) multi: &'a mut Option<Multi>,
+    pub(crate) multi: &'a mut Multi,
     pub(crate) equaliser: &'a mut AnyEqualiser,
     pub(crate) stored: (&'a Store, &'a [i16]),
     /// No earlier tick is looked at.
@@ -136,10 +136,10 @@ impl Identifier<'_> {
                 .ticks_of(6 * u32::from(slowest.delay) / (bits_a_symbol * slowest.coding.sixths()), slowest.baud);
         let tuning = Tuning { mode: Mode { coding: Coding::None, delay: 0, ..slowest }, reverse: false, bin };
         let (multi, equaliser) = (&mut *self.multi, &mut *self.equaliser);
-        Multi::start(multi, &tuning.settings(layout), &mut [], 0).ok()?;
+        multi.start(&tuning.settings(layout), &mut [], 0).ok()?;
         equaliser.stop();
 
-        let (multi, mut guesses) = (multi.as_mut()?, guesses(modes));
+        let mut guesses = guesses(modes);
         let (mut row, mut found, mut is_robust) = (Vec::<Phase, MOST_CARRIERS>::new(), None, false);
         let (mut lead, least_snr) = (0, if slowest.family == Family::Eight { LEAST_8PSK_SNR } else { LEAST_BPSK_SNR });
         let mut take = |block: &[Short]| {

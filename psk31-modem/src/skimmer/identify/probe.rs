@@ -4,6 +4,7 @@
 use super::candidate::{Candidate, Source};
 use super::spelling::BIT;
 use super::tally::Tally;
+use crate::rx::Controls;
 use crate::skimmer::store::Store;
 use crate::skimmer::store::parts::Layer;
 use crate::skimmer::store::tuning::Tuning;

@@ -104,6 +104,18 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
+    /// That of a skimmer which has not been configured.
+    pub(crate) const BLANK: Self = Self {
+        layout: Layout::NONE,
+        tone: 0,
+        size: 0,
+        offsets: [0; 16],
+        fade: heapless::Vec::new(),
+        row: 0,
+        waiting: heapless::Vec::new(),
+        escapes: heapless::HistoryBuf::new(),
+    };
+
     pub(crate) fn new(layout: Layout) -> Self {
         let tone = (u64::from(layout.rate) * 1024 / u64::from(RATE_HZ * layout.decimation())) as usize;
         let size = if tone <= 284 { 512 } else { 1024 };

@@ -158,9 +158,19 @@ pub(crate) struct Searcher {
 }
 
 impl Searcher {
-    pub(crate) fn new(layout: &Layout, is_for_all_modes: bool) -> Self {
-        let budgets = [layout.deep, false, false].map(|deep| Budget::new(&Layout { deep, ..*layout }));
-        Self { receiver: Receiver::unconfigured(), budgets, retries: heapless::Vec::new(), is_for_all_modes }
+    /// It has to be [given a budget](Self::allow_for).
+    pub(crate) const fn new(is_for_all_modes: bool) -> Self {
+        Self {
+            receiver: Receiver::unconfigured(),
+            budgets: [Budget::NONE; 3],
+            retries: heapless::Vec::new(),
+            is_for_all_modes,
+        }
+    }
+
+    /// Sets the work that it may do.
+    pub(crate) fn allow_for(&mut self, layout: &Layout) {
+        self.budgets = [layout.deep, false, false].map(|deep| Budget::new(&Layout { deep, ..*layout }));
     }
 
     pub(crate) fn forget(&mut self) {

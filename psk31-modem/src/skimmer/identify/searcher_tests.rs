@@ -21,7 +21,7 @@ const TEXT: &[u8] =
 /// Each candidate that is admitted keeps its place.
 struct List {
     taken: Vec<Tuning>,
-    spare: Box<(Option<Multi>, AnyEqualiser)>,
+    spare: Box<(Multi, AnyEqualiser)>,
 }
 
 impl Occupancy for List {
@@ -43,7 +43,7 @@ impl Occupancy for List {
         None
     }
 
-    fn spare_demodulator(&mut self) -> Option<(&mut Option<Multi>, &mut AnyEqualiser)> {
+    fn spare_demodulator(&mut self) -> Option<(&mut Multi, &mut AnyEqualiser)> {
         Some((&mut self.spare.0, &mut self.spare.1))
     }
 }
@@ -54,8 +54,9 @@ fn search(
     prepare: impl FnOnce(&mut Searcher, &mut List, &Store),
 ) -> Vec<(Mode, i32, Source)> {
     let (mut parts, mut found) = (Parts::of(&mut storage, &store.layout).0, Vec::new());
-    let mut list = List { taken: Vec::new(), spare: Box::new((None, AnyEqualiser::off())) };
-    let mut searcher = Searcher::new(&store.layout, true);
+    let mut list = List { taken: Vec::new(), spare: Box::new((Multi::BLANK, AnyEqualiser::off())) };
+    let mut searcher = Searcher::new(true);
+    searcher.allow_for(&store.layout);
     prepare(&mut searcher, &mut list, &store);
     for sweep in [Sweep::Wide, Sweep::Narrow] {
         let mut round = searcher.begin(sweep, false);

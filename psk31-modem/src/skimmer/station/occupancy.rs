@@ -72,7 +72,7 @@ impl<R: SlotReceiver> Occupancy for Slots<'_, R> {
         self.basic.iter_mut().find(|slot| is_spare(slot.track.as_ref())).map(|slot| &mut slot.receiver)
     }
 
-    fn spare_demodulator(&mut self) -> Option<(&mut Option<Multi>, &mut AnyEqualiser)> {
+    fn spare_demodulator(&mut self) -> Option<(&mut Multi, &mut AnyEqualiser)> {
         let slot = self.multi.iter_mut().find(|slot| is_spare(slot.track.as_ref()))?;
         Some((&mut slot.multi, &mut slot.equaliser))
     }

@@ -6,8 +6,8 @@ use crate::rx::equalise::AnyEqualiser;
 use crate::skimmer::cancel::Replica;
 use crate::{DeepReceiver, Receiver, TextModel};
 
-/// Room for one station in a [basic](crate::Mode::is_basic) mode: 10 KiB, or 22 KiB if it is deep. Keep more than a few
-/// off the stack.
+/// Room for one station in a [basic](crate::Mode::is_basic) mode. Keep more than a few off the stack: in a `static`,
+/// or by `Slot::many`.
 #[derive(Clone, Debug)]
 pub struct Slot<R = Receiver> {
     pub(crate) receiver: R,
@@ -35,12 +35,12 @@ impl<M: TextModel> Slot<DeepReceiver<M>> {
     }
 }
 
-/// Room in a [`Scanner`](crate::skimmer::Scanner) for one station that has an outer code, 8PSK or several carriers. It is about
-/// 200 KiB. Those modes are looked for only while one of these is free. When none is, a signal that may be one
+/// Room in a [`Scanner`](crate::skimmer::Scanner) for one station that has an outer code, 8PSK or several carriers. Keep it
+/// off the stack: in a `static`, or by `MultiSlot::many`. Those modes are looked for only while one of these is free. When none is, a signal that may be one
 /// gets a [`Report::Full`](crate::Report::Full).
 #[derive(Clone, Debug)]
 pub struct MultiSlot {
-    pub(crate) multi: Option<Multi>,
+    pub(crate) multi: Multi,
     pub(crate) equaliser: AnyEqualiser,
     pub(crate) track: Option<Track>,
 }
@@ -48,7 +48,7 @@ pub struct MultiSlot {
 impl MultiSlot {
     /// A free slot.
     pub const fn new() -> Self {
-        Self { multi: None, equaliser: AnyEqualiser::off(), track: None }
+        Self { multi: Multi::BLANK, equaliser: AnyEqualiser::off(), track: None }
     }
 }
 

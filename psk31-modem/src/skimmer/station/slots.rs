@@ -2,15 +2,13 @@
 
 use super::slot::{MultiSlot, Slot};
 use super::track::Track;
-use crate::rx::Multi;
-use crate::rx::equalise::{self, AnyEqualiser};
+use crate::rx::{Engine, Sealed, equalise};
 use crate::skimmer::cancel::Replica;
 use crate::skimmer::store::layout::Layout;
 use crate::skimmer::store::tuning::Tuning;
-use crate::{Afc, Event, Meters, Mode, SlotReceiver};
+use crate::{Mode, SlotReceiver};
 use core::ops::Range;
 use psk31_demod::Equaliser;
-use psk31_dsp::fixed::Short;
 
 /// An equaliser that a fast station in a [`Slot`] borrows. It has half the survivors of a tuned receiver's.
 pub(crate) type SharedEqualiser = Equaliser<1, 8>;
@@ -24,42 +22,7 @@ pub(crate) struct Slots<'a, R> {
 }
 
 /// A slot's receiver, with what it borrows.
-pub(crate) enum SlotEngine<'a, R> {
-    Basic { receiver: &'a mut R, equaliser: Option<&'a mut SharedEqualiser>, replica: &'a mut Replica },
-    Multi { multi: &'a mut Multi, equaliser: &'a mut AnyEqualiser, storage: &'a mut [i16] },
-}
-
-impl<R: SlotReceiver> SlotEngine<'_, R> {
-    /// The next event from some samples, or with `None`, from a flush.
-    pub(crate) fn pull(&mut self, samples: Option<&mut &[Short]>) -> Option<Event> {
-        match (self, samples) {
-            (Self::Basic { receiver, equaliser: Some(equaliser), .. }, Some(samples)) => {
-                receiver.engine_mut().pull_through(samples, *equaliser)
-            }
-            (Self::Basic { receiver, equaliser: Some(equaliser), .. }, None) => {
-                receiver.engine_mut().pull_last_through(*equaliser)
-            }
-            (Self::Basic { receiver, .. }, Some(samples)) => receiver.engine_mut().pull(samples),
-            (Self::Basic { receiver, .. }, None) => receiver.engine_mut().pull_last(),
-            (Self::Multi { multi, equaliser, storage }, Some(samples)) => multi.pull(samples, storage, equaliser),
-            (Self::Multi { multi, equaliser, storage }, None) => multi.pull_last(storage, equaliser),
-        }
-    }
-
-    pub(crate) fn set_afc(&mut self, afc: Afc) {
-        match self {
-            Self::Basic { receiver, .. } => receiver.engine_mut().set_afc(afc),
-            Self::Multi { multi, .. } => multi.set_afc(afc),
-        }
-    }
-
-    pub(crate) fn meters(&self) -> Option<Meters> {
-        match self {
-            Self::Basic { receiver, .. } => receiver.engine().meters(),
-            Self::Multi { multi, .. } => multi.meters(),
-        }
-    }
-}
+pub(crate) type SlotEngine<'a, R> = Engine<'a, <R as Sealed>::Detector, Option<&'a mut SharedEqualiser>>;
 
 impl<R: SlotReceiver> Slots<'_, R> {
     pub(crate) fn len(&self) -> usize {
@@ -100,21 +63,20 @@ impl<R: SlotReceiver> Slots<'_, R> {
         (0..self.len()).for_each(|index| *self.track_mut(index) = None);
     }
 
-    /// A slot's station and its receiver, unless it has gone.
-    pub(crate) fn open(&mut self, index: usize) -> Option<(&mut Track, SlotEngine<'_, R>)> {
-        let (track, engine) = match index.checked_sub(self.basic.len()) {
+    /// A slot's station, its receiver and any replica, unless it has gone.
+    pub(crate) fn open(&mut self, index: usize) -> Option<(&mut Track, SlotEngine<'_, R>, Option<&mut Replica>)> {
+        let (track, engine, replica) = match index.checked_sub(self.basic.len()) {
             None => {
                 let Slot { receiver, replica, track } = &mut self.basic[index];
                 let equaliser = track.as_ref()?.equaliser.map(|index| &mut self.equalisers[index]);
-                (track, SlotEngine::Basic { receiver, equaliser, replica })
+                (track, Engine::Single(receiver.engine_mut(), equaliser), Some(replica))
             }
             Some(index) => {
                 let MultiSlot { multi, equaliser, track } = &mut self.multi[index];
-                let storage = &mut self.storage[index * Mode::MAX_STORAGE_LEN..];
-                (track, SlotEngine::Multi { multi: multi.as_mut()?, equaliser, storage })
+                (track, Engine::Multi(multi, equaliser, &mut self.storage[index * Mode::MAX_STORAGE_LEN..]), None)
             }
         };
-        Some((track.as_mut().filter(|track| track.is_present())?, engine))
+        Some((track.as_mut().filter(|track| track.is_present())?, engine, replica))
     }
 
     /// Puts a track in a slot that fits it, and starts its receiver.
@@ -124,7 +86,7 @@ impl<R: SlotReceiver> Slots<'_, R> {
         if let Some(index) = index.checked_sub(self.basic.len()) {
             let MultiSlot { multi, equaliser, .. } = &mut self.multi[index];
             let storage = &mut self.storage[index * Mode::MAX_STORAGE_LEN..][..mode.storage_len()];
-            if Multi::start(multi, &tuning.settings(layout), storage, track.next).is_err() {
+            if multi.start(&tuning.settings(layout), storage, track.next).is_err() {
                 return;
             }
             equalise::configure(equaliser, mode);

@@ -1,9 +1,10 @@
 //! A station's life in a slot: it is admitted, copied, judged, and let go.
 
 use super::measure;
-use super::slots::{SlotEngine, Slots};
+use super::slots::Slots;
 use super::track::{Stage, Track};
 use super::transcript::{Output, Reporter};
+use crate::rx::Engine;
 use crate::skimmer::Report;
 use crate::skimmer::cancel::Place;
 use crate::skimmer::identify::candidate::{Candidate, Lead, Source};
@@ -139,25 +140,24 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
         // A flush may give more bytes than a track holds.
         loop {
             self.copy(index, None);
-            let has_more = self.slots.open(index).is_some_and(|(track, _)| track.needs_verdict());
+            let has_more = self.slots.open(index).is_some_and(|(track, ..)| track.needs_verdict());
             self.judge(index);
             if !has_more {
                 break;
             }
         }
-        self.slots.open(index).into_iter().for_each(|(track, _)| track.dismiss());
+        self.slots.open(index).into_iter().for_each(|(track, ..)| track.dismiss());
     }
 
     /// Runs a slot's receiver until a tick, or with `None`, flushes it. It stops early if the track has to be judged.
     fn copy(&mut self, index: usize, until: Option<u64>) {
-        let Some((track, mut engine)) = self.slots.open(index) else { return };
+        let Some((track, mut engine, mut replica)) = self.slots.open(index) else { return };
         let (layout, stored) = (&self.store.layout, (self.store, &*self.parts.rings));
         let (tuning, is_cancelled) = (track.tuning(), track.is_cancelled(layout));
         let mut pull = |track: &mut Track, samples: Option<&mut &[Short]>| {
-            match (engine.pull(samples)?.retime(|sample| tuning.tick_at(sample)), &mut engine) {
-                (Event::Bit { bit, sample }, SlotEngine::Basic { replica, .. }) if is_cancelled => {
-                    replica.push(bit, sample)
-                }
+            let event = if let Some(samples) = samples { engine.pull(samples) } else { engine.pull_last() };
+            match (event?.retime(|sample| tuning.tick_at(sample)), &mut replica) {
+                (Event::Bit { bit, sample }, Some(replica)) if is_cancelled => replica.push(bit, sample),
                 (event, _) => track.push(event, layout),
             }
             Some(())
@@ -175,7 +175,7 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
         } else {
             while !track.needs_verdict() && pull(track, None).is_some() {}
         }
-        if let Some(meters) = engine.meters().filter(|_| track.span.end.is_none()) {
+        if let Some(meters) = engine.controls().meters().filter(|_| track.span.end.is_none()) {
             track.read_meters(meters, layout);
         }
         if let Some(tick) =
@@ -201,7 +201,7 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
             track.dismiss();
         }
         // Any two lines of a wider signal can pass for a preamble.
-        if let Some((lead, (track, _))) = lead.zip(self.slots.open(index))
+        if let Some((lead, (track, ..))) = lead.zip(self.slots.open(index))
             && !measure_at(track, lead.since, (self.store, self.parts.rings), self.analyser).1
         {
             _ = self.ledger.leads.push(lead);
@@ -226,7 +226,7 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
         if is_hasty || peers().any(|other| other.keeps_out(track, layout)) || self.slots.tracks().any(explains) {
             return false;
         }
-        let Some((track, _)) = self.slots.open(index) else { return false };
+        let Some((track, ..)) = self.slots.open(index) else { return false };
         if let Some(newest) = track.transcript.newest().filter(|_| track.evidence.needs_clock()) {
             let ticks = (track.span.start, newest.tick_near(track.tick()));
             let clock = envelope::clock(&track.place(), (self.store, self.parts.rings), ticks, self.analyser);
@@ -257,7 +257,11 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
             |other| overlaps(other) && other.station().is_some(),
             |table, other| {
                 if layer == Layer::Beneath || (other == index && layout.afc == Afc::Off) {
-                    table.slots.open(other).into_iter().for_each(|(_, mut engine)| engine.set_afc(Afc::Off));
+                    table
+                        .slots
+                        .open(other)
+                        .into_iter()
+                        .for_each(|(_, mut engine, _)| engine.controls().set_afc(Afc::Off));
                 }
             },
         );
@@ -270,16 +274,16 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
             self.copy(index, None);
             self.reporting(index).into_iter().for_each(|(track, mut reporter)| track.give_way(end, &mut reporter));
         }
-        self.slots.open(index).into_iter().for_each(|(track, _)| track.dismiss());
+        self.slots.open(index).into_iter().for_each(|(track, ..)| track.dismiss());
     }
 
     fn subtract(&mut self, index: usize) {
-        let Some((track, SlotEngine::Basic { receiver, replica, .. })) = self.slots.open(index) else { return };
+        let Some((track, Engine::Single(receiver, _), Some(replica))) = self.slots.open(index) else { return };
         let Some(meters) = track.meters.filter(|_| track.is_cancelled(&self.store.layout)) else { return };
         let mut place =
             Place { store: self.store, rings: self.parts.rings, tuning: track.tuning(), offset: meters.offset };
         // A slower mode that follows with no gap would be subtracted perfectly, and then could not be found.
-        let heard_to = track.span.end.map_or(receiver.engine().heard_to().min(track.true_to()), |(end, _)| end);
+        let heard_to = track.span.end.map_or(receiver.heard_to().min(track.true_to()), |(end, _)| end);
         replica.advance((track.span.start, heard_to), &mut place);
         if track.span.end.is_some() {
             replica.finish(&mut place);
@@ -289,7 +293,7 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
     /// Moves on from an over that has ended. If it was listed, no search at its place goes back into it.
     fn close(&mut self, index: usize) {
         let layout = &self.store.layout;
-        let Some((track, mut engine)) = self.slots.open(index) else { return };
+        let Some((track, mut engine, _)) = self.slots.open(index) else { return };
         if let (Some(_), Some((end, _))) = (track.station(), track.span.end) {
             let (place, end) = (track.place(), track.misfit_since().map_or(end, |since| since.min(end)));
             let reach = place.reach(layout) + layout.bins_in(600 * place.baud() as i32);
@@ -298,7 +302,7 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
                 let near = view.fresh.iter_mut().take((place.bin + reach + 1) as usize);
                 near.skip((place.bin - reach).max(0) as usize).for_each(|frames| *frames = fresh.min(*frames));
             }
-            engine.set_afc(layout.afc_for_search());
+            engine.controls().set_afc(layout.afc_for_search());
         }
         track.await_next(layout);
     }

@@ -65,6 +65,7 @@ pub(crate) struct Transcript {
     /// How many at the back of `bytes` have not been reported.
     held: usize,
     text: Vec<u8, LONGEST_PART>,
+    confidences: Vec<u8, LONGEST_PART>,
 }
 
 impl Transcript {
@@ -149,6 +150,7 @@ impl Transcript {
                 self.report_text(byte.tick_near(near), over, true, reporter);
             }
             _ = self.text.push(byte.byte);
+            _ = self.confidences.push(byte.confidence);
             self.held -= 1;
             reporter.event(over.station, Event::new_byte(byte.byte, byte.tick_near(near), byte.confidence));
         }
@@ -164,8 +166,10 @@ impl Transcript {
     ) {
         let OverSoFar { station, start, meters, power_db } = *over;
         let ([start, end], power_db) = ([start, end].map(|tick| reporter.store.input_at(tick)), Some(power_db));
-        reporter.extra(Report::Over(Over { station, start, end, meters, power_db, bytes: &self.text, is_continued }));
+        let (bytes, confidences) = (&self.text[..], Some(&self.confidences[..]));
+        reporter.extra(Report::Over(Over { station, start, end, meters, power_db, bytes, confidences, is_continued }));
         self.text.clear();
+        self.confidences.clear();
     }
 }
 

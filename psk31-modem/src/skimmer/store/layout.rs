@@ -27,6 +27,20 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// That of a skimmer which has not been configured. It has no sub-bands.
+    pub(crate) const NONE: Self = Self {
+        rate: 0,
+        iq: false,
+        ways: 2,
+        first_band: 0,
+        bands: 0,
+        frames: 0,
+        low_hz: 0,
+        high_hz: 0,
+        deep: false,
+        afc: Afc::Normal,
+    };
+
     pub(crate) const fn band_at(&self, hz: i32) -> i32 {
         (hz * self.ways as i32 + self.rate as i32 / 2).div_euclid(self.rate as i32)
     }

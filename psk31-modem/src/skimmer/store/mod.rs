@@ -8,6 +8,7 @@ pub(crate) mod tuning;
 use self::layout::{FRAME, Layout};
 use self::parts::Layer;
 use core::ops::Range;
+use psk31_demod::SampleCount;
 use psk31_dsp::fixed::Short;
 use psk31_dsp::{Channeliser, Complex, Phase, Sample};
 
@@ -22,33 +23,38 @@ pub(crate) struct Store {
     end: u64,
     /// `end`, modulo the ring's length.
     place: usize,
-    /// Samples given before it last started, and since.
-    origin: u64,
-    taken: u64,
+    count: SampleCount,
     /// Ticks by which the layer beneath is behind.
     lag: u64,
 }
 
 impl Store {
-    pub(crate) fn new(layout: Layout) -> Self {
-        let wanted = layout.first_band..layout.first_band + layout.bands as i32;
-        let channeliser = Channeliser::new(layout.ways as usize, wanted).expect("a layout has 2 to 128 ways");
-        Self { layout, channeliser, end: 0, place: 0, origin: 0, taken: 0, lag: layout.ticks_in(BENEATH_MILLISECONDS) }
-    }
+    /// It has to be [started](Self::start_afresh).
+    pub(crate) const BLANK: Self = Self {
+        layout: Layout::NONE,
+        channeliser: Channeliser::MUTE,
+        end: 0,
+        place: 0,
+        count: SampleCount::starting_at(0),
+        lag: 0,
+    };
 
-    /// Forgets its samples. The count of them goes on.
-    pub(crate) fn restart(&mut self) {
-        *self = Self { origin: self.origin + self.taken, ..Self::new(self.layout) };
+    /// Forgets its samples, and takes a `layout`. The count of samples goes on.
+    pub(crate) fn start_afresh(&mut self, layout: Layout) {
+        // A layout has 2 to 128 ways.
+        self.channeliser.start(layout.ways as usize, layout.first_band..layout.first_band + layout.bands as i32);
+        (self.layout, self.end, self.place, self.lag) = (layout, 0, 0, layout.ticks_in(BENEATH_MILLISECONDS));
+        self.count.restart();
     }
 
     /// Counts samples of the input, before they are [pulled](Self::pull). The silence of a flush is not counted.
     pub(crate) fn count(&mut self, samples: usize) {
-        self.taken += samples as u64;
+        self.count.add(samples);
     }
 
     /// The input on which a tick is centred.
     pub(crate) fn input_at(&self, tick: u64) -> u64 {
-        self.origin + self.layout.input_at(tick).min(self.taken)
+        self.count.sample_at(self.layout.input_at(tick))
     }
 
     /// The newest tick that a layer has.
@@ -58,7 +64,7 @@ impl Store {
 
     /// The tick up to which a layer's stations are copied. A receiver has to be flushed where the input really ends.
     pub(crate) fn copied_to(&self, layer: Layer) -> u64 {
-        self.now(layer).min(self.taken / u64::from(self.layout.decimation()) + Channeliser::DELAY as u64)
+        self.now(layer).min(self.count.taken() / u64::from(self.layout.decimation()) + Channeliser::DELAY as u64)
     }
 
     /// Moves the layer beneath on by one spectrum, at the end of the input. Returns `false` if it has caught up.

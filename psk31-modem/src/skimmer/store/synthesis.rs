@@ -100,7 +100,8 @@ mod tests {
         let layout = ScanSettings::iq(16_000).layout().unwrap();
         let tuning = Tuning { mode: Mode::PSK500C4, reverse: false, bin: layout.bin_at(900.0) };
         for hz in (-600..2400).step_by(100) {
-            let (mut store, mut rings) = (Store::new(layout), std::vec![0; Store::len(&layout)]);
+            let (mut store, mut rings) = (Store::BLANK, std::vec![0; Store::len(&layout)]);
+            store.start_afresh(layout);
             let tone: Vec<_> = Nco::new(Phase::from_ratio(hz, 16_000)).take(5000).map(|at| at / 2).collect();
             assert!(store.pull(&mut rings, &mut &tone[..]));
             let mut block = [Short::default(); BLOCK];
