@@ -13,10 +13,8 @@ import traffic
 RATCHETS: dict[tuple[str, str], int] = {
     ("tuned lone_callers_bpsk500", "tuned"): 7,
     ("tuned short_blocks_bpsk500", "tuned"): 1,
-    ("scan lone_callers_bpsk63", "scan+"): 5,
     ("scan lone_callers_bpsk500", "tuned"): 7,
-    ("scan lone_callers_qpsk125", "scan+"): 4,
-    ("scan splatter", "scan+"): 23,
+    ("scan splatter", "scan+"): 22,
 }
 
 

@@ -164,3 +164,16 @@ fn an_announced_station_is_listed_though_a_narrow_one_is_on_its_edge() {
     let overs = scan(AUDIO, &channel::noisy(&audio, rng));
     assert!(overs.len() == 2 && overs[0].bytes == wide && overs[1].bytes.ends_with(&narrow[70..]), "{overs:?}");
 }
+
+#[test]
+fn what_is_left_of_one_caller_does_not_hide_the_next_from_a_deep_search() {
+    let (rng, mut audio, mut sent) = (&mut seeded(5), Vec::new(), Vec::new());
+    for turn in 0..12 {
+        let (text, start) = (format!("N{turn}CAL N{turn}CAL").into_bytes(), audio.len() + SECOND + 1000 * turn);
+        let faded = channel::fade(&signal::over(Mode::QPSK125, &text, 0.0), 1.0, 0.3, rng);
+        signal::add(&mut audio, start, &faded, 1500.0 + (turn % 3) as f64 * 3.0, 25.0);
+        sent.push((Mode::QPSK125, text));
+    }
+    audio.extend([0.0; 2 * SECOND]);
+    assert_eq!(in_order(scan(AUDIO.deep(true), &channel::noisy(&audio, rng))), sent);
+}

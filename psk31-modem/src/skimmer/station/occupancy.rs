@@ -17,8 +17,10 @@ fn leaves_free(track: &Track, place: &Tuning, layer: Layer, layout: &Layout) -> 
     let is_alike = own.baud() == place.baud() && own.mode.is_basic() == place.mode.is_basic();
     let is_within = |share: i32| is_alike && (own.bin - place.bin).abs() <= place.reach(layout) / share;
     let is_free = match (track.stage, track.evidence.source()) {
-        // A stronger station may come on top of it.
-        _ if layer == Layer::Top && track.layer() == Layer::Beneath => !is_within(4),
+        // A stronger station may come on top of it. Until it is listed, it may be only what is left of one that has gone.
+        (stage, _) if layer == Layer::Top && track.layer() == Layer::Beneath => {
+            !matches!(stage, Stage::Listed(_)) || !is_within(4)
+        }
         (Stage::Listed(_), _) if layer == Layer::Beneath => track.is_cancelled(layout),
         (Stage::Listed(_), _) => return track.yields_to(place, layout),
         (_, Source::Rsid) => false,

@@ -123,7 +123,7 @@ impl Transcript {
         let lead = |a: &Byte, b: &Byte| a.tick.wrapping_sub(b.tick) as i32;
         let mut theirs = transcript.range(0..count).peekable();
         let Some(&first) = theirs.peek() else { return false };
-        let (mut compared, mut shared, mut difference) = (0, 0, 0u32);
+        let (mut compared, mut shared, mut difference, mut differs) = (0, 0, 0u32, false);
         for own in self.held().filter(|own| lead(own, first) >= -slack) {
             while theirs.next_if(|their| lead(own, their) > slack).is_some() {}
             let is_past_the_last = theirs.peek().is_none();
@@ -136,9 +136,9 @@ impl Transcript {
                 (shared, difference) = (shared + 1, difference.saturating_sub(1));
             } else if own.is_sure() && theirs.clone().take(2).all(Byte::is_sure) {
                 difference += 2;
+                differs |= difference >= tolerance as u32;
             }
         }
-        let differs = difference >= tolerance as u32;
         !differs && shared >= self.held.clamp(1, FEWEST_SHARED) && 100 * shared >= COPY_PERCENT * compared
     }
 
@@ -228,6 +228,11 @@ mod tests {
         assert!(is_copy(b"N0C?LL N???LL d? X1?BC X1ABC k", original, false));
         assert!(!is_copy(b"N0CALL N0CALL de Q9XYZ", original, false));
         assert!(!is_copy(b"cq cq cq", original, false));
+    }
+
+    #[test]
+    fn the_same_report_does_not_make_up_for_another_call_sign() {
+        assert!(!is_copy(b"Q9XYZ 599 014 014 599 014", b"N0CAL 599 014 014 599 014", false));
     }
 
     #[test]
