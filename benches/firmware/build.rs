@@ -1,8 +1,9 @@
-//! Links a microcontroller's programs by `memory.x`.
+//! Links a microcontroller's programs by one of the maps in `memory`.
 
 fn main() {
     if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "none") {
-        println!("cargo::rustc-link-search={}", env!("CARGO_MANIFEST_DIR"));
+        let part = if std::env::var_os("CARGO_FEATURE_LARGE").is_some() { "large" } else { "small" };
+        println!("cargo::rustc-link-search={}/memory/{part}", env!("CARGO_MANIFEST_DIR"));
         println!("cargo::rustc-link-arg=-Tlink.x");
     }
 }

@@ -27,3 +27,8 @@ pub fn seeded(seed: u64) -> Rng {
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 struct Readme;
+
+/// So is that of the page on firmware.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/firmware.md")]
+struct Firmware;

@@ -9,7 +9,9 @@ use psk31_modem::{AnyTransmitter, Complex, Transmitter};
 enum Call {
     Start,
     Queue(Vec<u8>),
+    TypeAhead(Vec<u8>),
     RubOut,
+    RubOutChar,
     Finish,
     Morse(Vec<u8>),
     Abort,
@@ -28,6 +30,12 @@ macro_rules! run {
                 Call::Start => transmitter.start(),
                 Call::Queue(text) => assert_eq!(queued + transmitter.queue(text), transmitter.queued()),
                 Call::RubOut => assert_eq!(transmitter.rub_out().is_some(), queued > 0),
+                Call::TypeAhead(text) => {
+                    let was_active = transmitter.is_active();
+                    assert_eq!(queued + transmitter.type_ahead(text), transmitter.queued());
+                    assert_eq!(transmitter.is_active(), was_active);
+                }
+                Call::RubOutChar => assert_eq!(transmitter.rub_out_char().is_some(), transmitter.queued() < queued),
                 Call::Finish => transmitter.finish(),
                 Call::Morse(id) => assert_eq!(
                     transmitter.finish_with_morse(id).map_or(0, |()| id.len()) + queued,

@@ -1,6 +1,7 @@
 //! The transmitter.
 
 use crate::options::settings;
+use crate::room::boxed;
 use crate::status::{Outcome, create, given, guard, slice, slice_mut, store};
 use crate::{PSK31_IQ, Psk31Status};
 use psk31_modem::{AnyTransmitter, Complex, Sample};
@@ -8,7 +9,7 @@ use std::ffi::c_char;
 
 /// Text in, samples out, in any mode. Its queue holds 256 bytes, and its peak is 0.8 of full scale.
 pub struct Psk31Transmitter {
-    inner: AnyTransmitter,
+    inner: Box<AnyTransmitter>,
     iq: bool,
 }
 
@@ -56,7 +57,10 @@ pub unsafe extern "C" fn psk31_transmitter_new(
     // SAFETY: the header's contract.
     unsafe {
         let settings = settings(mode, rate_hz, carrier_hz, flags);
-        create(out, || Ok(Psk31Transmitter { inner: AnyTransmitter::new(&settings?.1)?, iq: flags & PSK31_IQ != 0 }))
+        // With `?` in place of `map`, an unoptimised build would keep three more copies on the stack.
+        create(out, || {
+            Ok(Psk31Transmitter { inner: AnyTransmitter::new(&settings?.1).map(boxed)??, iq: flags & PSK31_IQ != 0 })
+        })
     }
 }
 

@@ -68,6 +68,8 @@ pub enum Squelch {
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+// Spelt out, so that the bounds in the API stay as they were released.
+#[cfg_attr(feature = "defmt", defmt(bound(Mode: defmt::Format, Afc: defmt::Format, Option<f32>: defmt::Format, Squelch: defmt::Format)))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub struct Settings {

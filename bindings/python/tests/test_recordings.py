@@ -1,4 +1,5 @@
 import dataclasses
+import importlib.metadata
 import json
 import re
 import signal
@@ -176,14 +177,20 @@ def test_ctrl_c_stops_a_long_call(band):
     signal.signal(signal.SIGALRM, old)
 
 
-def test_a_thread_with_a_stack_of_one_mebibyte_will_do():
+def test_a_thread_with_a_stack_of_128_kibibytes_will_do():
     code = """if True:
         import psk31, threading
         def work():
             for mode in "bpsk31", "psk500r":
                 audio = psk31.encode("a small stack will do", mode)
                 print(psk31.decode(audio, 8000, deep=True), psk31.decode(audio, 8000, mode=mode, carrier=1000, deep=True))
-        threading.stack_size(1 << 20)
+        threading.stack_size(128 << 10)
         threading.Thread(target=work).start()
     """
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.count(b"will do") == 4
+
+
+def test_the_wheel_carries_its_licences():
+    texts = {file.name: file.read_text() for file in importlib.metadata.files("psk31") if "LICENSE" in file.name}
+    assert "Permission is hereby granted" in texts["LICENSE-MIT"]
+    assert "Apache License" in texts["LICENSE-APACHE"]

@@ -41,7 +41,9 @@ pub const UNIT: i32 = 1 << 12;
 /// assert!(MultiDemodulator::new(Constellation::Bpsk, 33, false).is_none());
 /// ```
 #[derive(Clone, Debug)]
-pub struct MultiDemodulator(RowDemodulator<MOST_CARRIERS>);
+pub struct MultiDemodulator {
+    rows: RowDemodulator<MOST_CARRIERS>,
+}
 
 impl MultiDemodulator {
     /// See [`RowDemodulator::LAG`].
@@ -50,32 +52,32 @@ impl MultiDemodulator {
     /// See [`RowDemodulator::start`]. It is `None` unless there are from 1 to 32 carriers.
     pub fn new(constellation: Constellation, carriers: usize, reverse: bool) -> Option<Self> {
         let mut rows = RowDemodulator::off();
-        rows.start(constellation, carriers, reverse).then_some(Self(rows))
+        rows.start(constellation, carriers, reverse).then_some(Self { rows })
     }
 
     /// See [`RowDemodulator::follow`].
     pub const fn follow(&mut self, follows: bool) {
-        self.0.follow(follows);
+        self.rows.follow(follows);
     }
 
     /// See [`RowDemodulator::set_frequency`].
     pub fn set_frequency(&mut self, frequency: Frequency) {
-        self.0.set_frequency(frequency);
+        self.rows.set_frequency(frequency);
     }
 
     /// See [`RowDemodulator::carrier`].
     pub const fn carrier(&self) -> &CarrierLoop {
-        self.0.carrier()
+        self.rows.carrier()
     }
 
     /// See [`RowDemodulator::clock`].
     pub const fn clock(&self) -> &ClockLoop {
-        self.0.clock()
+        self.rows.clock()
     }
 
     /// See [`RowDemodulator::powers`].
     pub fn powers(&self) -> Powers {
-        self.0.powers()
+        self.rows.powers()
     }
 
     /// See [`RowDemodulator::look`].
@@ -85,21 +87,21 @@ impl MultiDemodulator {
         next: Position,
         is_under_way: bool,
     ) {
-        self.0.look(histories, next, is_under_way);
+        self.rows.look(histories, next, is_under_way);
     }
 
     /// See [`RowDemodulator::look_at_text`].
     pub fn look_at_text(&mut self, history: &History) {
-        self.0.look_at_text(history);
+        self.rows.look_at_text(history);
     }
 
     /// See [`RowDemodulator::push`].
     pub fn push(&mut self, samples: &[Point]) -> bool {
-        self.0.push(samples)
+        self.rows.push(samples)
     }
 
     /// See [`RowDemodulator::read`].
     pub fn read(&mut self, locked: bool, output: impl FnMut(Reading)) {
-        self.0.read(locked, output);
+        self.rows.read(locked, output);
     }
 }

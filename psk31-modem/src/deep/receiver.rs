@@ -6,7 +6,7 @@ use crate::{Settings, SettingsError};
 
 /// A [`Receiver`](crate::Receiver) that knows text, and so copies signals that are 3 dB weaker, and more in fading.
 ///
-/// It has the same calls and events. Its bytes come 1.4 s late at 31 Bd, and it takes 15 KiB. On text that its model
+/// It has the same calls and events. Its bytes come 1.4 s late at 31 Bd. On text that its model
 /// does not expect it is as good as the default receiver, and it copies a strong signal exactly whatever that says. A
 /// byte that the model had to guess has a low confidence.
 ///

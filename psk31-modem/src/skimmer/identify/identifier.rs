@@ -88,8 +88,8 @@ pub(crate) fn modes_like(shape: Mode) -> impl Iterator<Item = Mode> + Clone {
     Mode::ALL.iter().copied().filter(move |&mode| !mode.is_basic() && key(mode) == key(shape))
 }
 
-fn guesses(modes: impl Iterator<Item = Mode>) -> Vec<Guess, MOST_GUESSES> {
-    let mut guesses = Vec::new();
+/// The list is large, and an unoptimised build would copy it if it were returned.
+fn add_guesses(modes: impl Iterator<Item = Mode>, guesses: &mut Vec<Guess, MOST_GUESSES>) {
     for mode in modes {
         let has_sense = mode.carriers > 1 || mode.family == Family::Eight;
         for reverse in [false, true].into_iter().take(1 + usize::from(has_sense)) {
@@ -101,7 +101,6 @@ fn guesses(modes: impl Iterator<Item = Mode>) -> Vec<Guess, MOST_GUESSES> {
             }
         }
     }
-    guesses
 }
 
 pub(crate) struct Identifier<'a> {
@@ -139,7 +138,8 @@ impl Identifier<'_> {
         multi.start(&tuning.settings(layout), &mut [], 0).ok()?;
         equaliser.stop();
 
-        let mut guesses = guesses(modes);
+        let mut guesses = const { Vec::new() };
+        add_guesses(modes, &mut guesses);
         let (mut row, mut found, mut is_robust) = (Vec::<Phase, MOST_CARRIERS>::new(), None, false);
         let (mut lead, least_snr) = (0, if slowest.family == Family::Eight { LEAST_8PSK_SNR } else { LEAST_BPSK_SNR });
         let mut take = |block: &[Short]| {
