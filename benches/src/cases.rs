@@ -78,16 +78,13 @@ pub const CASES: &[Case] = &[
 /// One transmission through a case's channel, to be heard at any SNR.
 #[derive(Clone, Debug)]
 pub struct Scene {
-    /// The text.
-    pub sent: Vec<u8>,
     /// What a receiver needs to know.
     pub settings: Settings,
     /// The mode that is in the settings.
     pub mode: Mode,
     /// The carrier that is in the settings.
     pub carrier_hz: f64,
-    signals: Vec<f32>,
-    noise: Vec<f32>,
+    heard: score::Scene,
 }
 
 impl Case {
@@ -107,7 +104,7 @@ impl Case {
         let (sent, carrier_hz) = (self.text.text(rng), f64::from(rng.random_range(1000..2000)));
         let clean = signal::over(self.mode, &sent, if self.path == Path::Drift { 1000.0 } else { 0.0 });
         let wanted = match self.path {
-            Path::Fading(delay_ms, spread_hz) => channel::fade(&clean, delay_ms, spread_hz, rng),
+            Path::Fading(delay_ms, spread_hz) => channel::fade(&clean, channel::Path { delay_ms, spread_hz }, rng),
             Path::Drift => signal::shifted(&clean, |time| 5.0 + channel::sweep(0.1, 10.0)(time)).collect(),
             Path::Doppler(rate) => signal::shifted(&clean, channel::sweep(rate, 700.0)).collect(),
             _ => clean,
@@ -126,20 +123,14 @@ impl Case {
         }
         let afc = if matches!(self.path, Path::Doppler(_)) { Afc::Doppler } else { Afc::Normal };
         let settings = Settings::audio(self.mode, RATE_HZ, carrier_hz as f32).afc(afc);
-        Scene { sent, settings, mode: self.mode, carrier_hz, signals, noise }
+        Scene { settings, mode: self.mode, carrier_hz, heard: score::Scene::from_parts(&sent, signals, noise) }
     }
 }
 
-impl Scene {
-    /// The audio at an SNR.
-    pub fn audio(&self, snr_db: f64) -> Vec<i16> {
-        let gain = 10f64.powf(-snr_db / 20.0) as f32;
-        let sum = self.signals.iter().zip(&self.noise).map(|(signal, noise)| signal + gain * noise);
-        signal::quantise(&sum.collect::<Vec<_>>())
-    }
+impl std::ops::Deref for Scene {
+    type Target = score::Scene;
 
-    /// The share of the text that is wrong in a copy.
-    pub fn error_rate(&self, copied: &[u8]) -> f64 {
-        score::errors(&self.sent, copied, true) as f64 / self.sent.len() as f64
+    fn deref(&self) -> &score::Scene {
+        &self.heard
     }
 }

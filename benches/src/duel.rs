@@ -1,6 +1,7 @@
 //! Overs with random mishaps, for us and fldigi to copy from the same audio.
 
 use crate::mishap::{Mishap, Over};
+use crate::signal::AnyMode;
 use crate::signal::RATE_HZ;
 use crate::{seeded, text};
 use psk31_modem::{Mode, Settings};
@@ -35,7 +36,7 @@ const SNR_SPAN_DB: f64 = 25.0;
 #[derive(Clone, Debug)]
 pub struct Round {
     /// What was drawn.
-    pub over: Over,
+    pub over: Over<AnyMode>,
     /// What both sides hear.
     pub audio: Vec<i16>,
 }
@@ -51,13 +52,13 @@ impl Round {
         let mut mishaps: Vec<Mishap> = Mishap::ALL.choose_multiple(rng, count).copied().collect();
         mishaps.sort();
         let carrier_hz = f64::from(rng.random_range(1200..1900));
-        let over = Over { mode, carrier_hz, snr_db, text: text::excerpt(LENGTH, rng), mishaps };
+        let over = Over { mode: AnyMode(mode), carrier_hz, snr_db, text: text::excerpt(LENGTH, rng), mishaps };
         Self { audio: over.audio(rng), over }
     }
 
     /// Our default settings for it.
     pub fn settings(&self) -> Settings {
-        Settings::audio(self.over.mode, RATE_HZ, self.over.carrier_hz as f32)
+        Settings::audio(self.over.mode.0, RATE_HZ, self.over.carrier_hz as f32)
     }
 }
 

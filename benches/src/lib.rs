@@ -1,26 +1,22 @@
-//! The channel simulator, and the measurements behind the figures in `docs/`.
+//! The measurements behind the figures in `docs/`. The channels and the scoring are those of `psk31-testkit`.
 //!
 //! Everything is seeded. SNR is always the signal's mean power over that of the noise in 2500 Hz.
 
 pub mod band;
 pub mod cases;
-pub mod channel;
 pub mod curves;
 pub mod duel;
 pub mod impostor;
-pub mod mishap;
 pub mod plot;
 pub mod receivers;
-pub mod score;
 pub mod signal;
 pub mod text;
 
-/// The one random generator, which gives the same numbers everywhere.
-pub type Rng = rand_pcg::Pcg64Mcg;
+pub use psk31_testkit::{Rng, channel, mishap, score};
 
 /// A generator from a seed.
 pub fn seeded(seed: u64) -> Rng {
-    rand::SeedableRng::seed_from_u64(seed)
+    Rng::new(seed)
 }
 
 /// The README's code is compiled and run as a test.

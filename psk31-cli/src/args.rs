@@ -48,6 +48,14 @@ Examples:
   psk31 scan band.wav --waterfall band.png
   psk31 scan sdr.cu8 --raw cu8 --rate 250000 --json")]
     Scan(Scan),
+    /// Grade a recording of a transmitter against the standard
+    #[command(after_help = "\
+It is for plain BPSK and QPSK. The status is 0 only if every over conforms.
+
+Examples:
+  psk31 check beacon.wav --plot beacon.png
+  psk31 check slow.wav --mode bpsk@10 --json")]
+    Check(Check),
     /// List the modes
     Modes,
     /// List the sound cards
@@ -182,6 +190,24 @@ pub(crate) struct Scan {
     /// Draw the band, with each station labelled
     #[arg(long, value_name = "OUT.png")]
     pub(crate) waterfall: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Check {
+    #[command(flatten)]
+    pub(crate) origin: Origin,
+    /// The mode whose rate it is meant to have [default: the nearest]
+    #[arg(short, long, value_parser = mode)]
+    pub(crate) mode: Option<Mode>,
+    /// The audio carrier, if it is not the strongest signal
+    #[arg(short, long, value_name = "HZ")]
+    pub(crate) freq: Option<f32>,
+    /// Print a line of JSON for each over
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Draw the spectrum with its limit, and the envelope
+    #[arg(long, value_name = "OUT.png")]
+    pub(crate) plot: Option<PathBuf>,
 }
 
 /// Samples with no header, little-endian. Those that start with `c` are I and Q in turn.

@@ -2,6 +2,7 @@
 
 mod args;
 mod charset;
+mod check;
 mod decode;
 mod device;
 mod input;
@@ -9,6 +10,7 @@ mod interrupt;
 mod listen;
 mod modes;
 mod overs;
+mod picture;
 mod printer;
 mod scan;
 mod send;
@@ -39,6 +41,7 @@ fn run(command: Command) -> Result<()> {
         Command::Encode(arguments) => send::run(&arguments),
         Command::Decode(arguments) => decode::run(&arguments),
         Command::Scan(arguments) => scan::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Modes => modes::run(),
         Command::Devices => device::list(),
         Command::Completions { shell } => {

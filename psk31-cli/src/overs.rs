@@ -23,14 +23,20 @@ pub(crate) struct Line {
     pub(crate) mode: String,
     pub(crate) reverse: bool,
     pub(crate) snr_db: f64,
+    /// If there was enough idle, and it was clear of the noise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    imd_db: Option<f64>,
     /// With backspaces obeyed, and no control character but new line and tab.
     pub(crate) text: String,
 }
 
+/// To the nearest `scale`th. Adding zero turns a negative zero into a plain one.
+pub(crate) fn round(value: f64, scale: f64) -> f64 {
+    (value * scale).round() / scale + 0.0
+}
+
 impl Line {
     pub(crate) fn new(over: &Over<impl AsRef<[u8]>>, format: Format, charset: Charset) -> Self {
-        // Adding zero turns a negative zero into a plain one.
-        let round = |value: f64, scale: f64| (value * scale).round() / scale + 0.0;
         let seconds = |sample: u64| round(sample as f64 / f64::from(format.rate_hz), 100.0);
         let freq_hz = f64::from(over.meters.frequency_hz());
         Self {
@@ -42,6 +48,7 @@ impl Line {
             mode: mode_name(over.station.mode),
             reverse: over.station.reverse,
             snr_db: round(over.meters.snr_db().into(), 10.0),
+            imd_db: over.meters.imd_db().map(|imd_db| round(imd_db.into(), 10.0)),
             text: charset.decode(over.bytes.as_ref()),
         }
     }

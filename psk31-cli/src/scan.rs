@@ -4,20 +4,19 @@ use crate::args::Scan;
 use crate::input::Input;
 use crate::listen::{self, News, listen};
 use crate::overs::Line;
-use crate::send::{Destination, is_named_as_audio};
+use crate::picture;
+use crate::send::Destination;
 use crate::waterfall::Waterfall;
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use psk31_modem::{Monitor, Report};
-use same_file::Handle;
-use std::io::{self, Read, Write};
-use std::path::Path;
+use std::io::{self, Write};
 
 /// Characters of text in a row of the table.
 const TEXT_WIDTH: usize = 76;
 
 pub(crate) fn run(arguments: &Scan) -> Result<()> {
     let path = arguments.waterfall.as_deref();
-    path.map(|path| check_picture(path, arguments.origin.file.as_deref())).transpose()?;
+    path.map(|path| picture::check_name("--waterfall", path, arguments.origin.file.as_deref())).transpose()?;
     let input = Input::open(&arguments.origin)?;
     let (format, progress, options) = (input.format, input.progress.clone(), &arguments.listening);
     let monitor = Monitor::new(&listen::settings(options, &input), format.channels);
@@ -64,30 +63,6 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
         crate::say("no signal was found");
     }
     Ok(())
-}
-
-/// Makes sure that a picture can be written, and would replace nothing but another. Its file is made only at the end, so
-/// that nothing is left behind if the program is killed.
-fn check_picture(path: &Path, input: Option<&Path>) -> Result<()> {
-    const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-    let refusal = |cause: &str| format!("--waterfall {} {cause}: name a .png file for the picture", path.display());
-    if path.is_file() {
-        let own = Handle::from_path(path).with_context(|| format!("cannot write {}", path.display()))?;
-        let input = input.and_then(|path| {
-            if path == Path::new("-") {
-                Handle::stdin().ok()
-            } else {
-                path.is_file().then(|| Handle::from_path(path).ok())?
-            }
-        });
-        ensure!(input.as_ref() != Some(&own), refusal("would replace the input"));
-        let mut start = Vec::new();
-        own.as_file().take(SIGNATURE.len() as u64).read_to_end(&mut start)?;
-        ensure!(start.is_empty() || start == SIGNATURE, refusal("would replace a file that is not a PNG"));
-    }
-    ensure!(!is_named_as_audio(path), refusal("is named like a recording"));
-    // A named pipe would take an early opening for the end.
-    if path.is_file() || path.is_dir() || !path.exists() { Destination::open(path).map(drop) } else { Ok(()) }
 }
 
 fn write_row(line: &Line, first: bool) -> Result<()> {

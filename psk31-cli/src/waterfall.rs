@@ -2,12 +2,12 @@
 
 use crate::input::Format;
 use crate::overs::Line;
+use crate::picture::{Canvas, ticks};
 use anyhow::Result;
-use embedded_graphics::mono_font::{MonoTextStyle, MonoTextStyleBuilder, ascii::FONT_7X13};
 use embedded_graphics::pixelcolor::Rgb888;
 use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::Rectangle;
-use embedded_graphics::text::{Alignment, Baseline, Text, TextStyleBuilder};
+use embedded_graphics::text::Alignment;
 use psk31_modem::Spectrum;
 use std::io::Write;
 
@@ -79,7 +79,7 @@ impl Waterfall {
     }
 
     pub(crate) fn write_png(&self, out: impl Write) -> Result<()> {
-        let mut canvas = Canvas(vec![[0; 3]; (PICTURE.width * PICTURE.height) as usize]);
+        let mut canvas = Canvas::new(PICTURE);
         self.draw_levels(&mut canvas);
         let ((low_hz, high_hz), length_s) = (self.span_hz, self.rows.len().max(1) as f64 * self.row_s);
         let x = |hz: f64| CORNER.x + ((hz as f32 - low_hz) / (high_hz - low_hz) * PLOT.width as f32) as i32;
@@ -106,11 +106,7 @@ impl Waterfall {
             taken.extend(Some(place).filter(|place| place.y < PICTURE.height as i32));
         }
 
-        let mut encoder = png::Encoder::new(out, PICTURE.width, PICTURE.height);
-        encoder.set_color(png::ColorType::Rgb);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(canvas.0.as_flattened())?;
-        Ok(writer.finish()?)
+        canvas.write_png(out)
     }
 
     fn draw_levels(&self, canvas: &mut Canvas) {
@@ -133,45 +129,4 @@ impl Waterfall {
 
 fn joined(a: &[f32], b: &[f32]) -> Vec<f32> {
     a.iter().zip(b).map(|(a, &b)| a.max(b)).collect()
-}
-
-/// Up to a dozen round numbers in a range.
-fn ticks(low: f64, high: f64) -> impl Iterator<Item = f64> {
-    let decade = 10f64.powf(((high - low) / 12.0).log10().floor()).max(1.0);
-    let step = [1.0, 2.0, 5.0].into_iter().find(|step| (high - low) / (step * decade) <= 12.0).unwrap_or(10.0) * decade;
-    ((low / step).ceil() as i64..=(high / step + 0.01).floor() as i64).map(move |count| count as f64 * step)
-}
-
-struct Canvas(Vec<[u8; 3]>);
-
-impl Canvas {
-    fn set(&mut self, point: Point, colour: [u8; 3]) {
-        if self.bounding_box().contains(point) {
-            self.0[(point.y * PICTURE.width as i32 + point.x) as usize] = colour;
-        }
-    }
-
-    fn write(&mut self, text: &str, place: Point, alignment: Alignment) {
-        let letters = MonoTextStyleBuilder::from(&MonoTextStyle::new(&FONT_7X13, Rgb888::WHITE))
-            .background_color(Rgb888::BLACK)
-            .build();
-        let layout = TextStyleBuilder::new().alignment(alignment).baseline(Baseline::Middle).build();
-        let Ok(_) = Text::with_text_style(text, place, letters, layout).draw(self);
-    }
-}
-
-impl OriginDimensions for Canvas {
-    fn size(&self) -> Size {
-        PICTURE
-    }
-}
-
-impl DrawTarget for Canvas {
-    type Color = Rgb888;
-    type Error = std::convert::Infallible;
-
-    fn draw_iter<I: IntoIterator<Item = Pixel<Rgb888>>>(&mut self, pixels: I) -> Result<(), Self::Error> {
-        pixels.into_iter().for_each(|Pixel(point, colour)| self.set(point, [colour.r(), colour.g(), colour.b()]));
-        Ok(())
-    }
 }

@@ -35,7 +35,7 @@ fn transmit(text: &[u8]) -> Vec<f32> {
     audio
 }
 
-fn receive(audio: &[f32]) -> Vec<u8> {
+pub(crate) fn receive(audio: &[f32]) -> Vec<u8> {
     let (mut decoder, mut text, mut last) = (psk31::Decoder::new(), Vec::new(), (0.0, 0.0));
     for (symbol, window) in audio.windows(2 * SYMBOL).step_by(SYMBOL).enumerate() {
         // 4. Mix down to I and Q, and sum under the same pulse: the matched filter.

@@ -41,7 +41,13 @@ pub fn run(binary: &Path, file: &Path) -> Result<()> {
 fn speed(binary: &Path, file: &Path, mode: Mode) -> Result<f64> {
     let (rng, mut audio) = (&mut seeded(1), Vec::new());
     let sent = text::excerpt(SECONDS * mode.words_per_minute() as usize / 10, rng);
-    signal::add(&mut audio, 0, &channel::fade(&signal::over(mode, &sent, 0.0), 2.0, 1.0, rng), CARRIER_HZ, SNR_DB);
+    signal::add(
+        &mut audio,
+        0,
+        &channel::fade(&signal::over(mode, &sent, 0.0), channel::Path::MID_DISTURBED, rng),
+        CARRIER_HZ,
+        SNR_DB,
+    );
     save(file, RATE_HZ, 1, channel::noisy(&audio, rng))?;
 
     let (mut command, mut best) = (Command::new(binary), 0f64);

@@ -34,9 +34,9 @@ fn main() -> Result<()> {
     for seed in first..first.saturating_add(rounds) {
         let round = Round::draw(seed);
         let (over, settings) = (&round.over, round.settings());
-        let theirs = score::errors(&over.text, &fldigi.copy(over.mode, over.carrier_hz, &round.audio)?, true);
+        let theirs = score::errors(&over.text, &fldigi.copy(over.mode.0, over.carrier_hz, &round.audio)?, true);
         let ours = score::errors(&over.text, &receivers::default(&settings, &round.audio)?, false);
-        let deeply = if over.mode.is_basic() {
+        let deeply = if over.mode.0.is_basic() {
             score::errors(&over.text, &receivers::deep(&settings, &round.audio)?, false)
         } else {
             ours
@@ -45,7 +45,7 @@ fn main() -> Result<()> {
         deep.add(deeply, theirs);
         fldigi_errors += theirs;
         if loses(ours.max(deeply), theirs) {
-            let (mode, snr_db, mishaps) = (over.mode, over.snr_db, &over.mishaps);
+            let (mode, snr_db, mishaps) = (over.mode.0, over.snr_db, &over.mishaps);
             println!("{seed}: {mode} at {snr_db:.0} dB, {mishaps:?}: fldigi {theirs}, default {ours}, deep {deeply}");
         }
     }

@@ -2,6 +2,7 @@
 
 use psk31_bench::cases::Case;
 use psk31_bench::mishap::{Mishap, Over};
+use psk31_bench::signal::AnyMode;
 use psk31_bench::signal::{self, Baseband, RATE_HZ};
 use psk31_bench::{band, channel, receivers, score, seeded, text};
 use psk31_modem::{AnyReceiver, Complex, Mode, Receiver, ScanSettings, Settings, Slot};
@@ -24,8 +25,13 @@ fn heard(
     path: impl FnOnce(Baseband) -> Baseband,
 ) -> (Vec<u8>, Vec<i16>) {
     let rng = &mut seeded(seed);
-    let over =
-        Over { mode, carrier_hz: CARRIER_HZ, snr_db, text: text::excerpt(LENGTH, rng), mishaps: mishaps.to_vec() };
+    let over = Over {
+        mode: AnyMode(mode),
+        carrier_hz: CARRIER_HZ,
+        snr_db,
+        text: text::excerpt(LENGTH, rng),
+        mishaps: mishaps.to_vec(),
+    };
     let audio = over.audio_through(path, rng);
     (over.text, audio)
 }
@@ -84,7 +90,9 @@ fn a_steady_echo_of_up_to_two_and_a_half_symbols_is_taken_out() {
 fn the_deep_receiver_and_the_skimmer_have_it_and_the_small_receiver_does_not() {
     let mode = Mode::BPSK250;
     for seed in 2..5 {
-        let (sent, audio) = heard(mode, 20.0, &[], seed, |sent| channel::fade(&sent, 3.0, 1.0, &mut seeded(seed)));
+        let (sent, audio) = heard(mode, 20.0, &[], seed, |sent| {
+            channel::fade(&sent, channel::Path { delay_ms: 3.0, spread_hz: 1.0 }, &mut seeded(seed))
+        });
         let small = Receiver::new(&settings(mode)).unwrap().decode(audio.iter().copied()).collect();
         let deep = receivers::deep(&settings(mode), &audio).unwrap();
         let overs = band::skim(&ScanSettings::audio(RATE_HZ), vec![Slot::new(); 4], &audio);

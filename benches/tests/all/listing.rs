@@ -170,7 +170,11 @@ fn what_is_left_of_one_caller_does_not_hide_the_next_from_a_deep_search() {
     let (rng, mut audio, mut sent) = (&mut seeded(5), Vec::new(), Vec::new());
     for turn in 0..12 {
         let (text, start) = (format!("N{turn}CAL N{turn}CAL").into_bytes(), audio.len() + SECOND + 1000 * turn);
-        let faded = channel::fade(&signal::over(Mode::QPSK125, &text, 0.0), 1.0, 0.3, rng);
+        let faded = channel::fade(
+            &signal::over(Mode::QPSK125, &text, 0.0),
+            channel::Path { delay_ms: 1.0, spread_hz: 0.3 },
+            rng,
+        );
         signal::add(&mut audio, start, &faded, 1500.0 + (turn % 3) as f64 * 3.0, 25.0);
         sent.push((Mode::QPSK125, text));
     }

@@ -1,5 +1,6 @@
 //! The tests are one program, so that generic code is compiled once and every core has work.
 
+mod conformance;
 mod diagram;
 mod echoes;
 mod from_parts;

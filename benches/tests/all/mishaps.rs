@@ -2,6 +2,7 @@
 
 use psk31_bench::duel::{LENGTH, Round};
 use psk31_bench::mishap::{Mishap, Over};
+use psk31_bench::signal::AnyMode;
 use psk31_bench::signal::{self, RATE_HZ};
 use psk31_bench::{band, channel, receivers, score, seeded, text};
 use psk31_modem::{AnyReceiver, Complex, Event, Mode, ScanSettings, Settings, Slot, Squelch};
@@ -17,7 +18,13 @@ fn settings(mode: Mode) -> Settings {
 /// The text and the audio of an over that has 20 dB for each symbol.
 fn over(mode: Mode, mishap: Mishap, seed: u64) -> (Vec<u8>, Vec<i16>) {
     let (rng, snr_db) = (&mut seeded(seed), 20.0 + 10.0 * (f64::from(mode.baud()) / 2500.0).log10());
-    let over = Over { mode, carrier_hz: CARRIER_HZ, snr_db, text: text::excerpt(120, rng), mishaps: vec![mishap] };
+    let over = Over {
+        mode: AnyMode(mode),
+        carrier_hz: CARRIER_HZ,
+        snr_db,
+        text: text::excerpt(120, rng),
+        mishaps: vec![mishap],
+    };
     let audio = over.audio(rng);
     (over.text, audio)
 }
@@ -89,7 +96,7 @@ fn the_skimmer_finds_a_station_beneath_a_tone() {
 #[test]
 fn forty_rounds_of_the_duel_have_few_errors_and_deep_has_fewer() {
     let (mut default, mut deep, mut count) = (0, 0, 0);
-    for round in (2000..2040).map(Round::draw).filter(|round| round.over.mode.is_basic()) {
+    for round in (2000..2040).map(Round::draw).filter(|round| round.over.mode.0.is_basic()) {
         let errors = |copied: Vec<u8>| score::errors(&round.over.text, &copied, false);
         default += errors(receivers::default(&round.settings(), &round.audio).unwrap());
         deep += errors(receivers::deep(&round.settings(), &round.audio).unwrap());
@@ -181,7 +188,8 @@ fn the_snr_meter_reports_noise_and_not_drift_or_distortion() {
         for &snr_db in snrs_db {
             let rng = &mut seeded(9);
             let text = text::excerpt(100 + mode.words_per_minute() as usize, rng);
-            let audio = Over { mode, carrier_hz: CARRIER_HZ, snr_db, text, mishaps: vec![mishap] }.audio(rng);
+            let audio =
+                Over { mode: AnyMode(mode), carrier_hz: CARRIER_HZ, snr_db, text, mishaps: vec![mishap] }.audio(rng);
             let Some(&Event::Lost { meters, .. }) = events(mode, audio).last() else { panic!("{mode}: no over") };
             assert!((f64::from(meters.snr_db()) - snr_db).abs() < 2.0, "{mode}, {mishap:?}, {snr_db} dB: {meters:?}");
         }

@@ -25,7 +25,7 @@ fn the_default_receiver_holds_its_thresholds_on_hard_channels() {
     check(
         false,
         &[
-            ("bpsk31-disturbed", -4.6),
+            ("bpsk31-disturbed", -4.8),
             ("qpsk31-moderate", -8.3),
             ("bpsk31-neighbours", -12.4),
             ("bpsk31-static", -12.4),
@@ -38,7 +38,7 @@ fn the_default_receiver_holds_its_thresholds_on_hard_channels() {
 fn the_deep_receiver_holds_its_thresholds() {
     check(
         true,
-        &[("bpsk31-noise", -16.1), ("qpsk31-disturbed", -12.4), ("bpsk31-groups", -12.9), ("bpsk31-russian", -13.9)],
+        &[("bpsk31-noise", -16.1), ("qpsk31-disturbed", -12.5), ("bpsk31-groups", -12.9), ("bpsk31-russian", -13.9)],
     );
 }
 

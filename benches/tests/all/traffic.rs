@@ -1,6 +1,7 @@
 //! Short overs, each of which counts only if it is copied whole, and what the squelch and the text model cost.
 
 use psk31_bench::mishap::{Mishap, Over};
+use psk31_bench::signal::AnyMode;
 use psk31_bench::signal::{self, RATE_HZ};
 use psk31_bench::{channel, receivers, score, seeded, text};
 use psk31_modem::{Complex, Mode, Settings, Squelch, varicode};
@@ -48,7 +49,7 @@ fn the_squelch_costs_next_to_nothing_in_mishaps() {
     for (seed, mishaps) in (0..).zip(pairs.repeat(6)) {
         let (rng, mode) = (&mut seeded(seed), Mode::BPSK31);
         let (text, snr_db) = (text::excerpt(100, rng), rng.random_range(0.0..20.0));
-        let over = Over { mode, carrier_hz: CARRIER_HZ, snr_db, text, mishaps: mishaps.to_vec() };
+        let over = Over { mode: AnyMode(mode), carrier_hz: CARRIER_HZ, snr_db, text, mishaps: mishaps.to_vec() };
         let audio = over.audio(rng);
         let errors = |squelch: Squelch| {
             score::errors(&over.text, &receivers::default(&settings(mode).squelch(squelch), &audio).unwrap(), true)

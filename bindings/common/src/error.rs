@@ -15,7 +15,9 @@ pub enum Error {
     #[error("the {0} must be a whole number")]
     Fraction(&'static str),
     /// The name of a mode is not known.
-    #[error("no mode has the name {0:?}: modes() lists them, and a rate of your own is bpsk@RATE or qpsk@RATE, from 1 to 2000 Bd")]
+    #[error(
+        "no mode has the name {0:?}: modes() lists them, and a rate of your own is bpsk@RATE or qpsk@RATE, from 1 to 2000 Bd"
+    )]
     Mode(String),
     /// RSID was asked for in a mode that has none.
     #[error("{0} has no RSID")]

@@ -23,6 +23,8 @@ pub struct Over {
     mode: String,
     reverse: bool,
     snr_db: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    imd_db: Option<f64>,
     pub(crate) text: String,
     #[serde(with = "serde_bytes")]
     raw: Vec<u8>,
@@ -109,6 +111,7 @@ impl Format {
             mode: mode_name(over.station.mode),
             reverse: over.station.reverse,
             snr_db: round(over.meters.snr_db().into(), 10.0),
+            imd_db: over.meters.imd_db().map(|imd_db| round(imd_db.into(), 10.0)),
             text: over.text(),
             raw: over.bytes.to_vec(),
         }

@@ -23,6 +23,8 @@ class Over:
     """Whether it is on the other sideband."""
     snr_db: float
     """Signal over the noise in 2500 Hz."""
+    imd_db: float | None = None
+    """The third-order tones of idle against the main ones, if they could be measured."""
     text: str
     """UTF-8 or else Windows-1252, with backspaces obeyed, and no control character but new line and tab."""
     raw: bytes = field(repr=False)

@@ -14,6 +14,8 @@ export interface Over {
   reverse: boolean;
   /** Signal over the noise in 2500 Hz. */
   snr_db: number;
+  /** The third-order tones of idle against the main ones, if they could be measured. */
+  imd_db?: number;
   /** It has no control character but new line and tab. It comes from a stranger, so never treat it as HTML. */
   text: string;
   /** The bytes as they came, for a `TextDecoder` of another character set. They may hold anything. */

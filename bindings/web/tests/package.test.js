@@ -37,7 +37,10 @@ test("the packed package installs, and the README's programs print what they say
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
   run("npm", "install", "--silent", "--offline", `./${run("npm", "pack", "--silent", HOME).trim()}`);
   for (const name of ["LICENSE-APACHE", "LICENSE-MIT"]) {
-    assert.deepEqual(readFileSync(join(folder, "node_modules/psk31/dist", name)), readFileSync(join(HOME, "../..", name)));
+    assert.deepEqual(
+      readFileSync(join(folder, "node_modules/psk31/dist", name)),
+      readFileSync(join(HOME, "../..", name)),
+    );
   }
   const programs = [...readFileSync(join(HOME, "README.md"), "utf8").matchAll(/```js\n(.*?)```/gs)];
   assert.equal(programs.length, 2);

@@ -14,7 +14,7 @@ use anyhow::{Context, Result, bail, ensure};
 use keyboard::{Key, Keyboard};
 use psk31_modem::{AnyTransmitter, Complex};
 use std::collections::VecDeque;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Read};
 use std::time::{Duration, Instant};
 use writer::Writer;
 
@@ -73,7 +73,7 @@ fn read_text(arguments: &Encode) -> Result<Vec<u8>> {
     let bytes = if arguments.bytes { bytes } else { text::for_the_air(&bytes, arguments.charset.unwrap_or_default())? };
     ensure!(!bytes.is_empty(), "the text is empty: give it as an argument, or on standard input");
     if let Err(error) = arguments.mode.check_text(&bytes) {
-        _ = writeln!(io::stderr(), "psk31: {error}");
+        crate::say(format_args!("warning: {error}"));
     }
     Ok(bytes)
 }

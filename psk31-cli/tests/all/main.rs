@@ -1,5 +1,6 @@
 //! The tests are one program, so that generic code is compiled once and every core has work.
 
+mod check;
 mod common;
 mod decode;
 mod encode;

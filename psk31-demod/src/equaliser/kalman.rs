@@ -6,8 +6,8 @@
 //! error    e = y[n] - sum over j of h[j] x[n-j]
 //! measure  u = P conj(x) / r        r = sqrt(1 + x' P conj(x))
 //!          (h, slope) += u e / r    P -= Re(u conj(u)')
-//! predict  h += slope               slope -= slope / 32 + spread h
-//!          P = F P F' + motion      F adds each slope to its tap
+//! predict  h += slope - h / 1024    slope -= slope / 32 + spread h
+//!          P = F P F' + motion      F adds each slope to its tap, and takes a 32nd off the slope
 //! ```
 //!
 //! `P` is kept real, which is exact for BPSK and halves the work. `motion` and `spread` are those of the [`Prior`].
@@ -160,6 +160,137 @@ fn subtract_outer<const TAPS: usize>(matrix: &mut Matrix<TAPS>, left: &[i32; TAP
     for (row, &left) in matrix.iter_mut().zip(left) {
         for (entry, &right) in row.iter_mut().zip(right) {
             *entry = entry.wrapping_sub(((i64::from(left) * i64::from(right)) >> (2 * GAIN_BITS - BITS)) as i32);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::path::Path;
+    use super::super::prior::SPREAD_BITS;
+    use super::*;
+    use core::array::from_fn;
+    use psk31_dsp::Complex;
+
+    /// The taps of the prior from `START` on. The state is those, and then their slopes.
+    const TAPS: usize = 4;
+    const START: usize = 3;
+    const STATE: usize = 2 * TAPS;
+
+    const SPREAD: f64 = 1.0 / 1024.0;
+
+    /// The equations at the top of this file, in floating point and with whole matrices.
+    struct Plain {
+        state: [Complex<f64>; STATE],
+        covariance: [[f64; STATE]; STATE],
+    }
+
+    fn real(covariance: i32) -> f64 {
+        f64::from(covariance) / f64::from(1 << BITS)
+    }
+
+    fn complex(point: Point) -> Complex<f64> {
+        Complex::new(point.re.into(), point.im.into())
+    }
+
+    impl Plain {
+        fn new(prior: &Prior) -> Self {
+            let entry = |row, column| {
+                if row < TAPS && column < TAPS { real(prior.doubt(START + row, START + column)) } else { 0.0 }
+            };
+            Self { state: Default::default(), covariance: from_fn(|row| from_fn(|column| entry(row, column))) }
+        }
+
+        fn measure(&mut self, y: Complex<f64>, x: [Complex<f64>; TAPS]) {
+            let times_x = |row: &[Complex<f64>; STATE]| (0..TAPS).map(|tap| row[tap] * x[tap]).sum::<Complex<f64>>();
+            let e = y - times_x(&self.state);
+            let u = self.covariance.map(|row| times_x(&row.map(Complex::from)).conj());
+            let r_squared = 1.0 + times_x(&u).re;
+            self.state = from_fn(|row| self.state[row] + u[row] * e / r_squared);
+            self.covariance = from_fn(|row| {
+                from_fn(|column| self.covariance[row][column] - (u[row] * u[column].conj()).re / r_squared)
+            });
+        }
+
+        fn predict(&mut self, prior: &Prior) {
+            let f: [[f64; STATE]; STATE] = from_fn(|row| {
+                from_fn(|column| match (row < TAPS, column.wrapping_sub(row)) {
+                    (true, 0 | TAPS) => 1.0,
+                    (false, 0) => 31.0 / 32.0,
+                    _ => 0.0,
+                })
+            });
+            let gained = |row: usize, column: usize| match (row.checked_sub(TAPS), column.checked_sub(TAPS)) {
+                (Some(row), Some(column)) => {
+                    real(prior.motion(START + row)[START + column]) / f64::from(1 << (2 * SLOPE_BITS))
+                }
+                _ => {
+                    if row == column {
+                        real(WANDER)
+                    } else {
+                        0.0
+                    }
+                }
+            };
+            let moved = |row: usize, column: usize| {
+                let terms = (0..STATE).flat_map(|a| (0..STATE).map(move |b| (a, b)));
+                terms.map(|(a, b)| f[row][a] * self.covariance[a][b] * f[column][b]).sum::<f64>()
+            };
+            self.covariance = from_fn(|row| from_fn(|column| moved(row, column) + gained(row, column)));
+            for tap in 0..TAPS {
+                while self.covariance[tap][tap] > real(prior.most_variance(START + tap)) {
+                    self.covariance[tap].iter_mut().for_each(|entry| *entry *= 7.0 / 8.0);
+                    self.covariance.iter_mut().for_each(|row| row[tap] *= 7.0 / 8.0);
+                }
+            }
+            self.state = from_fn(|row| match row.checked_sub(TAPS) {
+                None => self.state[row] * (1.0 - 1.0 / 1024.0) + self.state[row + TAPS],
+                Some(tap) => self.state[row] * (31.0 / 32.0) - self.state[tap] * SPREAD,
+            });
+        }
+    }
+
+    #[test]
+    fn the_filter_follows_its_equations() {
+        let one = 1 << ONE_BITS;
+        for points in [&[(one, 0), (-one, 0)][..], &[(one, 0), (0, one), (-one, 0), (0, -one)]] {
+            let (mut prior, mut covariance, mut path) = (Prior::BLANK, Covariance::<TAPS>::BLANK, Path::<TAPS>::BLANK);
+            prior.forget(START + 1, false);
+            covariance.forget(&prior, START);
+            let (mut plain, mut seed) = (Plain::new(&prior), 1u32);
+            let mut random = |range: usize| {
+                seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                (seed >> 16) as usize % range
+            };
+            for step in 0..300 {
+                // One ray that turns, a steady echo, and noise.
+                let waveform: [Point; TAPS] =
+                    from_fn(|_| points[random(points.len())]).map(|(re, im)| Point::new(re, im));
+                let ray = psk31_dsp::Phase::from_ratio(step, 200).rotate(waveform[1] * 256);
+                let sample =
+                    ray + waveform[3] * 80 + Point::new(random(40_000) as i32 - 20_000, random(40_000) as i32 - 20_000);
+
+                let gains = covariance.gains(&waveform);
+                path.correct(sample, &waveform, &gains);
+                covariance.reduce(&gains);
+                path.predict((SPREAD * f64::from(1 << SPREAD_BITS)) as i64);
+                covariance.predict(&prior, START);
+                plain.measure(complex(sample), waveform.map(|sent| complex(sent) / f64::from(one)));
+                plain.predict(&prior);
+
+                // The ray's size is 2^20, so this is 0.1% of it.
+                for tap in 0..TAPS {
+                    let slope = complex(path.slopes[tap]) / f64::from(1 << SLOPE_BITS);
+                    assert!((complex(path.taps[tap]) - plain.state[tap]).l1_norm() < 1000.0, "tap {tap}, step {step}");
+                    assert!((slope - plain.state[TAPS + tap]).l1_norm() < 100.0, "slope {tap}, step {step}");
+                    let variance = plain.covariance[tap][tap];
+                    assert!(
+                        (real(covariance.of_taps[tap][tap]) / variance - 1.0).abs() < 0.01,
+                        "tap {tap}, step {step}"
+                    );
+                }
+            }
+            assert!(path.taps[1].l1_norm() > 900_000, "it has found the ray");
         }
     }
 }

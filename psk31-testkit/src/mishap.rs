@@ -1,14 +1,58 @@
 //! What rigs, operators and bands do to an over. Each mishap draws its own amounts.
+//!
+//! ```
+//! use psk31_testkit::mishap::{Mishap, Over};
+//! use psk31_testkit::{Mode, Rng};
+//!
+//! let mishaps = vec![Mishap::Drift, Mishap::Static];
+//! let over = Over { mode: Mode::BPSK31, carrier_hz: 1000.0, snr_db: 0.0, text: b"de N0CALL".to_vec(), mishaps };
+//! let audio: Vec<i16> = over.audio(&mut Rng::new(1));
+//! ```
 
+use crate::channel::{self, Path};
+use crate::math::{fraction, polar};
 use crate::signal::{self, Baseband, RATE, RATE_HZ};
-use crate::{Rng, channel, text};
-use psk31_modem::{Complex, Mode};
+use crate::{Complex, Mode, Rng};
+use alloc::vec;
+use alloc::vec::Vec;
+use core::f64::consts::TAU;
+use core::ops::Range;
 use rand::Rng as _;
-use std::f64::consts::TAU;
-use std::ops::Range;
+
+/// Whatever sends an over. A [`Mode`] does so by the reference modulator. Implement it for any other.
+pub trait Sender {
+    /// Symbols a second.
+    fn baud(&self) -> f64;
+
+    /// The width of its signal.
+    fn bandwidth_hz(&self) -> f64;
+
+    /// A whole over with a mean power of 1, from a clock that is `fast_ppm` fast.
+    fn over(&self, text: &[u8], fast_ppm: f64) -> Baseband;
+
+    /// An over of the station next door.
+    fn neighbour(&self, rng: &mut Rng) -> Baseband {
+        self.over(&rng.words(80), 0.0)
+    }
+}
+
+impl Sender for Mode {
+    fn baud(&self) -> f64 {
+        self.baud
+    }
+
+    fn bandwidth_hz(&self) -> f64 {
+        Mode::bandwidth_hz(*self)
+    }
+
+    fn over(&self, text: &[u8], fast_ppm: f64) -> Baseband {
+        signal::over(*self, text, fast_ppm)
+    }
+}
 
 /// One thing that goes wrong. Widths in hertz are for 31 Bd, and those marked * grow with the baud rate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Mishap {
     /// The sender's symbol clock is 0.6 to 2% out.
     BaudError,
@@ -54,7 +98,7 @@ pub enum Mishap {
 
 impl Mishap {
     /// Every mishap, in the order in which a signal meets them.
-    pub const ALL: [Self; 20] = [
+    pub const ALL: &[Self] = &[
         Self::BaudError,
         Self::Overdrive,
         Self::Hum,
@@ -80,20 +124,20 @@ impl Mishap {
 
 /// An over, and what is to happen to it.
 #[derive(Clone, Debug)]
-pub struct Over {
+pub struct Over<M = Mode> {
     /// Its mode.
-    pub mode: Mode,
+    pub mode: M,
     /// Its carrier, to which the receivers are tuned.
     pub carrier_hz: f64,
     /// Its SNR before the mishaps.
     pub snr_db: f64,
     /// Its text.
     pub text: Vec<u8>,
-    /// In the order of [`Mishap::ALL`].
+    /// Each happens once, in the order of [`Mishap::ALL`].
     pub mishaps: Vec<Mishap>,
 }
 
-impl Over {
+impl<M: Sender> Over<M> {
     /// What the sound card hears, with a few seconds of noise before and after.
     pub fn audio(&self, rng: &mut Rng) -> Vec<i16> {
         self.audio_through(|sent| sent, rng)
@@ -102,25 +146,29 @@ impl Over {
     /// The same, on a `path` that comes after the mishaps of the transmitter.
     pub fn audio_through(&self, path: impl FnOnce(Baseband) -> Baseband, rng: &mut Rng) -> Vec<i16> {
         let fast_ppm = if self.mishaps.contains(&Mishap::BaudError) { signed(6000.0..20_000.0, rng) } else { 0.0 };
-        let mut sent = signal::over(self.mode, &self.text, fast_ppm);
-        for &mishap in &self.mishaps {
+        let mut sent = self.mode.over(&self.text, fast_ppm);
+        for mishap in self.in_order() {
             sent = self.on_the_way(mishap, sent, rng);
         }
         let sent = path(sent);
         let start = rng.random_range(2 * RATE_HZ..3 * RATE_HZ) as usize;
-        let noise_gain = 10f32.powf(-self.snr_db as f32 / 20.0);
+        let noise_gain = libm::powf(10.0, -self.snr_db as f32 / 20.0);
         let mut audio = channel::noise(start + sent.len() + 3 * RATE_HZ as usize, RATE_HZ, rng);
         audio.iter_mut().for_each(|sample| *sample *= noise_gain);
         signal::add(&mut audio, start, &sent, self.carrier_hz, 0.0);
-        for &mishap in &self.mishaps {
+        for mishap in self.in_order() {
             self.at_the_rig(mishap, &mut audio, start..start + sent.len(), rng);
         }
         signal::quantise(&audio)
     }
 
+    fn in_order(&self) -> impl Iterator<Item = Mishap> {
+        Mishap::ALL.iter().copied().filter(|mishap| self.mishaps.contains(mishap))
+    }
+
     /// How many times faster than 31 Bd the symbols are.
     fn speed(&self) -> f64 {
-        f64::from(self.mode.baud()) / 31.25
+        self.mode.baud() / 31.25
     }
 
     /// The mishaps of the transmitter and the path, which touch only the signal.
@@ -132,14 +180,14 @@ impl Over {
             Mishap::Overdrive => {
                 let drive = rng.random_range(1.5..4.0);
                 let squash = |sample: &Complex<f32>| {
-                    let size = (drive * sample.norm()).tanh();
-                    Complex::from_polar(size, sample.arg() + 0.3 * size * size)
+                    let size = libm::tanhf(drive * libm::hypotf(sample.re, sample.im));
+                    polar(size, libm::atan2f(sample.im, sample.re) + 0.3 * size * size)
                 };
                 signal::with_unit_power(sent.iter().map(squash).collect())
             }
             Mishap::Hum => {
                 let (hz, depth) = ([50.0, 60.0, 100.0, 120.0][rng.random_range(0..4)], rng.random_range(0.1..0.4));
-                timed(&|time| Complex::from(1.0 + depth * (TAU * hz * time).cos() as f32))
+                timed(&|time| Complex::from(1.0 + depth * libm::cos(TAU * hz * time) as f32))
             }
             Mishap::Drift => {
                 let hz_a_second = signed(0.8..2.5, rng);
@@ -147,7 +195,7 @@ impl Over {
             }
             Mishap::Warble => {
                 let (swing_hz, period) = (rng.random_range(0.5..3.0), rng.random_range(0.7..5.0));
-                signal::shifted(&sent, |time| swing_hz * (TAU * time / period).sin()).collect()
+                signal::shifted(&sent, |time| swing_hz * libm::sin(TAU * time / period)).collect()
             }
             Mishap::DialStep | Mishap::DialJump => {
                 let step_hz =
@@ -159,15 +207,19 @@ impl Over {
             Mishap::PhaseJumps => {
                 let mut jumped = sent;
                 for _ in 0..rng.random_range(2..=6) {
-                    let (from, turn) = (rng.random_range(0..jumped.len()), Complex::cis(rng.random_range(-3.0..3.0)));
+                    let (from, turn) =
+                        (rng.random_range(0..jumped.len().max(1)), polar(1.0, rng.random_range(-3.0..3.0)));
                     jumped[from..].iter_mut().for_each(|sample| *sample *= turn);
                 }
                 jumped
             }
-            Mishap::Fading => channel::fade(&sent, rng.random_range(0.0..2.0), rng.random_range(0.1..1.0), rng),
+            Mishap::Fading => {
+                let path = Path { delay_ms: rng.random_range(0.0..2.0), spread_hz: rng.random_range(0.1..1.0) };
+                channel::fade(&sent, path, rng)
+            }
             Mishap::Flutter => {
-                let (size, hz) = (10f32.powf(rng.random_range(-0.5..-0.15)), signed(0.3..4.0, rng));
-                timed(&|time| 1.0 + Complex::from_polar(size, (TAU * (hz * time).fract()) as f32))
+                let (size, hz) = (libm::powf(10.0, rng.random_range(-0.5..-0.15)), signed(0.3..4.0, rng));
+                timed(&|time| 1.0 + polar(size, (TAU * fraction(hz * time)) as f32))
             }
             _ => sent,
         }
@@ -176,7 +228,7 @@ impl Over {
     /// The mishaps of the band and the receiving station. The signal lies in the samples `on_air`.
     fn at_the_rig(&self, mishap: Mishap, audio: &mut Vec<f32>, on_air: Range<usize>, rng: &mut Rng) {
         let beyond_the_edge = |gap_hz: Range<f64>, rng: &mut Rng| {
-            let edge_hz = f64::from(self.mode.bandwidth_hz()) / 2.0;
+            let edge_hz = self.mode.bandwidth_hz() / 2.0;
             let most_hz = (gap_hz.end * self.speed()).min(600.0);
             self.carrier_hz + signed(edge_hz + (gap_hz.start * self.speed()).min(400.0)..edge_hz + most_hz, rng)
         };
@@ -194,38 +246,38 @@ impl Over {
                 signal::add(audio, 0, &keyed, carrier_hz, rng.random_range(0.0..20.0));
             }
             Mishap::Neighbour => {
-                let mode = if self.mode.is_basic() { self.mode } else { Mode::BPSK63 };
-                let other = signal::over(mode, &text::excerpt(80, rng), 0.0);
+                let other = self.mode.neighbour(rng);
                 let (start, carrier_hz) = (middle_of(on_air, rng).start, beyond_the_edge(20.0..70.0, rng));
                 signal::add(audio, start, &other, carrier_hz, rng.random_range(0.0..15.0));
             }
             Mishap::Static => {
-                let (crashes, gain) = (channel::crashes(audio.len(), rng), 10f32.powf(-self.snr_db as f32 / 20.0));
+                let (crashes, gain) =
+                    (channel::crashes(audio.len(), rng), libm::powf(10.0, -self.snr_db as f32 / 20.0));
                 audio.iter_mut().zip(crashes).for_each(|(sample, crash)| *sample += gain * crash);
             }
-            Mishap::AutoNotch => auto_notch(audio, 10f32.powf(rng.random_range(-3.7..-2.7))),
+            Mishap::AutoNotch => auto_notch(audio, libm::powf(10.0, rng.random_range(-3.7..-2.7))),
             Mishap::AgcPumping => {
                 let (ceiling, mut keyed) = (3.0 * root_mean_square(audio), channel::morse(audio.len(), rng));
                 let (period, phase) = (rng.random_range(6.0..12.0), rng.random_range(0.0..1.0));
                 for (index, sample) in keyed.iter_mut().enumerate() {
-                    *sample *= f32::from((index as f64 / RATE / period + phase).fract() < 0.65);
+                    *sample *= f32::from(fraction(index as f64 / RATE / period + phase) < 0.65);
                 }
-                let carrier_hz = self.carrier_hz + f64::from(self.mode.bandwidth_hz()) + 500.0;
+                let carrier_hz = self.carrier_hz + self.mode.bandwidth_hz() + 500.0;
                 signal::add(audio, 0, &keyed, carrier_hz, rng.random_range(20.0..30.0) - self.snr_db.min(0.0));
                 agc(audio, ceiling, rng.random_range(0.05..0.3));
             }
             Mishap::Clipping => {
                 let limit = root_mean_square(audio) * rng.random_range(0.3..1.5);
-                audio.iter_mut().for_each(|sample| *sample = sample.clamp(-limit, limit));
+                audio.iter_mut().for_each(|sample| *sample = sample.max(-limit).min(limit));
             }
             Mishap::GainStep => {
-                let gain = 10f32.powf(signed(15.0..35.0, rng) as f32 / 20.0);
+                let gain = libm::powf(10.0, signed(15.0..35.0, rng) as f32 / 20.0);
                 audio[middle_of(on_air, rng)].iter_mut().for_each(|sample| *sample *= gain);
             }
             Mishap::LostBlocks => {
                 let silenced = rng.random();
                 for _ in 0..rng.random_range(2..=5) {
-                    let start = rng.random_range(on_air.clone());
+                    let start = rng.random_range(on_air.start..on_air.end.max(on_air.start + 1));
                     let block = start..start + rng.random_range(40..800);
                     if silenced { audio[block].fill(0.0) } else { drop(audio.drain(block)) }
                 }
@@ -241,7 +293,9 @@ impl Over {
 
 /// An amount from a range, with either sign.
 fn signed(sizes: Range<f64>, rng: &mut Rng) -> f64 {
-    rng.random_range(sizes) * if rng.random() { 1.0 } else { -1.0 }
+    let size =
+        if sizes.start < sizes.end && (sizes.end - sizes.start).is_finite() { rng.random_range(sizes) } else { 0.0 };
+    size * if rng.random() { 1.0 } else { -1.0 }
 }
 
 /// From some point in the first half of a range to one in the second.
@@ -251,12 +305,13 @@ fn middle_of(whole: Range<usize>, rng: &mut Rng) -> Range<usize> {
 }
 
 fn root_mean_square(audio: &[f32]) -> f32 {
-    (audio.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / audio.len() as f64).sqrt() as f32
+    libm::sqrt(audio.iter().map(|&sample| f64::from(sample) * f64::from(sample)).sum::<f64>() / audio.len() as f64)
+        as f32
 }
 
 /// A rig's AGC: it holds peaks to `ceiling` within a millisecond or so, and lets go with a time constant in seconds.
 fn agc(audio: &mut [f32], ceiling: f32, release: f64) {
-    let (decay, mut peak, mut gain) = ((-1.0 / (release * RATE)).exp() as f32, ceiling, 1.0);
+    let (decay, mut peak, mut gain) = (libm::exp(-1.0 / (release * RATE)) as f32, ceiling, 1.0);
     for sample in audio {
         peak = (peak * decay).max(sample.abs()).max(ceiling);
         gain += (ceiling / peak - gain) / 8.0;
