@@ -4,7 +4,7 @@ use super::audio::{Recording, STEPS, Tuning};
 use super::bits::Reading;
 use super::finding::{Finding, TOO_NOISY, Verdict};
 use super::shape::{Ratio, Reversal, Width};
-use super::symbols::{Line, Smoothed, Symbol, on_air};
+use super::symbols::{Line, Smoothed, Symbol, on_air, unevenness};
 use crate::math::{Point, decibels, quantile, size_of_point};
 use crate::{Clause, Mode, standard};
 use alloc::vec::Vec;
@@ -13,7 +13,7 @@ use core::ops::Range;
 // The standard gives no tolerances. These are ours.
 
 /// A sound card's clock is within 0.1%, and a poor one's within 0.7%.
-const RATE_TOLERANCE: f64 = 0.01;
+pub(super) const RATE_TOLERANCE: f64 = 0.01;
 
 /// The most distortion of a reversal. Operators take an IMD of -20 dB for poor, and -30 for good.
 const MOST_DISTORTION_DB: f64 = -24.0;
@@ -119,8 +119,10 @@ impl<'a> Over<'a> {
     pub(super) fn new(recording: &'a Recording<'a>, tuning: Tuning, time: &Range<f64>, anchor_s: f64) -> Option<Self> {
         let baseband = recording.baseband(tuning, time);
         let smoothed = Smoothed::of(&baseband);
-        let Line { speed, size: clock_size } = smoothed.clock_line()?;
-        let (all, baud) = (smoothed.symbols(speed), tuning.baud * speed);
+        let clocked = |line: Line| (line, smoothed.symbols(line.speed));
+        let (Line { speed, size: clock_size }, all) = (smoothed.clock_lines().into_iter().map(clocked))
+            .min_by(|a, b| unevenness(&a.1).total_cmp(&unevenness(&b.1)))?;
+        let baud = tuning.baud * speed;
         let places = on_air(&all, ((anchor_s - time.start) * baud) as usize);
         let power_at = |place: usize| all.get(place).map_or(0.0, |symbol| symbol.point.norm_sqr());
         let fades = [[places.start, places.start.wrapping_sub(2)], [places.end.wrapping_sub(1), places.end + 1]]
@@ -180,7 +182,9 @@ impl<'a> Over<'a> {
         // A bare carrier would be the peak of the spectrum, and make any signal seem narrow.
         let last_keyed = bits.iter().rposition(|&bit| !bit).unwrap_or(0);
         let width = Width::of(self.recording, self.tuning, &(self.time_s(0)..self.time_s(last_keyed + 1)));
-        let noise = 2.0 * width.floor * Smoothed::NOISE_BAUDS * baud / self.usual_power;
+        let mean_power =
+            self.symbols.iter().map(|symbol| symbol.point.norm_sqr()).sum::<f64>() / self.symbols.len() as f64;
+        let noise = 2.0 * width.floor * Smoothed::NOISE_BAUDS * baud / mean_power;
         if !self.is_clear() && self.reading.mean_misfit().max(self.ripple()) > 2.0 * (CLEAR_ERROR + noise) {
             return None;
         }
@@ -197,8 +201,6 @@ impl<'a> Over<'a> {
         let is_plain = |Ratio { measured, noise }: &Ratio| {
             *measured > 4.0 * noise || decibels(NOISE_MARGIN * noise) < CLEAN_IMD_DB
         };
-        let mean_power =
-            self.symbols.iter().map(|symbol| symbol.point.norm_sqr()).sum::<f64>() / self.symbols.len() as f64;
         Some(Grade {
             mode,
             is_reversed: *is_reversed,
@@ -207,7 +209,7 @@ impl<'a> Over<'a> {
             carrier_hz,
             baud,
             // The power of text is 7/8 of that of its symbols after the smoothing.
-            snr_db: decibels((mean_power - noise * self.usual_power) * 7.0 / 16.0 / (2500.0 * width.floor).max(1e-30)),
+            snr_db: decibels(mean_power * (1.0 - noise) * 7.0 / 16.0 / (2500.0 * width.floor).max(1e-30)),
             imd_db: idle.map(|idle| idle.intermodulation()).filter(is_plain).map(|ratio| decibels(ratio.measured)),
             bits: bits.clone(),
             text: standard::text(bits),

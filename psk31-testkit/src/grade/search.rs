@@ -1,15 +1,15 @@
 //! Finding an over: its carrier, its baud rate, and when it starts and ends.
 
 use super::audio::{Analyser, Recording, STEPS, Spectrum, Tuning, around, noise_band};
-use super::over::Over;
+use super::over::{Over, RATE_TOLERANCE};
 use super::symbols::Smoothed;
 use crate::Mode;
 use crate::math::quantile;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// The rates that are tried are 31.25 Bd times 2 to these powers.
-const DOUBLINGS: core::ops::RangeInclusive<i32> = -2..=5;
+/// The rates that are tried are 31.25 Bd times 2 to these powers, in turn.
+const DOUBLINGS: [i32; 8] = [0, 1, 2, 3, 4, 5, -1, -2];
 
 /// A frame of the first look is so many symbols at 31.25 Bd, or at the expected rate if that is less.
 const FRAME_SYMBOLS: f64 = 8.0;
@@ -35,7 +35,7 @@ pub(super) struct Search<'a> {
     recording: &'a Recording<'a>,
     analyser: Analyser,
     pub(super) frame_s: f64,
-    /// The rates to try, from the lowest up.
+    /// The rates to try.
     bauds: Vec<f64>,
 }
 
@@ -43,7 +43,7 @@ impl<'a> Search<'a> {
     pub(super) fn new(recording: &'a Recording<'a>, expected: Option<Mode>) -> Self {
         let usual = Mode::BPSK31.baud;
         let frame_s = FRAME_SYMBOLS / expected.map_or(usual, |mode| mode.baud.min(usual));
-        let all = || DOUBLINGS.map(|doublings| libm::ldexp(usual, doublings)).collect();
+        let all = || DOUBLINGS.map(|doublings| libm::ldexp(usual, doublings)).to_vec();
         let bauds = expected.map_or_else(all, |mode| alloc::vec![mode.baud]);
         Self { recording, analyser: Analyser::new(recording, frame_s), frame_s, bauds }
     }
@@ -73,19 +73,22 @@ impl<'a> Search<'a> {
         Some((tuning, self.span(tuning, peak)))
     }
 
-    /// The lowest rate at which the symbols are clear. At higher ones there are its harmonics, and beats with other signals.
-    /// If none is, it is the one with the strongest clock.
+    /// The first rate at which the symbols are clear. Higher ones may seem so too, as harmonics or as beats with other signals,
+    /// and so may odd fractions if a character is repeated. So a mode's own rate is taken before any other, and then the lowest.
+    /// If none is clear, it is the one with the strongest clock.
     fn tuning(&self, peak: Peak, time: &Range<f64>) -> Option<Tuning> {
-        let (spectrum, mut unclear) = (self.analyser.spectrum(self.recording, time), Vec::new());
+        let (spectrum, mut odd, mut unclear) = (self.analyser.spectrum(self.recording, time), Vec::new(), Vec::new());
         for &baud in &self.bauds {
             let carrier_hz = middle(&spectrum, peak.hz, baud);
             let fits = carrier_hz.min(self.recording.rate / 2.0 - carrier_hz) > NEAREST_EDGE_BAUDS * baud;
             match fits.then(|| Over::new(self.recording, Tuning { carrier_hz, baud }, time, peak.time_s)).flatten() {
-                Some(over) if over.is_clear() => return Some(over.tuning),
-                over => unclear.extend(over.map(|over| (over.tuning, over.clock_size))),
+                Some(over) if !over.is_clear() => unclear.push((over.tuning, over.clock_size)),
+                Some(over) if (over.tuning.baud / baud - 1.0).abs() < RATE_TOLERANCE => return Some(over.tuning),
+                over => odd.extend(over.map(|over| over.tuning)),
             }
         }
-        unclear.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(tuning, _)| tuning)
+        let strongest = unclear.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(tuning, _)| tuning);
+        odd.into_iter().min_by(|a, b| a.baud.total_cmp(&b.baud)).or(strongest)
     }
 
     /// The time around a peak for which there is power at a tuning, with a few symbols to spare.

@@ -12,6 +12,11 @@ const RATE_REACH: f64 = 1.42;
 /// A clock's line has so many times the usual power of the bins around it. Noise seldom has 20.
 const CLEAR_LINE: f64 = 25.0;
 
+/// So many lines are tried, if they have this share of the size of the strongest, and are too far apart to be side lobes.
+const MOST_LINES: usize = 4;
+const RIVAL: f64 = 0.4;
+const APART: f64 = 0.08;
+
 /// The clock's phase is a mean over about so many symbols on each side.
 const CLOCK_SYMBOLS: f64 = 16.0;
 
@@ -57,20 +62,29 @@ impl Smoothed {
         (0..self.0.len()).map(move |index| (at(index + STEPS / 8) - at(index.wrapping_sub(STEPS / 8))).norm_sqr())
     }
 
-    /// The strongest line in those changes, if it stands out (M. Oerder and H. Meyr, 1988).
-    pub(super) fn clock_line(&self) -> Option<Line> {
+    /// The lines that stand out in those changes, strongest first (M. Oerder and H. Meyr, 1988). Most text makes only that of
+    /// the clock, and a repeated character makes others as strong.
+    pub(super) fn clock_lines(&self) -> Vec<Line> {
         // Four sums a symbol are enough. The zeros after them make the bins fine.
         let changes: Vec<f64> = self.changes().collect();
         let sums = changes.chunks(STEPS / 4).map(|part| Point::from(part.iter().sum::<f64>()));
         let spectrum = Fft::holding(4 * sums.len()).spectrum(sums);
         let (own, size) = (spectrum.len() as f64 / 4.0, |bin: usize| size_of_point(spectrum[bin]));
         let bins = ((own / RATE_REACH) as usize).max(1)..(own * RATE_REACH) as usize;
-        let best = bins.clone().max_by(|&a, &b| size(a).total_cmp(&size(b)))?;
-        let [before, peak, after] = [best - 1, best, best + 1].map(size);
-        let between = (after - before) / (2.0 * (2.0 * peak - before - after));
-        let usual = quantile(bins.map(size), 0.5);
-        (peak * peak > CLEAR_LINE * usual * usual && between.abs() <= 0.5)
-            .then_some(Line { speed: (best as f64 + between) / own, size: peak / changes.len() as f64 })
+        let usual = quantile(bins.clone().map(size), 0.5);
+        let line = |bin: usize| {
+            let [before, peak, after] = [bin - 1, bin, bin + 1].map(size);
+            let between = (after - before) / (2.0 * (2.0 * peak - before - after));
+            (peak > before && peak >= after && peak * peak > CLEAR_LINE * usual * usual)
+                .then_some(Line { speed: (bin as f64 + between) / own, size: peak / changes.len() as f64 })
+        };
+        let mut lines: Vec<Line> = bins.filter_map(line).collect();
+        lines.sort_by(|a, b| b.size.total_cmp(&a.size));
+        let least = lines.first().map_or(0.0, |strongest| RIVAL * strongest.size);
+        let is_own = |&(rank, line): &(usize, &Line)| {
+            line.size >= least && lines[..rank].iter().all(|stronger| (line.speed / stronger.speed - 1.0).abs() > APART)
+        };
+        lines.iter().enumerate().filter(is_own).map(|(_, &line)| line).take(MOST_LINES).collect()
     }
 
     /// The readings at each symbol's centre, for a clock that has this `speed`.
@@ -87,6 +101,13 @@ impl Smoothed {
         }
         symbols
     }
+}
+
+/// How much the size changes from one symbol to the next, against their power. The true clock finds all of one size.
+pub(super) fn unevenness(symbols: &[Symbol]) -> f64 {
+    let step = |pair: &[Symbol]| size_of_point(pair[1].point) - size_of_point(pair[0].point);
+    let power: f64 = symbols.iter().map(|symbol| symbol.point.norm_sqr()).sum();
+    symbols.windows(2).map(step).map(|step| step * step).sum::<f64>() / power
 }
 
 /// The value at a place between two samples.
