@@ -28,6 +28,10 @@ const REPLAY_ALLOWANCE: u8 = symbols(8) as u8;
 const HANG_SYMBOLS: u32 = 160;
 const HANG_SECONDS: u32 = 4;
 
+/// A fade lasts as long at any rate, and so for more symbols at a high one. From this many symbols a second, each costs half.
+const FAST_BAUD: u32 = 500;
+const FAST_FADE: Evidence = Evidence(-1);
+
 /// Two frequencies that are this close are one station's: 2 Hz at 31 Bd.
 const SAME_STATION: Offset = Offset::from_bauds(1, 16);
 
@@ -459,6 +463,9 @@ impl<D: Detector> Follower<D> {
             return self.gate.observe(&Observation::new(Evidence::nats(-4), Shift::Other));
         }
         let mut seen = self.observer.observe(fit);
+        if u32::from(self.gate.hang_symbols()) >= FAST_BAUD * HANG_SECONDS {
+            seen.fade = FAST_FADE;
+        }
         // Weak Morse can pass for a steady tone. Less that tone, it is BPSK on the same frequency.
         let from_tone =
             self.canceller.frequency().map(|tone| Offset::of(tone - self.demodulator.carrier().frequency()));

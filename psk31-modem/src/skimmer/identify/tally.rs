@@ -73,6 +73,8 @@ pub(crate) struct Tally {
     text: Peak,
     idle: Peak,
     fit: Peak,
+    /// The worth of the latest run of reversals that would do for a preamble, and the tick of its middle.
+    latest_preamble: (i32, u64),
     /// The last tick at which the fit was near its best.
     fitted_to: u64,
     has_been_doubtful: bool,
@@ -85,9 +87,11 @@ impl Tally {
         Self { period: ticks_a_symbol, ..Self::default() }
     }
 
-    /// Forgets an over. A run of reversals that is under way may be the preamble of the next.
-    pub(crate) fn restart(&mut self) {
-        (self.text, self.idle.best) = (Peak::default(), self.idle.now);
+    /// Forgets an over that has `ended_at` a tick. Reversals that are under way, or have come since, may be the preamble of the
+    /// next: an over with no postamble is often known to have ended only when the text of the answer begins.
+    pub(crate) fn restart(&mut self, ended_at: u64) {
+        let (worth, tick) = core::mem::take(&mut self.latest_preamble);
+        (self.text, self.idle.best) = (Peak::default(), self.idle.now.max(if tick > ended_at { worth } else { 0 }));
         self.restart_fit();
     }
 
@@ -114,6 +118,10 @@ impl Tally {
             (false, _) => -self.idle.now,
         };
         self.idle.set(self.idle.now.saturating_add(as_idle).max(0));
+        if self.idle.now >= PREAMBLE {
+            let half = (self.idle.now / MOST_IDLE_WORTH / 2) as u64 * self.period;
+            self.latest_preamble = (self.idle.now, tick.saturating_sub(half));
+        }
         if is_hit {
             // A preamble shows the noise. Text in another mode would pass for more of it.
             smooth(&mut self.noise, square as i32, if self.idle.now > IDLE { 3 } else { 7 });

@@ -99,9 +99,9 @@ impl Evidence {
         self.source
     }
 
-    /// Starts on the next over, whose mode has been told by this `source`.
-    pub(super) fn restart(&mut self, source: Source) {
-        self.tally.restart();
+    /// Starts on the next over, whose mode has been told by this `source`. The last one has `ended_at` a tick.
+    pub(super) fn restart(&mut self, source: Source, ended_at: u64) {
+        self.tally.restart(ended_at);
         *self = Self { tally: self.tally.clone(), ..Self::new(self.mode, source, 0) };
     }
 
@@ -277,6 +277,17 @@ mod tests {
         for text in [&b"VVVVVV"[..], b"tetiteti", b"\xe3\x81\x93\xe3\x82\x93", b"\x01\x02\x03\x04"] {
             assert!(Air::new(Mode::BPSK63).preamble().text(text).is_proven(None), "{text:?}");
         }
+    }
+
+    #[test]
+    fn an_answer_keeps_a_preamble_that_came_before_the_end_of_the_last_over_was_known() {
+        let first = Air::new(Mode::BPSK31).preamble().text(b"de N0CALL");
+        let ended_at = first.tick;
+        let mut air = first.preamble().bits([true], |_| Phase::ZERO);
+        let mut idling = air.evidence.clone();
+        air.evidence.restart(Source::Answer, ended_at);
+        idling.restart(Source::Answer, air.tick);
+        assert!(air.evidence.has_preamble() && !idling.has_preamble());
     }
 
     #[test]

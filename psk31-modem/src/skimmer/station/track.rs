@@ -383,9 +383,9 @@ impl Track {
         self.dismiss();
         if stays || !was_listed {
             self.stage = Stage::Waiting { until: self.tick() + patience(source, tuning.mode, layout) };
-            self.span.end = None;
+            let ended_at = self.span.end.take().map_or(u64::MAX, |(end, _)| end);
             self.candidate.last_bin = tuning.bin;
-            self.evidence.restart(source);
+            self.evidence.restart(source, ended_at);
         }
     }
 }
