@@ -6,6 +6,7 @@ pub mod band;
 pub mod cases;
 pub mod curves;
 pub mod duel;
+pub mod file;
 pub mod impostor;
 pub mod plot;
 pub mod receivers;

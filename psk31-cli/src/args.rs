@@ -48,6 +48,16 @@ Examples:
   psk31 scan band.wav --waterfall band.png
   psk31 scan sdr.cu8 --raw cu8 --rate 250000 --json")]
     Scan(Scan),
+    /// Make contacts, and serve fldigi's client programs
+    #[command(after_help = "\
+In a terminal it has a screen. Otherwise it runs as a service, until its input ends or it gets a signal.
+
+Examples:
+  psk31 station --practice
+  psk31 station --device default --ptt rigctld:localhost:4532 --call N0CALL
+  psk31 station --device default --mode psk500r --rpc 7362 --arq 7322 --nbems ~/.nbems
+  arecord -f S16_LE -t raw | psk31 station --raw s16 --rate 8000 --input - --output - | aplay -f S16_LE -t raw")]
+    Station(Box<crate::station::Arguments>),
     /// Grade a recording of a transmitter against the standard
     #[command(after_help = "\
 It is for plain BPSK and QPSK. The status is 0 only if every over conforms.
@@ -261,7 +271,7 @@ fn passband(text: &str) -> Result<(i32, i32), &'static str> {
     edges.ok_or("give two frequencies in Hz, such as 300:2700")
 }
 
-fn dial(text: &str) -> Result<f64, &'static str> {
+pub(crate) fn dial(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|hz| (0.0..=1e12).contains(hz))
@@ -269,7 +279,7 @@ fn dial(text: &str) -> Result<f64, &'static str> {
 }
 
 /// Its place, from 0.
-fn channel(text: &str) -> Result<usize, &'static str> {
+pub(crate) fn channel(text: &str) -> Result<usize, &'static str> {
     match text.to_lowercase().as_str() {
         "left" => Ok(0),
         "right" => Ok(1),
@@ -281,7 +291,7 @@ fn channel(text: &str) -> Result<usize, &'static str> {
     }
 }
 
-fn mode(name: &str) -> Result<Mode, String> {
+pub(crate) fn mode(name: &str) -> Result<Mode, String> {
     name.parse().map_err(|error| format!("{error}; `psk31 modes` lists the names"))
 }
 

@@ -14,6 +14,7 @@ mod picture;
 mod printer;
 mod scan;
 mod send;
+mod station;
 mod waterfall;
 
 use anyhow::Result;
@@ -22,8 +23,8 @@ use clap::{CommandFactory, Parser, error::ErrorKind};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-/// Says one line on standard error. A file's name may be in it, so control characters are shown, not obeyed.
-fn say(message: impl std::fmt::Display) {
+/// A file's name may be in a message, so control characters are shown, not obeyed.
+fn escaped(message: &str) -> String {
     let escape = |character: char| {
         // The marks that turn the direction of writing round can disguise a name.
         if character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
@@ -32,8 +33,13 @@ fn say(message: impl std::fmt::Display) {
             character.to_string()
         }
     };
+    message.chars().map(escape).collect()
+}
+
+/// Says one line on standard error.
+fn say(message: impl std::fmt::Display) {
     // With standard error closed there is nowhere left to say so.
-    _ = writeln!(io::stderr(), "psk31: {}", message.to_string().chars().map(escape).collect::<String>());
+    _ = writeln!(io::stderr(), "psk31: {}", escaped(&message.to_string()));
 }
 
 fn run(command: Command) -> Result<()> {
@@ -41,6 +47,7 @@ fn run(command: Command) -> Result<()> {
         Command::Encode(arguments) => send::run(&arguments),
         Command::Decode(arguments) => decode::run(&arguments),
         Command::Scan(arguments) => scan::run(&arguments),
+        Command::Station(arguments) => station::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Modes => modes::run(),
         Command::Devices => device::list(),

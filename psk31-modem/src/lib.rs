@@ -20,6 +20,8 @@ mod deep;
 
 mod skimmer;
 
+mod transceiver;
+
 #[cfg(feature = "alloc")]
 mod heap;
 
@@ -39,6 +41,9 @@ pub use psk31_dsp::{self as dsp, Complex, Sample};
 pub use psk31_fec as fec;
 pub use rx::{AnyReceiver, CustomReceiver, Event, Meters, Receive, Receiver, RobustReceiver, SlotReceiver};
 pub use settings::{Afc, Settings, Squelch};
-pub use skimmer::{MultiSlot, Over, Report, ScanSettings, Scanner, Skimmer, Slot, Spectrum, Station, Waterfall};
-pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, RobustTransmitter, Symbol, Transmitter};
+pub use skimmer::{
+    MultiSlot, Over, Report, RsidWatch, ScanSettings, Scanner, Skimmer, Slot, Spectrum, Station, Waterfall,
+};
+pub use transceiver::{Transceiver, TransceiverEvent, WatchRsid};
+pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, RobustTransmitter, Symbol, Transmit, Transmitter};
 pub use varicode;

@@ -201,3 +201,9 @@ fn noise_is_not_made_into_text() {
         assert_eq!(receivers::default(&settings(mode), &noise).unwrap(), b"", "{mode}");
     }
 }
+
+#[test]
+fn four_fifths_of_a_files_blocks_reach_a_station_over_a_disturbed_path() {
+    let transfer = psk31_bench::file::Transfer::new(&mut psk31_bench::seeded(20));
+    assert!(transfer.share_whole(&transfer.copy_by_station().unwrap()) >= 0.8);
+}

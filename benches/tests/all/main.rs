@@ -12,4 +12,5 @@ mod scanner;
 mod skimmer;
 mod thresholds;
 mod traffic;
+mod transceiver;
 mod transparent;

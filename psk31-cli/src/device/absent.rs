@@ -3,6 +3,7 @@
 use crate::input::Opened;
 use crate::send::Sink;
 use anyhow::{Result, bail};
+use std::time::Duration;
 
 const ABSENT: &str = "this build has no sound cards: install it with `--features live`, or pipe audio through `-`";
 
@@ -14,6 +15,6 @@ pub(crate) fn record(_: &str, _: Option<u32>, _: bool) -> Result<Opened> {
     bail!(ABSENT)
 }
 
-pub(crate) fn play(_: &str, _: Option<u32>, _: bool) -> Result<(Box<dyn Sink>, u32)> {
+pub(crate) fn play(_: &str, _: Option<u32>, _: bool, _: Duration) -> Result<(Box<dyn Sink>, u32)> {
     bail!(ABSENT)
 }

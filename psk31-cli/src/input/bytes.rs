@@ -44,7 +44,7 @@ impl Read for Bytes {
 }
 
 /// A pipe that ends at Ctrl-C, even if nothing is coming through it. A thread does the waiting.
-pub(super) struct Pipe {
+pub(crate) struct Pipe {
     blocks: Mutex<mpsc::Receiver<io::Result<Vec<u8>>>>,
     block: VecDeque<u8>,
     /// After Ctrl-C, what has already come is still read, for so many more blocks.
@@ -52,7 +52,7 @@ pub(super) struct Pipe {
 }
 
 impl Pipe {
-    pub(super) fn new(mut reader: impl Read + Send + 'static) -> io::Result<Self> {
+    pub(crate) fn new(mut reader: impl Read + Send + 'static) -> io::Result<Self> {
         const BLOCK_BYTES: usize = 1 << 16;
         const WAITING_BLOCKS: usize = 16;
         let (sender, blocks) = mpsc::sync_channel(WAITING_BLOCKS);

@@ -12,11 +12,12 @@ mod pcm;
 mod quadrature;
 mod wav;
 
+pub(crate) use bytes::Pipe;
 pub(crate) use headers::{Radio, Shape};
 
 use crate::args::Origin;
 use anyhow::{Context, Result, bail, ensure};
-use bytes::{Bytes, Pipe};
+use bytes::Bytes;
 use conform::Conformer;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use level::Level;

@@ -35,7 +35,8 @@ pub(crate) trait Sink {
 
 pub(crate) fn run(arguments: &Encode) -> Result<()> {
     let iq = arguments.iq || arguments.raw.is_some_and(Raw::is_iq);
-    let card = arguments.device.as_deref().map(|name| crate::device::play(name, arguments.rate, iq)).transpose()?;
+    let play = |name: &str| crate::device::play(name, arguments.rate, iq, AHEAD_OF_A_CARD);
+    let card = arguments.device.as_deref().map(play).transpose()?;
     let rate_hz = card.as_ref().map_or(arguments.rate.unwrap_or(8000), |card| card.1);
     let settings = Tuning::new(arguments.mode, arguments.reverse, arguments.freq).settings(rate_hz, iq);
     let transmitter = AnyTransmitter::new(&settings.rsid(arguments.rsid)).map_err(explain)?;

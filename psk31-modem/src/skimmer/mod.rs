@@ -16,6 +16,7 @@ mod fixture;
 mod handle;
 mod identify;
 mod report;
+mod rsid_watch;
 mod scanner;
 mod settings;
 mod station;
@@ -25,6 +26,8 @@ mod waterfall;
 
 pub use handle::Skimmer;
 pub use report::{Over, Report, Spectrum, Station};
+pub(crate) use rsid_watch::Burst;
+pub use rsid_watch::RsidWatch;
 pub use scanner::Scanner;
 pub use settings::ScanSettings;
 pub use station::slot::{MultiSlot, Slot};

@@ -1,5 +1,6 @@
 //! The transmitters for the modes that are not basic. They differ only in what they have room for.
 
+use super::transmit::{Transmit, sealed::Sealed, transmit_calls};
 use super::voice::Voice;
 use super::{Script, modulate_call, script_calls};
 use crate::mode::LONGEST_DELAY;
@@ -135,6 +136,20 @@ macro_rules! voice_calls {
             }
 
             script_calls!(script);
+        }
+
+        impl<const QUEUE: usize> Transmit for $name<QUEUE> {}
+
+        impl<const QUEUE: usize> Sealed for $name<QUEUE> {
+            fn check(settings: &Settings) -> Result<(), SettingsError> {
+                Self::voice(settings).map(drop)
+            }
+
+            fn prepare(&mut self, settings: &Settings) -> Result<(), SettingsError> {
+                self.configure(settings)
+            }
+
+            transmit_calls!();
         }
     };
 }

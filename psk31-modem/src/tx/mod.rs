@@ -15,6 +15,7 @@ mod keyer;
 mod morse;
 mod script;
 mod symbol;
+mod transmit;
 mod transmitter;
 mod voice;
 
@@ -24,5 +25,6 @@ pub(crate) use keyer::Speller;
 pub use morse::MorseError;
 pub(crate) use script::{Phrase, Script, script_calls};
 pub use symbol::{Mapper, Polar, Symbol};
+pub use transmit::Transmit;
 pub use transmitter::Transmitter;
 pub(crate) use transmitter::modulate_call;

@@ -114,6 +114,12 @@ macro_rules! script_calls {
             self.$($field).+.abort();
         }
 
+        /// Like [`abort`](Self::abort), but the text that is waiting is kept, as if it had been
+        /// [typed ahead](Self::type_ahead).
+        pub fn break_off(&mut self) {
+            self.$($field).+.break_off();
+        }
+
         /// Sends a steady carrier, after finishing any over. Text, [`start`](Self::start), [`finish`](Self::finish) or
         /// [`abort`](Self::abort) ends it.
         pub fn tune(&mut self) {
@@ -233,7 +239,13 @@ impl<const QUEUE: usize> Script<QUEUE> {
     }
 
     pub(crate) fn abort(&mut self) {
+        self.break_off();
         self.queue.clear();
+    }
+
+    pub(crate) fn break_off(&mut self) {
+        self.queue.truncate(self.queue.len() - self.morse_len);
+        self.holding = true;
         self.morse_len = 0;
         self.starting = false;
         self.tuning = false;

@@ -1,5 +1,6 @@
 //! The whole transmitter.
 
+use super::transmit::{Transmit, sealed::Sealed, transmit_calls};
 use super::{Keyer, script_calls};
 use crate::settings::Band;
 use crate::{Settings, SettingsError};
@@ -109,4 +110,22 @@ impl<const QUEUE: usize> Transmitter<QUEUE> {
     }
 
     script_calls!(keyer.script);
+}
+
+impl<const QUEUE: usize> Transmit for Transmitter<QUEUE> {}
+
+impl<const QUEUE: usize> Sealed for Transmitter<QUEUE> {
+    fn check(settings: &Settings) -> Result<(), SettingsError> {
+        Transmitter::<1>::with_queue(settings).map(drop)
+    }
+
+    fn prepare(&mut self, settings: &Settings) -> Result<(), SettingsError> {
+        let mut new = Self::with_queue(settings)?;
+        core::mem::swap(&mut new.keyer.script, &mut self.keyer.script);
+        new.keyer.script.set_baud(settings.mode.baud);
+        *self = new;
+        Ok(())
+    }
+
+    transmit_calls!();
 }

@@ -9,8 +9,9 @@ use psk31_modem::Complex;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::time::Duration;
 
-/// The ring holds 0.6 s. It is filled before the card starts.
+/// The ring holds 0.6 s.
 const RING_TENTHS: usize = 6;
 
 /// Silence that pushes the end of an over through the card's own buffer: 0.4 s.
@@ -28,7 +29,8 @@ struct Player {
     ring: Producer<Complex<i16>>,
     shared: Arc<Shared>,
     rate_hz: u32,
-    is_started: bool,
+    /// Frames that have yet to be written before the card starts, or `None` once it has.
+    lacking: Option<usize>,
 }
 
 fn open<T: SizedSample + FromSample<i16>>(
@@ -61,8 +63,9 @@ fn open<T: SizedSample + FromSample<i16>>(
     card.device.build_output_stream(config, give, move |error| for_errors.health.note(&error), None)
 }
 
-/// Returns the card and its sample rate. Plain audio goes to every channel.
-pub(crate) fn play(name: &str, rate_hz: Option<u32>, iq: bool) -> Result<(Box<dyn Sink>, u32)> {
+/// Returns the card and its sample rate. Plain audio goes to every channel. The card starts when the ring has `cushion` of
+/// audio, or is full.
+pub(crate) fn play(name: &str, rate_hz: Option<u32>, iq: bool, cushion: Duration) -> Result<(Box<dyn Sink>, u32)> {
     let (card, shared) = (Card::find(name, Direction::Out, rate_hz, iq)?, Arc::new(Shared::default()));
     let rate_hz = card.config.sample_rate;
     let opened = card.open(|config| {
@@ -70,12 +73,13 @@ pub(crate) fn play(name: &str, rate_hz: Option<u32>, iq: bool) -> Result<(Box<dy
         for_format!(card.format, open(&card, config, iq, taker, &shared)).map(|stream| (stream, ring))
     });
     let (stream, ring) = opened.with_context(|| cannot(name, Direction::Out))?;
-    Ok((Box::new(Player { stream, ring, shared, rate_hz, is_started: false }), rate_hz))
+    let lacking = Some((cushion.as_secs_f64() * f64::from(rate_hz)) as usize);
+    Ok((Box::new(Player { stream, ring, shared, rate_hz, lacking }), rate_hz))
 }
 
 impl Player {
     fn start(&mut self) -> Result<()> {
-        if !std::mem::replace(&mut self.is_started, true) {
+        if self.lacking.take().is_some() {
             self.stream.play().context("the sound card does not start")?;
         }
         Ok(())
@@ -84,10 +88,11 @@ impl Player {
 
 impl Sink for Player {
     fn write(&mut self, samples: &[Complex<i16>]) -> Result<()> {
-        if self.ring.slots() < samples.len() {
+        if self.ring.slots() < samples.len() || self.lacking == Some(0) {
             self.start()?;
             self.shared.health.wait(|| self.ring.slots() >= samples.len()).context("the transmission was cut off")?;
         }
+        self.lacking = self.lacking.map(|frames| frames.saturating_sub(samples.len()));
         Ok(samples.iter().try_for_each(|&sample| self.ring.push(sample))?)
     }
 

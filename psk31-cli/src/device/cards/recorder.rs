@@ -65,7 +65,7 @@ impl Source for Recorder {
         let gaps = self.health.gaps.load(Relaxed);
         match self.gaps.replace(gaps) {
             None => self.stream.play().context("the sound card does not start")?,
-            Some(reported) if reported < gaps => crate::say("warning: some audio from the sound card was lost"),
+            Some(reported) if reported < gaps => crate::station::warn("some audio from the sound card was lost"),
             Some(_) => {}
         }
         // What was recorded before Ctrl-C, or before the card went, is still read.
