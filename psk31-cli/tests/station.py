@@ -47,12 +47,16 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def command(given, *words):
+    return subprocess.run([BINARY, *words], input=given, capture_output=True, check=True).stdout
+
+
 def encode(text, *options):
-    return subprocess.run([BINARY, "encode", *RAW, "-o", "-", "--bytes", *options], input=text, capture_output=True).stdout
+    return command(text, "encode", *RAW, "-o", "-", "--bytes", *options)
 
 
 def decode(audio, *options):
-    return subprocess.run([BINARY, "decode", "-", "--bytes", *options], input=audio, capture_output=True).stdout
+    return command(audio, "decode", "-", "--bytes", *options)
 
 
 class Case(unittest.TestCase):

@@ -25,7 +25,7 @@ pub struct Heard {
     pub snr_db: Option<f32>,
     /// Whether an over is under way.
     pub is_sending: bool,
-    /// The end of the latest over. It has no control character but new line and tab.
+    /// The end of what was sent there, with each over on a new line. It has no control character but new line and tab.
     pub text: String,
 }
 
@@ -97,14 +97,17 @@ impl List {
         Some(row)
     }
 
-    /// A new over takes the place of one that has ended on its frequency.
+    /// A new over takes the place of those that have ended on its frequency, and goes on from the latest one's text.
     fn add(&mut self, Station { id, mode, reverse, carrier_hz, .. }: Station) {
-        self.rows.retain(|row| row.heard.is_sending || (row.heard.carrier_hz - carrier_hz).abs() > mode.baud() / 2.0);
+        let is_replaced =
+            |row: &mut Row| !row.heard.is_sending && (row.heard.carrier_hz - carrier_hz).abs() <= mode.baud() / 2.0;
+        let latest = self.rows.extract_if(.., is_replaced).max_by_key(|row| row.heard_at);
+        let text = latest.map(|row| row.heard.text + "\n").unwrap_or_default();
         if self.rows.len() >= MOST_ROWS {
             self.rows.sort_by_key(|row| std::cmp::Reverse(row.heard_at));
             self.rows.pop();
         }
-        let heard = Heard { mode, reverse, carrier_hz, snr_db: None, is_sending: true, text: String::new() };
+        let heard = Heard { mode, reverse, carrier_hz, snr_db: None, is_sending: true, text };
         self.rows.push(Row { heard, id, decoder: Decoder::new(), heard_at: self.now });
     }
 }
