@@ -3,11 +3,13 @@
 //! Everything is seeded. SNR is always the signal's mean power over that of the noise in 2500 Hz.
 
 pub mod band;
+pub mod callers;
 pub mod cases;
 pub mod curves;
 pub mod duel;
 pub mod file;
 pub mod impostor;
+pub mod mentions;
 pub mod plot;
 pub mod receivers;
 pub mod signal;

@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for json in [text.to_string(), format!(r#"{{"global": {{"core:sample_rate": 1, "core:datatype": "{text}"}}}}"#)] {
         sdr::sigmf(json.as_bytes()).into_iter().for_each(|(samples, _)| check(samples));
     }
-    assert!(sdr::auxi(bytes).is_none_or(f64::is_finite));
+    assert!(sdr::auxi(bytes).dial_hz.is_none_or(f64::is_finite));
     assert!(mpeg::frame(bytes).is_none_or(|frame| (4..=mpeg::LOOK_AHEAD - 4).contains(&frame.bytes)));
     assert!(mpeg::tag_bytes(bytes).is_none_or(|length| length > 0));
     assert!(wav::long_length(bytes) != Some(0));

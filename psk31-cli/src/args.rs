@@ -48,6 +48,12 @@ Examples:
   psk31 scan band.wav --waterfall band.png
   psk31 scan sdr.cu8 --raw cu8 --rate 250000 --json")]
     Scan(Scan),
+    /// List who is on the air
+    #[command(after_help = "\
+Examples:
+  psk31 spots band.wav --deep
+  psk31 spots --device default --dial 14070000 --report HOST:PORT --call N0CALL --locator JO31ab")]
+    Spots(crate::spots::Arguments),
     /// Make contacts, and serve fldigi's client programs
     #[command(after_help = "\
 In a terminal it has a screen. Otherwise it runs as a service, until its input ends or it gets a signal.
@@ -142,10 +148,10 @@ pub(crate) struct Origin {
     pub(crate) dial: Option<f64>,
 }
 
-/// What `decode` and `scan` have in common.
+/// What `decode`, `scan` and `spots` have in common.
 #[derive(Args)]
 pub(crate) struct Listening {
-    /// Print a line of JSON for each over
+    /// Print a line of JSON for each over, or each spot
     #[arg(long)]
     pub(crate) json: bool,
     /// Use knowledge of text to copy weaker BPSK and QPSK, and look beneath stronger stations
@@ -200,6 +206,11 @@ pub(crate) struct Scan {
     /// Draw the band, with each station labelled
     #[arg(long, value_name = "OUT.png")]
     pub(crate) waterfall: Option<PathBuf>,
+    /// Print lines of JSON as the text comes, and not only when an over ends
+    #[arg(long)]
+    pub(crate) events: bool,
+    #[command(flatten)]
+    pub(crate) start: crate::clock::Start,
 }
 
 #[derive(Args)]

@@ -52,21 +52,25 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub(crate) fn push(&mut self, byte: u8, text: &mut String) {
-        self.convert(&[byte], false, text);
+        self.read(Some(byte), |piece| edit(text, piece));
     }
 
     pub(crate) fn finish(mut self, text: &mut String) {
-        self.convert(&[], true, text);
-        self.plain.flush().for_each(|piece| edit(text, piece));
+        self.read(None, |piece| edit(text, piece));
     }
 
-    fn convert(&mut self, bytes: &[u8], is_last: bool, text: &mut String) {
+    /// Hands over the pieces that a byte completes, or with `None`, those that are left at the end.
+    pub(crate) fn read(&mut self, byte: Option<u8>, mut output: impl FnMut(Text)) {
+        let (bytes, is_last) = (byte.as_slice(), byte.is_none());
         let mut utf8 = [0; 32];
         let bytes = self.legacy.as_mut().map_or(bytes, |decoder| {
             let (_, _, length, _) = decoder.decode_to_utf8(bytes, &mut utf8, is_last);
             &utf8[..length]
         });
-        bytes.iter().flat_map(|&byte| self.plain.push(byte)).for_each(|piece| edit(text, piece));
+        bytes.iter().flat_map(|&byte| self.plain.push(byte)).for_each(&mut output);
+        if is_last {
+            self.plain.flush().for_each(output);
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::args::{Afc, Decode, Squelch, Tuning, explain};
 use crate::input::{Format, Input};
 use crate::listen::{self, News, listen};
-use crate::overs::Line;
+use crate::overs::{Line, print_json};
 use crate::printer::Printer;
 use crate::say;
 use anyhow::{Result, ensure};
@@ -85,7 +85,7 @@ impl Job<'_> {
     }
 
     fn write_json(&self, over: &Over<impl AsRef<[u8]>>) -> Result<()> {
-        Line::new(over, self.format, self.arguments.listening.charset()).write_json(&mut std::io::stdout())
+        print_json(&Line::new(over, self.format, self.arguments.listening.charset()))
     }
 
     /// Prints text as it comes, and returns whether there was any.

@@ -43,6 +43,12 @@ pub(crate) fn listen(
     push(None).and(read)
 }
 
+pub(crate) fn warn_of_crowding(carrier_hz: f32) {
+    crate::say(format_args!(
+        "warning: there are too many stations, so the weakest are left out, from {carrier_hz:.0} Hz on"
+    ));
+}
+
 /// Gives a monitor a block, or with `None`, the end of the input.
 pub(crate) fn feed(monitor: &mut Monitor, block: Option<Block<'_>>, output: &mut dyn FnMut(Report<'_>)) {
     monitor.share_work(run_all);

@@ -3,8 +3,10 @@
 mod args;
 mod charset;
 mod check;
+mod clock;
 mod decode;
 mod device;
+mod events;
 mod input;
 mod interrupt;
 mod listen;
@@ -14,6 +16,7 @@ mod picture;
 mod printer;
 mod scan;
 mod send;
+mod spots;
 mod station;
 mod waterfall;
 
@@ -47,6 +50,7 @@ fn run(command: Command) -> Result<()> {
         Command::Encode(arguments) => send::run(&arguments),
         Command::Decode(arguments) => decode::run(&arguments),
         Command::Scan(arguments) => scan::run(&arguments),
+        Command::Spots(arguments) => spots::run(&arguments),
         Command::Station(arguments) => station::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Modes => modes::run(),

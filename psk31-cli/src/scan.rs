@@ -1,9 +1,11 @@
 //! `psk31 scan`.
 
 use crate::args::Scan;
+use crate::clock::Clock;
+use crate::events::Events;
 use crate::input::Input;
 use crate::listen::{self, News, listen};
-use crate::overs::Line;
+use crate::overs::{Line, print_json};
 use crate::picture;
 use crate::send::Destination;
 use crate::waterfall::Waterfall;
@@ -22,26 +24,34 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
     let monitor = Monitor::new(&listen::settings(options, &input), format.channels);
     let mut picture = path.filter(|_| monitor.is_ok()).map(|path| (path, Waterfall::new(format, options.passband)));
     let (mut held, mut count, mut warned) = (Vec::new(), 0, false);
+    let mut clock = Clock::new(format, &arguments.start);
+    let mut events = arguments.events.then(|| Events::new(format, options.charset()));
     let mut print = |line: &Line| {
         count += 1;
-        progress.suspend(|| if options.json { line.write_json(&mut io::stdout()) } else { write_row(line, count == 1) })
+        progress.suspend(|| match (arguments.events, options.json) {
+            (true, _) => Ok(()),
+            (false, true) => print_json(line),
+            (false, false) => write_row(line, count == 1),
+        })
     };
     let listened = listen(input, monitor, |news| {
+        if let (News::Report(report), Some(events)) = (&news, &mut events) {
+            events.of(report, &clock).iter().try_for_each(|event| progress.suspend(|| print_json(event)))?;
+        }
         match (news, &mut picture) {
+            (News::Time(sample), _) => clock.set(sample),
             (News::Report(Report::Spectrum(spectrum)), Some((_, waterfall))) => waterfall.push(&spectrum),
             (News::Report(Report::Full { carrier_hz, .. }), _) if !std::mem::replace(&mut warned, true) => {
-                crate::say(format_args!(
-                    "warning: there are too many stations, so the weakest are left out, from {carrier_hz:.0} Hz on"
-                ))
+                listen::warn_of_crowding(carrier_hz);
             }
             (News::Report(Report::Over(over)), picture) => {
-                let line = Line::new(&over, format, options.charset());
+                let line = Line { utc: clock.utc(over.start), ..Line::new(&over, format, options.charset()) };
                 if line.text.trim().is_empty() {
                     return Ok(());
                 }
                 picture.iter_mut().for_each(|(_, waterfall)| waterfall.label(&line));
                 // A file's table is put in order at the end.
-                if format.live || options.json {
+                if format.live || options.json || arguments.events {
                     return print(&line);
                 }
                 held.push(line);
@@ -68,12 +78,9 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
 fn write_row(line: &Line, first: bool) -> Result<()> {
     let mut out = io::stdout().lock();
     if first {
-        let radio = if line.rf_hz.is_some() { format!(" {:>12}", "rf_hz") } else { String::new() };
-        writeln!(out, "{:>8} {:>9}{radio}  {:<12} {:>6}  text", "start_s", "freq_hz", "mode", "snr_db")?;
+        writeln!(out, "{:>8} {} {:>6}  text", "start_s", line.place.headings(), "snr_db")?;
     }
-    let mode = line.mode.clone() + if line.reverse { " rev" } else { "" };
-    let radio = line.rf_hz.map_or(String::new(), |hz| format!(" {hz:>12.1}"));
-    let mut row = format!("{:>8.1} {:>9.1}{radio}  {mode:<12} {:>6.1} ", line.start_s, line.freq_hz, line.snr_db);
+    let mut row = format!("{:>8.1} {} {:>6.1} ", line.start_s, line.place.columns(), line.snr_db);
     let margin = row.len();
     for word in line.text.split_whitespace() {
         if row.len() > margin && row.chars().count() + word.chars().count() > margin + TEXT_WIDTH {

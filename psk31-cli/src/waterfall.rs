@@ -74,8 +74,8 @@ impl Waterfall {
     }
 
     pub(crate) fn label(&mut self, over: &Line) {
-        let text = format!("{}\n{:.0}", over.mode, over.rf_hz.unwrap_or(over.freq_hz));
-        self.labels.push(Label { text, carrier_hz: over.freq_hz as f32, start_s: over.start_s });
+        let text = format!("{}\n{:.0}", over.place.mode, over.place.rf_hz.unwrap_or(over.place.freq_hz));
+        self.labels.push(Label { text, carrier_hz: over.place.freq_hz as f32, start_s: over.start_s });
     }
 
     pub(crate) fn write_png(&self, out: impl Write) -> Result<()> {

@@ -257,12 +257,14 @@ class Terminal(Case):
 
     def test_a_contact_with_no_radio(self):
         process = self.open("--practice", "--wait", "--freq", 1300)
-        self.see(r"1420 BPSK63 .*X3GHI")
+        self.see(r"1420 BPSK63 .* dB  X3GHI ")
         self.press(F2)
         self.see("{call} has no value")
-        self.press(DOWN + "\x10call x3ghi\r" + F2)
+        self.press(DOWN + F2)
         self.see(r"\d\d:\d\d:\d\d TX +│ X3GHI X3GHI de N0CALL")
         self.see(r"\d\d:\d\d:\d\d RX .*│ N0CALL de X3GHI tnx")
+        self.press("\x10call x9zz\r")
+        self.see("Contact with X9ZZ")
         self.press("\x03")
         wait_for(lambda: self.look() and process.poll() == 0)
         self.look()

@@ -1,6 +1,7 @@
 //! The stations that can be heard, and the spectrum.
 
 use crate::contact::edit;
+use crate::spot::{Spot, Spotter};
 use psk31_modem::varicode::text::Decoder;
 use psk31_modem::{Event, HeapScanner, Meters, Mode, Report, ScanSettings, Scanner, SettingsError, Station};
 
@@ -23,6 +24,8 @@ pub struct Heard {
     pub carrier_hz: f32,
     /// The SNR in 2500 Hz, once it has been measured.
     pub snr_db: Option<f32>,
+    /// The call sign of the latest sender there, once that has been [spotted](crate::Spotter).
+    pub call: Option<String>,
     /// Whether an over is under way.
     pub is_sending: bool,
     /// The end of what was sent there, with each over on a new line. It has no control character but new line and tab.
@@ -63,8 +66,8 @@ impl Row {
 }
 
 /// What the scanner's reports come to.
-#[derive(Default)]
 struct List {
+    spotter: Spotter,
     rows: Vec<Row>,
     spectrum: Option<Spectrum>,
     now: u64,
@@ -89,6 +92,9 @@ impl List {
             }
             _ => {}
         }
+        self.spotter.push(&report, |Spot { call, station, .. }| {
+            self.rows.iter_mut().filter(|row| row.id == station.id).for_each(|row| row.heard.call = Some(call.clone()));
+        });
     }
 
     fn row(&mut self, station: Station) -> Option<&mut Row> {
@@ -102,12 +108,12 @@ impl List {
         let is_replaced =
             |row: &mut Row| !row.heard.is_sending && (row.heard.carrier_hz - carrier_hz).abs() <= mode.baud() / 2.0;
         let latest = self.rows.extract_if(.., is_replaced).max_by_key(|row| row.heard_at);
-        let text = latest.map(|row| row.heard.text + "\n").unwrap_or_default();
+        let (text, call) = latest.map(|row| (row.heard.text + "\n", row.heard.call)).unwrap_or_default();
         if self.rows.len() >= MOST_ROWS {
             self.rows.sort_by_key(|row| std::cmp::Reverse(row.heard_at));
             self.rows.pop();
         }
-        let heard = Heard { mode, reverse, carrier_hz, snr_db: None, is_sending: true, text };
+        let heard = Heard { mode, reverse, carrier_hz, snr_db: None, call, is_sending: true, text };
         self.rows.push(Row { heard, id, decoder: Decoder::new(), heard_at: self.now });
     }
 }
@@ -121,7 +127,8 @@ pub(crate) struct Band {
 
 impl Band {
     pub(crate) fn new(rate_hz: u32) -> Result<Self, SettingsError> {
-        Ok(Self { scanner: Scanner::boxed(&ScanSettings::audio(rate_hz))?, list: List::default(), rate_hz })
+        let list = List { spotter: Spotter::new(rate_hz), rows: Vec::new(), spectrum: None, now: 0 };
+        Ok(Self { scanner: Scanner::boxed(&ScanSettings::audio(rate_hz).soft_symbols(true))?, list, rate_hz })
     }
 
     pub(crate) fn push(&mut self, samples: &[i16]) {
@@ -136,7 +143,7 @@ impl Band {
 
     /// The spectrum and the stations by frequency, a few times a second.
     pub(crate) fn news(&mut self) -> Option<(Spectrum, Vec<Heard>)> {
-        let List { rows, spectrum, now } = &mut self.list;
+        let List { rows, spectrum, now, .. } = &mut self.list;
         let spectrum = spectrum.take()?;
         rows.retain(|row| *now - row.heard_at < KEPT_SECONDS * u64::from(self.rate_hz));
         rows.sort_by(|a, b| a.heard.carrier_hz.total_cmp(&b.heard.carrier_hz));

@@ -6,6 +6,7 @@ mod band;
 mod contact;
 mod macros;
 mod outbox;
+mod spot;
 mod traffic;
 mod wrap;
 
@@ -18,6 +19,7 @@ mod arq;
 mod driver;
 mod nbems;
 mod ptt;
+mod report;
 mod rpc;
 mod server;
 
@@ -27,7 +29,9 @@ pub use driver::{Driver, Output};
 pub use macros::{Macro, MacroError, Macros};
 pub use outbox::QueueFull;
 pub use ptt::{Ptt, PttMethod, PttRelease, UnknownPtt};
+pub use report::Reporter;
 pub use server::Server;
+pub use spot::{Spot, Spotter, is_call_sign};
 pub use state::{Activity, Switch};
 pub use station::{Options, Station, Status};
 

@@ -1,6 +1,6 @@
 //! Macros: text that one key types.
 
-use crate::{Side, Station};
+use crate::{Side, Station, Status};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -131,7 +131,13 @@ impl Macros {
         self.words.insert(name.into(), value.into());
     }
 
-    /// Has a station type a macro. It gives the words `mode`, and `snr` for the last over that it heard.
+    /// The other station's call sign: the word `call` if that has a value, or else that of the station which is
+    /// [picked](Status::picked).
+    pub fn call<'a>(&'a self, status: &'a Status) -> Option<&'a str> {
+        self.word("call").or_else(|| status.picked()?.call.as_deref())
+    }
+
+    /// Has a station type a macro. It gives the words `mode`, [`call`](Self::call), and `snr` for the last over that it heard.
     ///
     /// # Errors
     /// If a word has no value, or too much is waiting to be sent. No over is started then.
@@ -144,6 +150,7 @@ impl Macros {
             "snr" => {
                 status.meters.map(|meters| meters.snr_db()).or(last_snr_db).map(|db| (db.round() as i32).to_string())
             }
+            "call" => self.call(&status).map(String::from),
             _ => self.word(name).map(String::from),
         })?;
         let typed = station.type_text(&text).and_then(|()| if chosen.end { station.end_over() } else { Ok(()) });

@@ -186,6 +186,16 @@ impl Station {
     }
 }
 
+impl Status {
+    /// The station of the list that the receiver is tuned to.
+    pub fn picked(&self) -> Option<&Heard> {
+        let mode = self.settings.mode();
+        let distance_hz = |heard: &Heard| (heard.carrier_hz - self.settings.carrier_hz()).abs();
+        let near = self.heard.iter().filter(|heard| heard.mode == mode && distance_hz(heard) < mode.baud() / 2.0);
+        near.min_by(|a, b| distance_hz(a).total_cmp(&distance_hz(b)))
+    }
+}
+
 impl std::fmt::Debug for Station {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Station").finish_non_exhaustive()

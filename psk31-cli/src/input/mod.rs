@@ -106,6 +106,8 @@ pub(crate) struct Format {
     /// I and Q together are one.
     pub(crate) channels: usize,
     pub(crate) dial_hz: Option<f64>,
+    /// The time of the first sample, if the recording says.
+    pub(crate) start: Option<jiff::Timestamp>,
     /// Whether it is a stream, which cannot be read twice and may never end.
     pub(crate) live: bool,
 }
@@ -172,8 +174,14 @@ impl Input {
         );
         ensure!(channel.is_none_or(|own| own < channels), "--channel must be from 1 to {channels} for this input");
         let channels = if iq || channel.is_some() { 1 } else { channels };
-        let format =
-            Format { rate_hz, iq, channels, dial_hz: origin.dial.or(opened.radio.dial_hz), live: progress.is_none() };
+        let format = Format {
+            rate_hz,
+            iq,
+            channels,
+            dial_hz: origin.dial.or(opened.radio.dial_hz),
+            start: opened.radio.start,
+            live: progress.is_none(),
+        };
         Ok(Self {
             format,
             progress: progress.unwrap_or_else(ProgressBar::hidden),

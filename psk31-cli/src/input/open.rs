@@ -50,8 +50,8 @@ pub(super) fn open(mut bytes: Bytes, origin: &Origin, path: Option<&Path>) -> Re
                 Raw::Cu8 => Encoding::Unsigned(1),
             };
             let shape = Shape { rate_hz, channels: if format.is_iq() || origin.iq { 2 } else { 1 } };
-            let dial_hz = description.ok().flatten().and_then(|(_, radio)| radio.dial_hz);
-            raw(bytes, Samples { shape, encoding, is_big_endian: false }, Radio { is_iq: format.is_iq(), dial_hz })
+            let radio = description.ok().flatten().map(|(_, radio)| radio).unwrap_or_default();
+            raw(bytes, Samples { shape, encoding, is_big_endian: false }, Radio { is_iq: format.is_iq(), ..radio })
         }
         (None, Some(_)) => bail!("--rate is for --raw and --device: leave it out, and the file's own is used"),
         _ => match description? {

@@ -67,7 +67,7 @@ impl Header {
                 }
                 b"fmt " => self.format = Some(wav::format(bytes.peek(body_bytes)?)?),
                 b"ds64" => self.long_length = wav::long_length(bytes.peek(body_bytes)?),
-                b"auxi" => self.radio = Radio { is_iq: true, dial_hz: sdr::auxi(bytes.peek(body_bytes)?) },
+                b"auxi" => self.radio = sdr::auxi(bytes.peek(body_bytes)?),
                 b"kiwi" => self.radio.is_iq = true,
                 _ => {}
             }

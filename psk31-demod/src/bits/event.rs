@@ -55,6 +55,9 @@ pub enum BitEvent {
         point: [i16; 2],
         /// The shift that it was taken for.
         shift: Phase,
+        /// The phase that it was taken to have, against the channel. The shifts need not add up to these, since the
+        /// detector can change its mind between two symbols.
+        phase: Phase,
         /// Its centre.
         sample: u64,
     },

@@ -80,7 +80,8 @@ impl Gauges {
 #[derive(Clone, Debug)]
 pub(super) struct Scope {
     is_on: bool,
-    point: Option<([i16; 2], u8)>,
+    /// With its shift and its phase, in quarter turns.
+    point: Option<([i16; 2], [u8; 2])>,
     /// A number, since `None` of a `bool` is not all zeros.
     bit: Option<u8>,
 }
@@ -104,7 +105,7 @@ impl Scope {
         let shift = mul_conj(rotate_quarters(fit.seen, fit.shift), fit.channel);
         let gain = Gain::from_ratio(POINT_SIZE as u16, power(fit.channel).max(1 << 14) as u32);
         let point = clip(gain.apply(shift), i16::MAX.into());
-        self.point = Some(([point.re as i16, point.im as i16], fit.shift));
+        self.point = Some(([point.re as i16, point.im as i16], [fit.shift, fit.phase]));
     }
 
     pub(super) fn show_bit(&mut self, bit: bool) {
@@ -113,8 +114,9 @@ impl Scope {
 
     #[inline]
     pub(super) fn pop_point(&mut self) -> Option<BitEvent> {
-        let (point, shift) = self.point.take()?;
-        Some(BitEvent::ScopePoint { point, shift: Phase::QUARTER_TURN * shift.into(), sample: 0 })
+        let (point, quarters) = self.point.take()?;
+        let [shift, phase] = quarters.map(|count| Phase::QUARTER_TURN * count.into());
+        Some(BitEvent::ScopePoint { point, shift, phase, sample: 0 })
     }
 
     #[inline]

@@ -12,7 +12,7 @@ const REMEMBERED: usize = 16;
 fn subject(report: &Report<'_>) -> Option<(Station, Option<Event>)> {
     match *report {
         Report::Heard { station, event } => Some((station, Some(event))),
-        Report::Meters { station, .. } => Some((station, None)),
+        Report::Meters { station, .. } | Report::Symbols { station, .. } => Some((station, None)),
         Report::Over(over) => Some((over.station, None)),
         _ => None,
     }

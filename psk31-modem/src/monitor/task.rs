@@ -2,7 +2,7 @@
 
 use super::listener::Listener;
 use super::lookout::{Duty, Lookout};
-use crate::{Event, Meters, Over, Report, Spectrum, Station};
+use crate::{Complex, Event, Meters, Over, Report, Spectrum, Station};
 use alloc::vec::Vec;
 use psk31_dsp::fixed::Short;
 
@@ -61,6 +61,9 @@ impl Origin {
                 let [start, end] = [over.start, over.end].map(|own| self.sample(own));
                 return Kept::Over(Over { station, meters, start, end, ..over }.map_both(<[u8]>::to_vec));
             }
+            Report::Symbols { station, samples, sample } => {
+                return Kept::Symbols(self.station(station), samples.to_vec(), self.sample(sample));
+            }
             Report::Spectrum(Spectrum { levels, low_hz, bin_hz, sample }) => {
                 let bin = |hz: f32| (((hz - self.centre_hz - low_hz) / bin_hz) as usize).min(levels.len());
                 let (first, end) = (bin(self.shown_hz.0), bin(self.shown_hz.1));
@@ -76,6 +79,7 @@ impl Origin {
 pub(super) enum Kept {
     Plain(Report<'static>),
     Over(Over<Vec<u8>>),
+    Symbols(Station, Vec<Complex<i8>>, u64),
     /// The levels, and the rest.
     Spectrum(Vec<i16>, Spectrum<'static>),
 }
@@ -89,6 +93,7 @@ impl Kept {
                 let (bytes, confidences) = (&over.bytes[..], over.confidences.as_deref());
                 Report::Over(Over { station, start, end, meters, power_db, bytes, confidences, is_continued })
             }
+            &Self::Symbols(station, ref samples, sample) => Report::Symbols { station, samples, sample },
             Self::Spectrum(levels, rest) => Report::Spectrum(Spectrum { levels, ..*rest }),
         }
     }
@@ -97,6 +102,7 @@ impl Kept {
     pub(super) fn station_mut(&mut self) -> Option<&mut Station> {
         match self {
             Self::Plain(Report::Heard { station, .. } | Report::Meters { station, .. }) => Some(station),
+            Self::Symbols(station, ..) => Some(station),
             Self::Over(over) => Some(&mut over.station),
             _ => None,
         }

@@ -8,7 +8,7 @@ use crate::error::SettingsError;
 use crate::settings::{Afc, Band, Settings, Squelch};
 use psk31_demod::mlse::Detector;
 use psk31_demod::{BitEvent, BitReceiver, Equalise, FrontEndSettings, Measurements, Offset, SymbolRate};
-use psk31_dsp::Sample;
+use psk31_dsp::{Phase, Sample};
 use varicode::psk31;
 
 const NEW_READER: Reader<psk31::Decoder> = Reader::new(psk31::Decoder::new());
@@ -21,6 +21,8 @@ pub struct Single<D> {
     measured_from_hz: f32,
     baud: SymbolRate,
     reader: Reader<psk31::Decoder>,
+    /// That of the last [`Event::Symbol`], in quarter turns.
+    symbol_phase: u8,
     bits: BitReceiver<D>,
 }
 
@@ -34,6 +36,7 @@ impl<D: Detector> Single<D> {
             measured_from_hz: 0.0,
             baud,
             reader: NEW_READER,
+            symbol_phase: 0,
             bits: BitReceiver::new(detector),
         }
     }
@@ -79,6 +82,11 @@ impl<D: Detector> Single<D> {
 
     pub(crate) fn set_symbol_events(&mut self, symbol_events: bool) {
         self.bits.set_scope(symbol_events);
+    }
+
+    /// The phase that the last [`Event::Symbol`] was taken to have.
+    pub(crate) fn symbol_phase(&self) -> Phase {
+        Phase::QUARTER_TURN * self.symbol_phase.into()
     }
 
     /// The sample up to which a signal has surely been there.
@@ -134,7 +142,10 @@ impl<D: Detector> Single<D> {
                 Some(Event::new_byte(character.byte, sample, character.confidence))
             }
             BitEvent::Lost { ending, sample, .. } => Some(Event::Lost { sample, meters: self.last_meters(), ending }),
-            BitEvent::ScopePoint { point, shift, sample, .. } => Some(Event::new_symbol(point, shift, sample)),
+            BitEvent::ScopePoint { point, shift, phase, sample, .. } => {
+                self.symbol_phase = (phase.to_bits() >> 30) as u8;
+                Some(Event::new_symbol(point, shift, sample))
+            }
             BitEvent::ScopeBit { bit, sample, .. } => Some(Event::new_bit(bit, sample)),
             _ => None,
         }

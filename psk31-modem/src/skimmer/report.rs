@@ -1,6 +1,6 @@
 //! What a skimmer reports.
 
-use crate::{Event, Meters, Mode};
+use crate::{Complex, Event, Meters, Mode};
 
 /// Something that a [`Skimmer`](super::Skimmer) or a [`Scanner`](super::Scanner) heard.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,6 +46,19 @@ pub enum Report<'a> {
     },
     /// A whole over, just before its [`Event::Lost`]. A `Skimmer` does not report these.
     Over(Over<&'a [u8]>),
+    /// The next soft symbols of an over, if they were [asked for](crate::ScanSettings::soft_symbols). They come in order,
+    /// each once, and before the bytes that they spell. They are for BPSK and QPSK of up to 250 Bd, and an over that took
+    /// more than 512 symbols to be listed has none.
+    #[non_exhaustive]
+    Symbols {
+        /// Whose they are.
+        station: Station,
+        /// Each is a [whitened](psk31_demod::whiten) sample over the channel, with 32 for 1: `A s[k] + B s[k-1]` and noise,
+        /// where `s` is the phase that was sent. No model of text has a part in it. A symbol that was missed is zero.
+        samples: &'a [Complex<i8>],
+        /// The centre of the last, by counting the samples that were given.
+        sample: u64,
+    },
 }
 
 /// What one station sent in one turn. `Bytes` is a slice in a [`Report`], and a vector when it is kept.

@@ -33,12 +33,13 @@ pub struct ScanSettings {
     pub(crate) passband_hz: Option<(i32, i32)>,
     pub(crate) deep: bool,
     pub(crate) afc: Afc,
+    pub(crate) soft_symbols: bool,
 }
 
 impl ScanSettings {
     /// For real audio, at 4 to 384 kHz. The passband is 0 to 4000 Hz, or to half the rate if that is less.
     pub const fn audio(sample_rate_hz: u32) -> Self {
-        Self { sample_rate_hz, iq: false, passband_hz: None, deep: false, afc: Afc::Normal }
+        Self { sample_rate_hz, iq: false, passband_hz: None, deep: false, afc: Afc::Normal, soft_symbols: false }
     }
 
     /// For I/Q, at 2 to 384 kHz, or for a `Monitor` up to 3.2 MHz. The passband is all of it.
@@ -62,6 +63,11 @@ impl ScanSettings {
         Self { afc, ..self }
     }
 
+    /// Adds [`Report::Symbols`](crate::Report::Symbols), for a program that combines what a station repeats.
+    pub const fn soft_symbols(self, soft_symbols: bool) -> Self {
+        Self { soft_symbols, ..self }
+    }
+
     /// Checks the sample rate, which may be up to `highest_hz`, and gives the two ends of the passband.
     pub(crate) const fn edges_hz(&self, highest_hz: u32) -> Result<(i32, i32), SettingsError> {
         let (rate, min_hz) = (self.sample_rate_hz, if self.iq { LOWEST_IQ_RATE_HZ } else { LOWEST_AUDIO_RATE_HZ });
@@ -81,7 +87,7 @@ impl ScanSettings {
     }
 
     pub(crate) const fn layout(&self) -> Result<Layout, SettingsError> {
-        let Self { sample_rate_hz: rate, iq, deep, afc, .. } = *self;
+        let Self { sample_rate_hz: rate, iq, deep, afc, soft_symbols, .. } = *self;
         let (low_hz, high_hz) = match self.edges_hz(HIGHEST_RATE_HZ) {
             Ok(edges) => edges,
             Err(error) => return Err(error),
@@ -89,7 +95,8 @@ impl ScanSettings {
         let seconds = if deep { DEEP_HISTORY_SECONDS } else { HISTORY_SECONDS };
         let ways = if rate <= WIDEST_SPACING_HZ { 2 } else { rate.div_ceil(WIDEST_SPACING_HZ).next_power_of_two() };
         let frames = (2 * seconds * rate / ways).div_ceil(FRAME as u32) as usize;
-        let mut layout = Layout { rate, iq, ways, first_band: 0, bands: 0, frames, low_hz, high_hz, deep, afc };
+        let mut layout =
+            Layout { rate, iq, ways, first_band: 0, bands: 0, frames, low_hz, high_hz, deep, afc, soft_symbols };
         // A hump at the edge is told by what lies beyond it.
         layout.first_band = layout.band_at(low_hz - 300);
         layout.bands = (layout.band_at(high_hz + 300) - layout.first_band + 1) as usize;

@@ -91,7 +91,10 @@ fn the_band_has_one_row_for_each_frequency() {
         bench.run(4);
     }
     let rows: Vec<_> = bench.station.status().heard.into_iter().map(|row| (row.carrier_hz.round(), row.text)).collect();
-    assert_eq!(rows, [(600.0, "cq cq de N0CALL low".into()), (2105.0, "cq cq de N0CALL first\ncq cq de N0CALL again".into())]);
+    assert_eq!(
+        rows,
+        [(600.0, "cq cq de N0CALL low".into()), (2105.0, "cq cq de N0CALL first\ncq cq de N0CALL again".into())]
+    );
 }
 
 #[test]

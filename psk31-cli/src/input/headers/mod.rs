@@ -46,6 +46,8 @@ pub(crate) struct Samples {
 pub(crate) struct Radio {
     pub(crate) is_iq: bool,
     pub(crate) dial_hz: Option<f64>,
+    /// The time of the first sample.
+    pub(crate) start: Option<jiff::Timestamp>,
 }
 
 /// The refusal of a format that we do not read.

@@ -2,6 +2,9 @@
 
 use super::{Encoding, Radio, Samples, Shape};
 use anyhow::{Context, Result, ensure};
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
 use serde_json::Value;
 
 /// A `.sigmf-meta` file.
@@ -28,11 +31,34 @@ pub(crate) fn sigmf(json: &[u8]) -> Result<(Samples, Radio)> {
     ensure!(!is_iq || streams == 1, "the SigMF recording has {streams} channels of I/Q, and must have 1");
     let shape = Shape { rate_hz: rate_hz.round() as u32, channels: if is_iq { 2 } else { streams as usize } };
     let dial_hz = meta["captures"][0]["core:frequency"].as_f64();
-    Ok((Samples { shape, encoding, is_big_endian: order == "be" }, Radio { is_iq, dial_hz }))
+    let first = &meta["captures"][0];
+    let is_at_the_start = first["core:sample_start"].as_u64().unwrap_or(0) == 0;
+    let start = first["core:datetime"].as_str().filter(|_| is_at_the_start).and_then(|time| time.parse().ok());
+    Ok((Samples { shape, encoding, is_big_endian: order == "be" }, Radio { is_iq, dial_hz, start }))
 }
 
-/// The centre frequency in an `auxi` chunk. It follows two time stamps, or in SDR Console's files, is in UTF-16 XML.
-pub(crate) fn auxi(body: &[u8]) -> Option<f64> {
+fn in_utc(time: DateTime) -> Option<Timestamp> {
+    Offset::UTC.to_timestamp(time).ok()
+}
+
+/// An `auxi` chunk.
+pub(crate) fn auxi(body: &[u8]) -> Radio {
+    Radio { is_iq: true, dial_hz: auxi_dial_hz(body), start: auxi_start(body) }
+}
+
+/// Its first time stamp is a `SYSTEMTIME` of Windows. The text of XML is no date when it is read so.
+fn auxi_start(body: &[u8]) -> Option<Timestamp> {
+    let fields = body.as_chunks().0.first_chunk::<8>()?.map(i16::from_le_bytes);
+    let [year, month, _weekday, day, hour, minute, second, millisecond] = fields;
+    let [month, day, hour, minute, second] = [month, day, hour, minute, second].map(|own| i8::try_from(own).ok());
+    in_utc(
+        DateTime::new(year, month?, day?, hour?, minute?, second?, i32::from(millisecond).checked_mul(1_000_000)?)
+            .ok()?,
+    )
+}
+
+/// The centre frequency follows two time stamps, or in SDR Console's files, is in UTF-16 XML.
+fn auxi_dial_hz(body: &[u8]) -> Option<f64> {
     let text: String = body.iter().filter(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect();
     let hz = if text.contains("<?xml") {
         text.split_once("RadioCenterFreq=\"")?.1.split('"').next()?.parse().ok()?
@@ -45,8 +71,9 @@ pub(crate) fn auxi(body: &[u8]) -> Option<f64> {
 /// A name such as `gqrx_20260101_120000_14070000_96000_fc.raw`.
 pub(crate) fn gqrx(name: &str) -> Option<(Samples, Radio)> {
     let fields: Vec<&str> = name.strip_prefix("gqrx_")?.strip_suffix("_fc.raw")?.split('_').collect();
-    let &[_, _, dial_hz, rate_hz] = &fields[..] else { return None };
+    let &[day, time, dial_hz, rate_hz] = &fields[..] else { return None };
     let shape = Shape { rate_hz: rate_hz.parse().ok()?, channels: 2 };
-    let radio = Radio { is_iq: true, dial_hz: Some(dial_hz.parse::<u64>().ok()? as f64) };
+    let start = format!("{day}T{time}").parse().ok().and_then(in_utc);
+    let radio = Radio { is_iq: true, dial_hz: Some(dial_hz.parse::<u64>().ok()? as f64), start };
     Some((Samples { shape, encoding: Encoding::Float, is_big_endian: false }, radio))
 }

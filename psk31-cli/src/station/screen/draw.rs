@@ -89,10 +89,11 @@ fn draw_heard(frame: &mut Frame<'_>, area: Rect, status: &Status) {
         below.saturating_sub(usize::from(area.height) / 2).min(status.heard.len().saturating_sub(area.height.into()));
     let row = |heard: &Heard| {
         let snr = heard.snr_db.map_or(String::new(), |snr_db| format!("{snr_db:+.0} dB"));
-        let start = format!("{:>5.0} {:<10} {snr:>6}  ", heard.carrier_hz, heard.mode);
+        let call = heard.call.as_deref().unwrap_or_default();
+        let start = format!("{:>5.0} {:<10} {snr:>6}  {call:<9} ", heard.carrier_hz, heard.mode);
         let text = heard.text.split_whitespace().collect::<Vec<_>>().join(" ");
         let line = Line::from(format!("{start}{}", end_of(&text, usize::from(area.width).saturating_sub(start.len()))));
-        match (keys::is_picked(heard, status), heard.is_sending) {
+        match (Some(heard) == status.picked(), heard.is_sending) {
             (true, _) => line.reversed(),
             (false, true) => line,
             (false, false) => line.dim(),
@@ -124,7 +125,7 @@ fn lines_of(over: &Over, width: usize) -> Vec<Line<'static>> {
 }
 
 fn draw_contact(frame: &mut Frame<'_>, area: Rect, desk: &mut Desk<'_>, status: &Status) {
-    let with = desk.macros.word("call").map(|call| format!(" with {}", crate::escaped(call))).unwrap_or_default();
+    let with = desk.macros.call(status).map(|call| format!(" with {}", crate::escaped(call))).unwrap_or_default();
     let back = if desk.scroll > 0 { ", scrolled back" } else { "" };
     let area = section(frame, area, &format!("Contact{with}{back}"));
     let (height, mut lines) = (usize::from(area.height), VecDeque::new());

@@ -14,12 +14,6 @@ const COARSE_STEP_HZ: f32 = 20.0;
 
 const LONGEST_COMMAND: usize = 100;
 
-/// Whether the receiver is on a station of the list.
-pub(super) fn is_picked(heard: &Heard, status: &Status) -> bool {
-    let (mode, carrier_hz) = (status.settings.mode(), status.settings.carrier_hz());
-    heard.mode == mode && (heard.carrier_hz - carrier_hz).abs() < mode.baud() / 2.0
-}
-
 impl Desk<'_> {
     pub(super) fn obey(&mut self, event: Event) -> Result<()> {
         match event {
@@ -98,7 +92,7 @@ impl Desk<'_> {
     fn pick(&mut self, is_higher: bool) -> Result<()> {
         let status = self.station.status();
         let is_beyond = |heard: &&Heard| {
-            !is_picked(heard, &status) && (heard.carrier_hz > status.settings.carrier_hz()) == is_higher
+            Some(*heard) != status.picked() && (heard.carrier_hz > status.settings.carrier_hz()) == is_higher
         };
         let mut beyond = status.heard.iter().filter(is_beyond);
         let Some(heard) = (if is_higher { beyond.next() } else { beyond.next_back() }) else { return Ok(()) };

@@ -6,6 +6,7 @@ mod measure;
 mod occupancy;
 pub(crate) mod slot;
 pub(crate) mod slots;
+mod soft;
 pub(crate) mod table;
 #[cfg(test)]
 mod table_tests;

@@ -156,7 +156,11 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
         let (tuning, is_cancelled) = (track.tuning(), track.is_cancelled(layout));
         let mut pull = |track: &mut Track, samples: Option<&mut &[Short]>| {
             let event = if let Some(samples) = samples { engine.pull(samples) } else { engine.pull_last() };
-            match (event?.retime(|sample| tuning.tick_at(sample)), &mut replica) {
+            let event = event?.retime(|sample| tuning.tick_at(sample));
+            if let Engine::Single(receiver, _) = &engine {
+                track.keep_soft(event, receiver.symbol_phase(), layout);
+            }
+            match (event, &mut replica) {
                 (Event::Bit { bit, sample }, Some(replica)) if is_cancelled => replica.push(bit, sample),
                 (event, _) => track.push(event, layout),
             }

@@ -10,6 +10,7 @@
 
 use super::evidence::{DOUBTFUL_PERCENT, Evidence};
 use super::measure::Power;
+use super::soft::{self, SoftSymbols};
 use super::transcript::{Byte, Original, OverSoFar, Reporter, SURE_PERCENT, Tolerance, Transcript};
 use crate::skimmer::Station;
 use crate::skimmer::identify::candidate::{Candidate, Lead, Source};
@@ -17,6 +18,7 @@ use crate::skimmer::store::layout::Layout;
 use crate::skimmer::store::parts::Layer;
 use crate::skimmer::store::tuning::Tuning;
 use crate::{Ending, Event, Meters, Mode, Modulation};
+use psk31_dsp::Phase;
 
 /// How long a receiver waits for an over to begin, and for one that RSID has announced. Most answers come within the first.
 const PATIENCE_MILLISECONDS: u32 = 3000;
@@ -73,6 +75,7 @@ pub(crate) struct Track {
     pub(super) power: Power,
     pub(super) evidence: Evidence,
     pub(super) transcript: Transcript,
+    soft: SoftSymbols,
     /// The tick up to which it has been listed, or zero.
     pub(super) listed_to: u64,
 }
@@ -91,6 +94,7 @@ impl Track {
             power: Power::default(),
             evidence: Evidence::new(tuning.mode, source, layout.ticks_of(1, tuning.mode.baud)),
             transcript: Transcript::default(),
+            soft: SoftSymbols::default(),
             listed_to: 0,
         }
     }
@@ -179,6 +183,16 @@ impl Track {
                 self.read_meters(meters, layout);
             }
             Event::Symbol { .. } | Event::Bit { .. } => {}
+        }
+    }
+
+    /// Takes an [`Event::Symbol`] and its phase, if soft symbols are to be reported.
+    pub(super) fn keep_soft(&mut self, event: Event, phase: Phase, layout: &Layout) {
+        if let Event::Symbol { point, shift, sample } = event
+            && layout.soft_symbols
+            && self.tuning().is_narrow_and_basic()
+        {
+            self.soft.push(soft::sample_of(point, shift, phase), sample, layout.ticks_of(100, self.tuning().mode.baud));
         }
     }
 
@@ -347,6 +361,10 @@ impl Track {
         let overdue = self.tick().saturating_sub(reporter.store.layout.ticks_in(DOUBT_MILLISECONDS));
         let until = self.misfit_since().filter(|_| !self.needs_verdict()).map_or(u64::MAX, |since| since.max(overdue));
         self.listed_to = self.span.end.map_or(self.tick(), |(end, _)| end);
+        let last_byte = self.transcript.newest().map_or(0, |byte| byte.tick_near(self.tick()));
+        let final_to = self.span.end.map_or(last_byte.min(until), |(end, _)| end);
+        let spacing = reporter.store.layout.ticks_of(100, station.mode.baud);
+        self.soft.release(station, (self.span.start, final_to), spacing, reporter);
         self.transcript.release(until, &over, reporter);
         if let Some((end, ending)) = self.span.end {
             self.transcript.report_text(end, &over, false, reporter);

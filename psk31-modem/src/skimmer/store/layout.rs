@@ -24,6 +24,7 @@ pub(crate) struct Layout {
     pub(crate) high_hz: i32,
     pub(crate) deep: bool,
     pub(crate) afc: Afc,
+    pub(crate) soft_symbols: bool,
 }
 
 impl Layout {
@@ -39,6 +40,7 @@ impl Layout {
         high_hz: 0,
         deep: false,
         afc: Afc::Normal,
+        soft_symbols: false,
     };
 
     pub(crate) const fn band_at(&self, hz: i32) -> i32 {
