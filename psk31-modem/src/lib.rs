@@ -42,7 +42,7 @@ pub use psk31_fec as fec;
 pub use rx::{AnyReceiver, CustomReceiver, Event, Meters, Receive, Receiver, RobustReceiver, SlotReceiver};
 pub use settings::{Afc, Settings, Squelch};
 pub use skimmer::{
-    MultiSlot, Over, Report, RsidWatch, ScanSettings, Scanner, Skimmer, Slot, Spectrum, Station, Waterfall,
+    MultiSlot, Over, Report, RsidWatch, ScanSettings, Scanner, Skimmer, Slot, SoftSymbol, Spectrum, Station, Waterfall,
 };
 pub use transceiver::{Transceiver, TransceiverEvent, WatchRsid};
 pub use tx::{AnyTransmitter, Keyer, Mapper, MorseError, Polar, RobustTransmitter, Symbol, Transmit, Transmitter};

@@ -58,6 +58,8 @@ pub enum BitEvent {
         /// The phase that it was taken to have, against the channel. The shifts need not add up to these, since the
         /// detector can change its mind between two symbols.
         phase: Phase,
+        /// The power of the channel, which the point has been divided by. It is about 4096 on average, and less in a fade.
+        channel_power: u16,
         /// Its centre.
         sample: u64,
     },

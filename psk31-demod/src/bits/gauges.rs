@@ -1,7 +1,7 @@
 //! What is measured for the user: the averages behind the meters, and the points of a tuning display.
 
 use super::event::{BitEvent, Measurements};
-use crate::fading::power;
+use crate::fading::{NOMINAL_POWER, power};
 use crate::{
     CarrierLoop, ClockLoop, FrequencyMeter, History, ImdMeter, Offset, Position, SnrMeter, SymbolFit, symbols,
 };
@@ -80,8 +80,8 @@ impl Gauges {
 #[derive(Clone, Debug)]
 pub(super) struct Scope {
     is_on: bool,
-    /// With its shift and its phase, in quarter turns.
-    point: Option<([i16; 2], [u8; 2])>,
+    /// With its shift and its phase in quarter turns, and the power of its channel.
+    point: Option<([i16; 2], [u8; 2], u16)>,
     /// A number, since `None` of a `bool` is not all zeros.
     bit: Option<u8>,
 }
@@ -103,9 +103,11 @@ impl Scope {
             return;
         }
         let shift = mul_conj(rotate_quarters(fit.seen, fit.shift), fit.channel);
-        let gain = Gain::from_ratio(POINT_SIZE as u16, power(fit.channel).max(1 << 14) as u32);
+        let channel_power = power(fit.channel).max(1 << 14) as u32;
+        let gain = Gain::from_ratio(POINT_SIZE as u16, channel_power);
         let point = clip(gain.apply(shift), i16::MAX.into());
-        self.point = Some(([point.re as i16, point.im as i16], [fit.shift, fit.phase]));
+        let shown_power = (channel_power / (NOMINAL_POWER as u32 / POINT_SIZE)).min(u16::MAX.into()) as u16;
+        self.point = Some(([point.re as i16, point.im as i16], [fit.shift, fit.phase], shown_power));
     }
 
     pub(super) fn show_bit(&mut self, bit: bool) {
@@ -114,9 +116,9 @@ impl Scope {
 
     #[inline]
     pub(super) fn pop_point(&mut self) -> Option<BitEvent> {
-        let (point, quarters) = self.point.take()?;
+        let (point, quarters, channel_power) = self.point.take()?;
         let [shift, phase] = quarters.map(|count| Phase::QUARTER_TURN * count.into());
-        Some(BitEvent::ScopePoint { point, shift, phase, sample: 0 })
+        Some(BitEvent::ScopePoint { point, shift, phase, channel_power, sample: 0 })
     }
 
     #[inline]

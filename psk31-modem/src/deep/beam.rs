@@ -2,6 +2,7 @@
 //! S. Mohan, 1984), each with its own channel estimate and its own text.
 
 use super::adapt::{self, Adapted};
+use super::memory::{Guess, Memory};
 use super::{Context, TextModel};
 use psk31_demod::mlse::{self, Branches, Detection, Detector};
 use psk31_demod::{Keying, SoftBit};
@@ -33,19 +34,36 @@ struct Survivor {
     /// Newest lowest.
     bits: u64,
     context: Context,
-    /// The model's part of the path's cost, against the best path's.
+    guess: Guess,
+    /// The part of the path's cost that is the model's and the memory's, against the best path's, and the memory's alone.
     opinion: i32,
+    recall: i32,
 }
 
 impl Survivor {
     const fn new(channel: Point) -> Self {
-        Self { path: mlse::Survivor::new(channel), bits: 0, context: Context::START, opinion: 0 }
+        Self {
+            path: mlse::Survivor::new(channel),
+            bits: 0,
+            context: Context::START,
+            guess: Guess::NONE,
+            opinion: 0,
+            recall: 0,
+        }
     }
+}
+
+/// The character that is being decided: the LLR of its least sure bit, and what it has cost the model.
+#[derive(Clone, Copy, Debug)]
+struct Deciding {
+    llr: u8,
+    surprise: i32,
 }
 
 #[derive(Clone, Debug)]
 pub struct Beam<M> {
     text: Adapted<M>,
+    memory: Memory,
     is_qpsk: bool,
     shifts: [u8; 32],
     /// Best first.
@@ -53,6 +71,7 @@ pub struct Beam<M> {
     alive: usize,
     /// The text as it has been decided.
     decided: Context,
+    deciding: Deciding,
     /// A ring of the bits that the best path had at [`RIVAL_AGE`], with their odds.
     judged: [SoftBit; 64],
     count: u32,
@@ -64,11 +83,13 @@ impl<M: TextModel> Beam<M> {
     pub(crate) const fn new(model: M) -> Self {
         Self {
             text: Adapted::new(model),
+            memory: Memory::EMPTY,
             is_qpsk: false,
             shifts: [0; 32],
             survivors: [Survivor::new(ZERO); SURVIVORS],
             alive: 1,
             decided: Context::START,
+            deciding: Deciding { llr: 0, surprise: 0 },
             judged: [SoftBit { bit: false, llr: 0 }; 64],
             count: 0,
             noise: 0,
@@ -79,15 +100,17 @@ impl<M: TextModel> Beam<M> {
     fn extend(&mut self, branches: &Branches, noise: i32) -> Point {
         let parents = self.survivors;
         let best = &parents[0];
-        let (mut ranks, mut opinions) = ([0u64; 2 * SURVIVORS], [0; 2 * SURVIVORS]);
+        let as_cost = |nats: i32| ((i64::from(nats) * i64::from(noise)) >> 8) as i32;
+        // For each parent and each bit: what that costs in nats, by the model and by the model with the memory.
+        let (mut ranks, mut nats) = ([0u64; 2 * SURVIVORS], [([0; 2], [0; 2]); SURVIVORS]);
         for (index, parent) in parents[..self.alive].iter().enumerate() {
             let for_one = self.text.odds(&parent.context);
-            for (child, odds) in [(2 * index, -for_one), (2 * index + 1, for_one)] {
-                let opinion = ((i64::from(adapt::cost(odds)) * i64::from(noise)) >> 8) as i32;
-                let fit = branches.cost(&parent.path, self.shifts[2 * (parent.bits as usize % 16) + child % 2]);
+            let plain = [-for_one, for_one].map(adapt::cost);
+            nats[index] = (plain, parent.guess.costs(plain));
+            for (bit, opinion) in nats[index].1.map(as_cost).into_iter().enumerate() {
+                let fit = branches.cost(&parent.path, self.shifts[2 * (parent.bits as usize % 16) + bit]);
                 let cost = (parent.path.cost - best.path.cost).min(1 << 29) + fit + opinion;
-                opinions[child] = (parent.opinion - best.opinion).clamp(-(1 << 28), 1 << 28) + opinion;
-                ranks[child] = (cost as u64) << 8 | child as u64;
+                ranks[2 * index + bit] = (cost as u64) << 8 | (2 * index + bit) as u64;
             }
         }
         let ranks = &mut ranks[..2 * self.alive];
@@ -104,11 +127,21 @@ impl<M: TextModel> Beam<M> {
                 continue;
             }
             endings[self.alive] = ending;
+            let (bit, (plain, mixed)) = (rank & 1 == 1, nats[usize::from(rank as u8 / 2) % SURVIVORS]);
+            let (plain, mixed) = (plain[usize::from(bit)], mixed[usize::from(bit)]);
+            let starts_a_character = bit && parent.context.bits == 0;
+            let lead = |own: i32, best: i32| (own - best).clamp(-(1 << 28), 1 << 28);
             self.survivors[self.alive] = Survivor {
                 path: branches.extend(&parent.path, self.shifts[bits as usize % 32], (rank >> 8) as i32),
                 bits,
-                context: parent.context.after(rank & 1 == 1),
-                opinion: opinions[usize::from(rank as u8) % opinions.len()],
+                context: parent.context.after(bit),
+                guess: if starts_a_character {
+                    self.memory.guess(&parent.context)
+                } else {
+                    parent.guess.after(bit, plain)
+                },
+                opinion: lead(parent.opinion, best.opinion) + as_cost(mixed),
+                recall: lead(parent.recall, best.recall) + as_cost(mixed - plain),
             };
             self.alive += 1;
             if self.alive == SURVIVORS {
@@ -118,13 +151,39 @@ impl<M: TextModel> Beam<M> {
         leader.path.channel.prediction()
     }
 
-    /// The best path's bit at [`RIVAL_AGE`]. The model's opinion counts for half, so that its guesses show.
+    /// The best path's bit at [`RIVAL_AGE`]. Its LLR is the best rival's cost less the best path's, over the noise. Half of the
+    /// model's part in that lead is taken off, so that its guesses show. So is all of the memory's, since what it remembers
+    /// has been counted once.
     fn judge(&self, noise: i32) -> SoftBit {
         let best = &self.survivors[0];
         let rivals = self.survivors[..self.alive].iter().filter(|other| (other.bits ^ best.bits) >> RIVAL_AGE & 1 == 1);
-        let lead =
-            rivals.map(|rival| rival.path.cost - best.path.cost - (rival.opinion - best.opinion).max(0) / 2).min();
+        let lead_over = |rival: &Survivor| {
+            let (opinion, recall) = (rival.opinion - best.opinion, rival.recall - best.recall);
+            (rival.path.cost - best.path.cost).saturating_sub((opinion - recall).max(0) / 2 + recall.max(0))
+        };
+        let lead = rivals.map(lead_over).min();
         SoftBit { bit: best.bits >> RIVAL_AGE & 1 == 1, llr: Branches::llr(lead.unwrap_or(i32::MAX), noise) }
+    }
+
+    /// Takes a bit that has been decided. Nothing is learnt unless a signal `is_confirmed`.
+    fn decide(&mut self, SoftBit { bit, llr }: SoftBit, is_confirmed: bool) {
+        let (before, after) = (self.decided, self.decided.after(bit));
+        if before.bits == 0 {
+            self.deciding = Deciding { llr, surprise: 0 };
+        } else {
+            let surprise = adapt::cost(self.text.odds(&before) * if bit { 1 } else { -1 });
+            self.deciding = Deciding {
+                llr: self.deciding.llr.min(llr),
+                surprise: (self.deciding.surprise + surprise).min(1 << 16),
+            };
+        }
+        if is_confirmed {
+            self.text.learn(&before, bit);
+            if after.recent != before.recent {
+                self.memory.push(before.recent, after.recent as u8, self.deciding.llr, self.deciding.surprise);
+            }
+        }
+        self.decided = after;
     }
 }
 
@@ -133,6 +192,7 @@ impl<M: TextModel> Detector for Beam<M> {
         self.is_qpsk = keying.is_qpsk();
         self.shifts = keying.table();
         self.text.forget();
+        self.memory = Memory::EMPTY;
     }
 
     fn start(&mut self, channel: Point) {
@@ -156,10 +216,7 @@ impl<M: TextModel> Detector for Beam<M> {
 
         self.judged[self.count as usize % 64] = self.judge(noise);
         let decision = self.undecided(DELAY);
-        if branches.is_confirmed() {
-            self.text.learn(&self.decided, decision.bit);
-        }
-        self.decided = self.decided.after(decision.bit);
+        self.decide(decision, branches.is_confirmed());
         Detection { best: best.path, predicted: before, bit: decision }
     }
 

@@ -3,6 +3,7 @@
 mod adapt;
 mod beam;
 mod english;
+mod memory;
 mod model;
 mod receiver;
 mod slots;

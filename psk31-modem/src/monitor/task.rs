@@ -2,7 +2,7 @@
 
 use super::listener::Listener;
 use super::lookout::{Duty, Lookout};
-use crate::{Complex, Event, Meters, Over, Report, Spectrum, Station};
+use crate::{Event, Meters, Over, Report, SoftSymbol, Spectrum, Station};
 use alloc::vec::Vec;
 use psk31_dsp::fixed::Short;
 
@@ -61,8 +61,8 @@ impl Origin {
                 let [start, end] = [over.start, over.end].map(|own| self.sample(own));
                 return Kept::Over(Over { station, meters, start, end, ..over }.map_both(<[u8]>::to_vec));
             }
-            Report::Symbols { station, samples, sample } => {
-                return Kept::Symbols(self.station(station), samples.to_vec(), self.sample(sample));
+            Report::Symbols { station, symbols, sample } => {
+                return Kept::Symbols(self.station(station), symbols.to_vec(), self.sample(sample));
             }
             Report::Spectrum(Spectrum { levels, low_hz, bin_hz, sample }) => {
                 let bin = |hz: f32| (((hz - self.centre_hz - low_hz) / bin_hz) as usize).min(levels.len());
@@ -79,7 +79,7 @@ impl Origin {
 pub(super) enum Kept {
     Plain(Report<'static>),
     Over(Over<Vec<u8>>),
-    Symbols(Station, Vec<Complex<i8>>, u64),
+    Symbols(Station, Vec<SoftSymbol>, u64),
     /// The levels, and the rest.
     Spectrum(Vec<i16>, Spectrum<'static>),
 }
@@ -93,7 +93,7 @@ impl Kept {
                 let (bytes, confidences) = (&over.bytes[..], over.confidences.as_deref());
                 Report::Over(Over { station, start, end, meters, power_db, bytes, confidences, is_continued })
             }
-            &Self::Symbols(station, ref samples, sample) => Report::Symbols { station, samples, sample },
+            &Self::Symbols(station, ref symbols, sample) => Report::Symbols { station, symbols, sample },
             Self::Spectrum(levels, rest) => Report::Spectrum(Spectrum { levels, ..*rest }),
         }
     }

@@ -21,8 +21,9 @@ pub struct Single<D> {
     measured_from_hz: f32,
     baud: SymbolRate,
     reader: Reader<psk31::Decoder>,
-    /// That of the last [`Event::Symbol`], in quarter turns.
+    /// Those of the last [`BitEvent::ScopePoint`]. The phase is in quarter turns.
     symbol_phase: u8,
+    channel_power: u16,
     bits: BitReceiver<D>,
 }
 
@@ -37,6 +38,7 @@ impl<D: Detector> Single<D> {
             baud,
             reader: NEW_READER,
             symbol_phase: 0,
+            channel_power: 0,
             bits: BitReceiver::new(detector),
         }
     }
@@ -84,9 +86,9 @@ impl<D: Detector> Single<D> {
         self.bits.set_scope(symbol_events);
     }
 
-    /// The phase that the last [`Event::Symbol`] was taken to have.
-    pub(crate) fn symbol_phase(&self) -> Phase {
-        Phase::QUARTER_TURN * self.symbol_phase.into()
+    /// What the last [`Event::Symbol`] leaves out of its [`BitEvent::ScopePoint`]: the phase, and the power of the channel.
+    pub(crate) fn symbol_reference(&self) -> (Phase, u16) {
+        (Phase::QUARTER_TURN * self.symbol_phase.into(), self.channel_power)
     }
 
     /// The sample up to which a signal has surely been there.
@@ -142,7 +144,8 @@ impl<D: Detector> Single<D> {
                 Some(Event::new_byte(character.byte, sample, character.confidence))
             }
             BitEvent::Lost { ending, sample, .. } => Some(Event::Lost { sample, meters: self.last_meters(), ending }),
-            BitEvent::ScopePoint { point, shift, phase, sample, .. } => {
+            BitEvent::ScopePoint { point, shift, phase, channel_power, sample, .. } => {
+                self.channel_power = channel_power;
                 self.symbol_phase = (phase.to_bits() >> 30) as u8;
                 Some(Event::new_symbol(point, shift, sample))
             }

@@ -25,7 +25,7 @@ mod survey;
 mod waterfall;
 
 pub use handle::Skimmer;
-pub use report::{Over, Report, Spectrum, Station};
+pub use report::{Over, Report, SoftSymbol, Spectrum, Station};
 pub(crate) use rsid_watch::Burst;
 pub use rsid_watch::RsidWatch;
 pub use scanner::Scanner;

@@ -53,12 +53,22 @@ pub enum Report<'a> {
     Symbols {
         /// Whose they are.
         station: Station,
-        /// Each is a [whitened](psk31_demod::whiten) sample over the channel, with 32 for 1: `A s[k] + B s[k-1]` and noise,
-        /// where `s` is the phase that was sent. No model of text has a part in it. A symbol that was missed is zero.
-        samples: &'a [Complex<i8>],
+        /// The symbols.
+        symbols: &'a [SoftSymbol],
         /// The centre of the last, by counting the samples that were given.
         sample: u64,
     },
+}
+
+/// What was heard of one symbol, before it was decided. No model of text has a part in it. One that was missed is all zeros.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SoftSymbol {
+    /// Its [whitened](psk31_demod::whiten) sample over the channel, with 32 for 1. That is `A s[k] + B s[k-1]` and noise, where
+    /// `s` is the phase that was sent.
+    pub sample: Complex<i8>,
+    /// The size of the channel, which is about 64 on average. In a fade it is less, and so the sample's noise is more.
+    pub channel_size: u8,
 }
 
 /// What one station sent in one turn. `Bytes` is a slice in a [`Report`], and a vector when it is kept.

@@ -16,17 +16,14 @@ use super::words::{Mention, Text};
 /// stronger station on top. So one copy alone is never surer than this allows.
 const GARBLED: f32 = 0.02;
 
-/// A crash, or a slip of the receiver's clock, can spoil so many letters and leave no trace. So a word is taken to fit a copy at
-/// least this well, against any of its likely readings that is so near.
+/// A fade or a crash can spoil so many letters and leave no trace, and two call signs on one frequency can be so alike. So a
+/// word has at least this share of the chance of any likely reading that is as near to it.
 const SPOILT_LETTERS: usize = 2;
-const SPOILT: f64 = 1e-3;
+const SPOILT: f64 = 3e-4;
 const LIKELY_READING: f32 = 0.05;
 
 /// A word is thought of only if some copy gives it this chance.
 const LEAST_READING: f32 = 1e-4;
-
-/// The chance of each call sign that is one letter from a known one, over that one's. Families and clubs have such.
-const SIBLING: f64 = 1e-4;
 
 /// The chance that a call sign is one that has lately been heard on its frequency.
 const KNOWN_SHARE: f64 = 0.5;
@@ -54,40 +51,25 @@ impl Belief {
     fn chance_of(&self, text: &Text) -> f64 {
         self.0.iter().find(|own| own.0 == *text).map_or(0.0, |own| own.1.into())
     }
-
-    fn chance_as_sibling(&self, text: &Text) -> f64 {
-        self.0.first().filter(|own| own.0.differs_within(text, 1)).map_or(0.0, |own| SIBLING * f64::from(own.1))
-    }
 }
 
 fn shape_of(word: &Text, kind: Kind) -> f64 {
     shapes::chance(word.bytes(), kind).max(f32::MIN_POSITIVE).into()
 }
 
-/// One copy, as a likelihood for each word.
-struct Witness<'a> {
-    mention: &'a Mention,
-    /// Its likely readings, each with its likelihood.
-    likely: Vec<(Text, f64)>,
-}
+/// The likely readings of a copy or a belief, each with its chance and that of its shape.
+struct Likely(Vec<(Text, f64, f64)>);
 
-impl<'a> Witness<'a> {
-    fn new(mention: &'a Mention, kind: Kind) -> Self {
-        let likely = mention.readings.iter().filter(|reading| reading.1 >= LIKELY_READING);
-        Self {
-            mention,
-            likely: likely.map(|(word, chance)| (*word, f64::from(*chance) / shape_of(word, kind))).collect(),
-        }
+impl Likely {
+    fn among(readings: &[(Text, f32)], kind: Kind) -> Self {
+        let likely = readings.iter().filter(|reading| reading.1 >= LIKELY_READING);
+        Self(likely.map(|&(word, chance)| (word, chance.into(), shape_of(&word, kind))).collect())
     }
 
-    fn garbled(&self) -> f64 {
-        (GARBLED + self.mention.rest).into()
-    }
-
-    fn likelihood(&self, word: &Text, shape: f64) -> f64 {
-        let near = self.likely.iter().filter(|(other, _)| other.differs_within(word, SPOILT_LETTERS));
-        self.garbled()
-            + near.fold(f64::from(self.mention.chance_of(word)) / shape, |most, other| most.max(SPOILT * other.1))
+    /// The chance that one of them is a spoilt `word`. That is less if its `shape` is the rarer.
+    fn chance_as_spoilt(&self, word: &Text, shape: f64) -> f64 {
+        let near = self.0.iter().filter(|(other, ..)| other.differs_within(word, SPOILT_LETTERS));
+        near.map(|(_, chance, own_shape)| SPOILT * chance * (shape / own_shape).min(1.0)).fold(0.0, f64::max)
     }
 }
 
@@ -96,21 +78,26 @@ pub(super) fn combine(mentions: &[Mention], kind: Kind, earlier: &[&Belief]) -> 
     let mut words: Vec<Text> = readings.filter(|reading| reading.1 >= LEAST_READING).map(|reading| reading.0).collect();
     words.sort();
     words.dedup();
-    let copies: Vec<Witness<'_>> = mentions.iter().map(|mention| Witness::new(mention, kind)).collect();
+    let likely_now: Vec<_> = mentions.iter().map(|mention| Likely::among(&mention.readings, kind)).collect();
+    let likely_earlier: Vec<_> = earlier.iter().map(|belief| Likely::among(&belief.0, kind)).collect();
+    let garbled = |mention: &Mention| f64::from(GARBLED + mention.rest);
     let share_of_each = KNOWN_SHARE / earlier.len().max(1) as f64;
     let share_of_new = 1.0 - share_of_each * earlier.len() as f64;
     let (mut weights, mut by_earlier) = (Vec::new(), vec![0.0; earlier.len()]);
     for word in words {
         let shape = shape_of(&word, kind);
-        let likelihood: f64 = copies.iter().map(|copy| copy.likelihood(&word, shape)).product();
+        let of_copy = |(mention, likely): (&Mention, &Likely)| {
+            garbled(mention) + (f64::from(mention.chance_of(&word)) + likely.chance_as_spoilt(&word, shape)) / shape
+        };
+        let likelihood: f64 = mentions.iter().zip(&likely_now).map(of_copy).product();
         let mut prior = share_of_new * shape;
-        for (belief, sum) in earlier.iter().zip(&mut by_earlier) {
+        for ((belief, likely), sum) in earlier.iter().zip(&likely_earlier).zip(&mut by_earlier) {
             *sum += share_of_each * belief.chance_of(&word) * likelihood;
-            prior += share_of_each * (belief.chance_of(&word) + belief.chance_as_sibling(&word));
+            prior += share_of_each * (belief.chance_of(&word) + likely.chance_as_spoilt(&word, shape));
         }
         weights.push((word, prior * likelihood));
     }
-    let total = copies.iter().map(Witness::garbled).product::<f64>() + weights.iter().map(|own| own.1).sum::<f64>();
+    let total = mentions.iter().map(garbled).product::<f64>() + weights.iter().map(|own| own.1).sum::<f64>();
     weights.sort_by(|a, b| b.1.total_cmp(&a.1));
     Combined {
         belief: Belief(

@@ -157,8 +157,8 @@ impl Spotter {
         let Some(over) = self.overs.get_mut(&station.id) else { return };
         let mut signed_off = None;
         match *report {
-            Report::Symbols { samples, sample, .. } => {
-                over.reader.push_symbols(samples, &mut over.waiting);
+            Report::Symbols { symbols, sample, .. } => {
+                over.reader.push_symbols(symbols, &mut over.waiting);
                 over.sample = sample;
             }
             Report::Heard { event: Event::Byte { byte, confidence, sample, .. }, .. } => {

@@ -4,7 +4,7 @@ use super::letters::{Lattice, Node};
 use super::symbols::Weigher;
 use super::words::{Piece, Words};
 use psk31_modem::demod::Keying;
-use psk31_modem::{Complex, Modulation, Station};
+use psk31_modem::{Modulation, SoftSymbol, Station};
 
 #[derive(Debug)]
 pub(super) struct Reader {
@@ -24,11 +24,11 @@ impl Reader {
         Self { keying, soft: None, words: Words::new() }
     }
 
-    pub(super) fn push_symbols(&mut self, samples: &[Complex<i8>], output: &mut Vec<Piece>) {
+    pub(super) fn push_symbols(&mut self, symbols: &[SoftSymbol], output: &mut Vec<Piece>) {
         let (weigher, lattice) =
             self.soft.get_or_insert_with(|| (Weigher::new(self.keying), Lattice::new(self.keying)));
         let mut has_news = false;
-        for symbol in samples.iter().filter_map(|&sample| weigher.push(sample)) {
+        for symbol in symbols.iter().filter_map(|&heard| weigher.push(heard)) {
             lattice.push(symbol, &mut |node| {
                 self.words.push(node);
                 has_news = true;

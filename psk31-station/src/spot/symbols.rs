@@ -1,11 +1,11 @@
 //! Soft symbols to likelihoods: how well each phase shift explains each sample, in the noise that is around it.
 
-use psk31_modem::Complex;
 use psk31_modem::demod::Keying;
 use psk31_modem::demod::whiten::{A, B};
+use psk31_modem::{Complex, SoftSymbol};
 use std::collections::VecDeque;
 
-/// What a sample of 1 is in [`Report::Symbols`](psk31_modem::Report::Symbols).
+/// What a sample of 1 is in a [`SoftSymbol`].
 const UNIT: f32 = 32.0;
 
 /// The noise is measured over so many symbols on each side. Fewer follow a fade better, and measure worse.
@@ -90,10 +90,11 @@ pub(super) fn phases(keying: Keying) -> impl Iterator<Item = usize> {
     (0..4).step_by(if keying.is_qpsk() { 1 } else { 2 })
 }
 
-/// A sample, and its squared distance in each of I and Q from the nearest phase.
+/// A sample, the power of its channel, and its squared distance in each of I and Q from the nearest phase.
 #[derive(Clone, Copy, Debug)]
 struct Measured {
     sample: Complex<f32>,
+    power: f32,
     error: f32,
 }
 
@@ -111,13 +112,17 @@ impl Weigher {
         Self { keying, window: VecDeque::new(), waiting: 0 }
     }
 
-    pub(super) fn push(&mut self, sample: Complex<i8>) -> Option<Symbol> {
+    pub(super) fn push(&mut self, SoftSymbol { sample, channel_size, .. }: SoftSymbol) -> Option<Symbol> {
         let sample = Complex::new(f32::from(sample.re), f32::from(sample.im)) / UNIT;
         let error = |phase: usize| (sample - QUARTER_TURNS[phase] * A as f32).norm_sqr() / 2.0;
         if self.window.len() > 2 * REACH {
             self.window.pop_front();
         }
-        self.window.push_back(Measured { sample, error: phases(self.keying).map(error).fold(f32::INFINITY, f32::min) });
+        self.window.push_back(Measured {
+            sample,
+            power: f32::from(channel_size).powi(2),
+            error: phases(self.keying).map(error).fold(f32::INFINITY, f32::min),
+        });
         self.waiting += 1;
         if self.waiting > REACH { self.pop() } else { None }
     }
@@ -126,14 +131,17 @@ impl Weigher {
     pub(super) fn pop(&mut self) -> Option<Symbol> {
         let own = *self.window.get(self.window.len() - self.waiting)?;
         self.waiting -= 1;
-        if own.sample == Complex::default() {
+        if own.power == 0.0 {
             return Some(Symbol::MISSED);
         }
-        let mean = self.window.iter().map(|other| other.error).sum::<f32>() / self.window.len() as f32;
+        // The noise is steady while the channel fades, so it is measured before the division by that.
+        let sum = |part: fn(&Measured) -> f32| self.window.iter().map(part).sum::<f32>();
+        let noise = sum(|other| other.error * other.power);
         // The nearest phase is not always the one that was sent. So the errors are too small, and more so the more phases
         // there are and the larger the errors.
-        let unbiased = mean * (1.0 + mean * if self.keying.is_qpsk() { 4.0 } else { 1.0 });
-        let variance = (unbiased + (own.error - mean) / OWN_SHARE).max((B * B / 2.0) as f32);
+        let bias = 1.0 + noise / sum(|other| other.power) * if self.keying.is_qpsk() { 4.0 } else { 1.0 };
+        let mean = noise / sum(|other| other.power.min(1.0)) / own.power;
+        let variance = (mean * bias + (own.error - mean) / OWN_SHARE).max((B * B / 2.0) as f32);
         Some(Symbol::new(own.sample, variance, self.keying))
     }
 }

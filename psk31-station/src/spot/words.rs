@@ -7,8 +7,9 @@
 use super::letters::{LEAST_CHANCE, LONGEST_STEP, Letter, Node, Step};
 use super::shapes::{Kind, LONGEST, Place};
 
-/// Tokens that are kept at each node.
+/// Tokens that are kept at each node, and the odds that keep one whose chance would not.
 const MOST_TOKENS: usize = 64;
+const LEAST_ODDS: f32 = 1.0;
 
 /// The chance that a letter is in another case than the one before it.
 const CASE_CHANGE: f32 = 0.02;
@@ -202,11 +203,12 @@ impl Words {
 
     /// Takes a token along a step, which may be a `separator` with that chance.
     fn pass(&mut self, token: &Token, step: &Step, separator: Option<f32>) {
-        let chance = token.chance * step.chance;
-        if chance < LEAST_CHANCE {
+        let (chance, odds) = (token.chance * step.chance, token.odds * step.chance / step.prior);
+        // In a fade every guess has a small chance, but one that began well still has good odds.
+        if chance < LEAST_CHANCE && odds < LEAST_ODDS {
             return;
         }
-        let moved = Token { chance, odds: token.odds * step.chance / step.prior, ..*token };
+        let moved = Token { chance, odds, ..*token };
         match (step.letter, separator.zip(token.place.end())) {
             (_, Some((as_separator, (kind, as_end)))) => {
                 let token = Token { odds: moved.odds * as_separator * as_end, ..moved };

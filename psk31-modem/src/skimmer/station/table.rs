@@ -158,7 +158,7 @@ impl<'b, R: SlotReceiver> Table<'_, '_, 'b, R> {
             let event = if let Some(samples) = samples { engine.pull(samples) } else { engine.pull_last() };
             let event = event?.retime(|sample| tuning.tick_at(sample));
             if let Engine::Single(receiver, _) = &engine {
-                track.keep_soft(event, receiver.symbol_phase(), layout);
+                track.keep_soft(event, receiver.symbol_reference(), layout);
             }
             match (event, &mut replica) {
                 (Event::Bit { bit, sample }, Some(replica)) if is_cancelled => replica.push(bit, sample),

@@ -186,13 +186,17 @@ impl Track {
         }
     }
 
-    /// Takes an [`Event::Symbol`] and its phase, if soft symbols are to be reported.
-    pub(super) fn keep_soft(&mut self, event: Event, phase: Phase, layout: &Layout) {
+    /// Takes an [`Event::Symbol`] and its phase and channel, if soft symbols are to be reported.
+    pub(super) fn keep_soft(&mut self, event: Event, reference: (Phase, u16), layout: &Layout) {
         if let Event::Symbol { point, shift, sample } = event
             && layout.soft_symbols
             && self.tuning().is_narrow_and_basic()
         {
-            self.soft.push(soft::sample_of(point, shift, phase), sample, layout.ticks_of(100, self.tuning().mode.baud));
+            self.soft.push(
+                soft::symbol_of(point, shift, reference),
+                sample,
+                layout.ticks_of(100, self.tuning().mode.baud),
+            );
         }
     }
 
