@@ -30,7 +30,7 @@ pub mod whiten;
 
 pub use acquire::{Acquirer, Candidate, Sighting};
 pub use baud_line::BaudLine;
-pub use bits::{BitEvent, BitReceiver, Ending, Equalise, Measurements};
+pub use bits::{BitEvent, BitReceiver, Ending, Equalise, Measurements, ScopeReference};
 pub use canceller::{Canceller, Tone};
 pub use carrier::{CarrierLoop, Tracking};
 pub use carrier_detect::CarrierDetect;

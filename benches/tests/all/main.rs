@@ -10,6 +10,7 @@ mod mishaps;
 mod operating;
 mod scanner;
 mod skimmer;
+mod spots;
 mod thresholds;
 mod traffic;
 mod transceiver;

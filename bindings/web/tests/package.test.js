@@ -78,10 +78,10 @@ for (const deep of [false, true]) {
     const overs = scan(BAND, 8000, { deep, dial: 7070000 });
     assert.equal(new TextDecoder().decode(overs[1].raw), "the strongest\r\nof three");
     overs.forEach((over) => delete over.raw);
-    assert.deepEqual(
-      overs,
-      lines.map((line) => JSON.parse(line)).sort((a, b) => a.start_s - b.start_s),
-    );
+    const expected = lines.map((line) => JSON.parse(line)).sort((a, b) => a.start_s - b.start_s);
+    // The command has a clock for a stream.
+    expected.forEach((over) => assert.ok(over.utc && delete over.utc));
+    assert.deepEqual(overs, expected);
   });
 }
 

@@ -6,3 +6,4 @@ mod decode;
 mod encode;
 mod files;
 mod formats;
+mod spots;

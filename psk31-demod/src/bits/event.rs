@@ -55,11 +55,6 @@ pub enum BitEvent {
         point: [i16; 2],
         /// The shift that it was taken for.
         shift: Phase,
-        /// The phase that it was taken to have, against the channel. The shifts need not add up to these, since the
-        /// detector can change its mind between two symbols.
-        phase: Phase,
-        /// The power of the channel, which the point has been divided by. It is about 4096 on average, and less in a fade.
-        channel_power: u16,
         /// Its centre.
         sample: u64,
     },
@@ -85,6 +80,18 @@ impl BitEvent {
         *sample = convert(*sample);
         self
     }
+}
+
+/// What a [`BitEvent::ScopePoint`] is measured against. With this, the sample can be had back from the point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct ScopeReference {
+    /// The phase that the symbol was taken to have, against the channel. The shifts need not add up to these, since the
+    /// detector can change its mind between two symbols.
+    pub phase: Phase,
+    /// The power of the channel. It is about 4096 on average, and less in a fade.
+    pub channel_power: u16,
 }
 
 /// What has been measured of a signal. Each is an average over the last several seconds.

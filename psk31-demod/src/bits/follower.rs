@@ -146,6 +146,10 @@ impl<D: Detector> Follower<D> {
         &mut self.gate
     }
 
+    pub(super) fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
     pub(super) fn scope_mut(&mut self) -> &mut Scope {
         &mut self.scope
     }

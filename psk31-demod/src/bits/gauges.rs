@@ -1,6 +1,6 @@
 //! What is measured for the user: the averages behind the meters, and the points of a tuning display.
 
-use super::event::{BitEvent, Measurements};
+use super::event::{BitEvent, Measurements, ScopeReference};
 use crate::fading::{NOMINAL_POWER, power};
 use crate::{
     CarrierLoop, ClockLoop, FrequencyMeter, History, ImdMeter, Offset, Position, SnrMeter, SymbolFit, symbols,
@@ -80,21 +80,26 @@ impl Gauges {
 #[derive(Clone, Debug)]
 pub(super) struct Scope {
     is_on: bool,
-    /// With its shift and its phase in quarter turns, and the power of its channel.
-    point: Option<([i16; 2], [u8; 2], u16)>,
+    /// The newest point, with its shift and its phase in quarter turns, and whether it has yet to be polled.
+    point: [i16; 2],
+    shift: u8,
+    phase: u8,
+    channel_power: u16,
+    has_point: bool,
     /// A number, since `None` of a `bool` is not all zeros.
     bit: Option<u8>,
 }
 
 impl Scope {
-    pub(super) const OFF: Self = Self { is_on: false, point: None, bit: None };
+    pub(super) const OFF: Self =
+        Self { is_on: false, point: [0; 2], shift: 0, phase: 0, channel_power: 0, has_point: false, bit: None };
 
     pub(super) fn set(&mut self, is_on: bool) {
         self.is_on = is_on;
     }
 
     pub(super) fn clear(&mut self) {
-        (self.point, self.bit) = (None, None);
+        (self.has_point, self.bit) = (false, None);
     }
 
     #[inline]
@@ -104,10 +109,14 @@ impl Scope {
         }
         let shift = mul_conj(rotate_quarters(fit.seen, fit.shift), fit.channel);
         let channel_power = power(fit.channel).max(1 << 14) as u32;
-        let gain = Gain::from_ratio(POINT_SIZE as u16, channel_power);
-        let point = clip(gain.apply(shift), i16::MAX.into());
-        let shown_power = (channel_power / (NOMINAL_POWER as u32 / POINT_SIZE)).min(u16::MAX.into()) as u16;
-        self.point = Some(([point.re as i16, point.im as i16], [fit.shift, fit.phase], shown_power));
+        let point = clip(Gain::from_ratio(POINT_SIZE as u16, channel_power).apply(shift), i16::MAX.into());
+        self.point = [point.re as i16, point.im as i16];
+        self.channel_power = (channel_power / (NOMINAL_POWER as u32 / POINT_SIZE)).min(u16::MAX.into()) as u16;
+        (self.shift, self.phase, self.has_point) = (fit.shift, fit.phase, true);
+    }
+
+    pub(super) fn reference(&self) -> ScopeReference {
+        ScopeReference { phase: Phase::QUARTER_TURN * self.phase.into(), channel_power: self.channel_power }
     }
 
     pub(super) fn show_bit(&mut self, bit: bool) {
@@ -116,9 +125,8 @@ impl Scope {
 
     #[inline]
     pub(super) fn pop_point(&mut self) -> Option<BitEvent> {
-        let (point, quarters, channel_power) = self.point.take()?;
-        let [shift, phase] = quarters.map(|count| Phase::QUARTER_TURN * count.into());
-        Some(BitEvent::ScopePoint { point, shift, phase, channel_power, sample: 0 })
+        let point = core::mem::take(&mut self.has_point).then_some(self.point)?;
+        Some(BitEvent::ScopePoint { point, shift: Phase::QUARTER_TURN * self.shift.into(), sample: 0 })
     }
 
     #[inline]

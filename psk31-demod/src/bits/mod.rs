@@ -11,7 +11,7 @@ mod hold;
 mod tuning;
 
 pub use equalise::Equalise;
-pub use event::{BitEvent, Ending, Measurements};
+pub use event::{BitEvent, Ending, Measurements, ScopeReference};
 
 use crate::activity::Activity;
 use crate::mlse::{Detector, Trellis};
@@ -122,6 +122,11 @@ impl<D: Detector> BitReceiver<D> {
     /// With the squelch off, there are bits between overs too: those of the noise, about 64 symbols late.
     pub fn set_squelch_off(&mut self, is_off: bool) {
         self.follower.gate_mut().set_squelch_off(is_off);
+    }
+
+    /// That of the last [`BitEvent::ScopePoint`].
+    pub fn scope_reference(&self) -> ScopeReference {
+        self.follower.scope().reference()
     }
 
     /// Turns [`BitEvent::ScopePoint`] and [`BitEvent::ScopeBit`] on or off.

@@ -2,6 +2,7 @@
 //! S. Mohan, 1984), each with its own channel estimate and its own text.
 
 use super::adapt::{self, Adapted};
+use super::call_sign::{CallSign, Ones};
 use super::memory::{Guess, Memory};
 use super::{Context, TextModel};
 use psk31_demod::mlse::{self, Branches, Detection, Detector};
@@ -34,6 +35,7 @@ struct Survivor {
     /// Newest lowest.
     bits: u64,
     context: Context,
+    call_sign: CallSign,
     guess: Guess,
     /// The part of the path's cost that is the model's and the memory's, against the best path's, and the memory's alone.
     opinion: i32,
@@ -46,11 +48,20 @@ impl Survivor {
             path: mlse::Survivor::new(channel),
             bits: 0,
             context: Context::START,
+            call_sign: CallSign::NONE,
             guess: Guess::NONE,
             opinion: 0,
             recall: 0,
         }
     }
+}
+
+/// What a zero and a one cost a survivor, in nats: by the model, with the shape of a call sign, and with the memory too.
+#[derive(Clone, Copy, Default)]
+struct Nats {
+    plain: [i32; 2],
+    shaped: [i32; 2],
+    recalled: [i32; 2],
 }
 
 /// The character that is being decided: the LLR of its least sure bit, and what it has cost the model.
@@ -64,6 +75,7 @@ struct Deciding {
 pub struct Beam<M> {
     text: Adapted<M>,
     memory: Memory,
+    ones: Ones,
     is_qpsk: bool,
     shifts: [u8; 32],
     /// Best first.
@@ -84,6 +96,7 @@ impl<M: TextModel> Beam<M> {
         Self {
             text: Adapted::new(model),
             memory: Memory::EMPTY,
+            ones: Ones::BLANK,
             is_qpsk: false,
             shifts: [0; 32],
             survivors: [Survivor::new(ZERO); SURVIVORS],
@@ -101,13 +114,13 @@ impl<M: TextModel> Beam<M> {
         let parents = self.survivors;
         let best = &parents[0];
         let as_cost = |nats: i32| ((i64::from(nats) * i64::from(noise)) >> 8) as i32;
-        // For each parent and each bit: what that costs in nats, by the model and by the model with the memory.
-        let (mut ranks, mut nats) = ([0u64; 2 * SURVIVORS], [([0; 2], [0; 2]); SURVIVORS]);
+        let (mut ranks, mut nats) = ([0u64; 2 * SURVIVORS], [Nats::default(); SURVIVORS]);
         for (index, parent) in parents[..self.alive].iter().enumerate() {
             let for_one = self.text.odds(&parent.context);
             let plain = [-for_one, for_one].map(adapt::cost);
-            nats[index] = (plain, parent.guess.costs(plain));
-            for (bit, opinion) in nats[index].1.map(as_cost).into_iter().enumerate() {
+            let shaped = parent.call_sign.costs(&self.ones, &parent.context, plain);
+            nats[index] = Nats { plain, shaped, recalled: parent.guess.costs(shaped) };
+            for (bit, opinion) in nats[index].recalled.map(as_cost).into_iter().enumerate() {
                 let fit = branches.cost(&parent.path, self.shifts[2 * (parent.bits as usize % 16) + bit]);
                 let cost = (parent.path.cost - best.path.cost).min(1 << 29) + fit + opinion;
                 ranks[2 * index + bit] = (cost as u64) << 8 | (2 * index + bit) as u64;
@@ -127,21 +140,23 @@ impl<M: TextModel> Beam<M> {
                 continue;
             }
             endings[self.alive] = ending;
-            let (bit, (plain, mixed)) = (rank & 1 == 1, nats[usize::from(rank as u8 / 2) % SURVIVORS]);
-            let (plain, mixed) = (plain[usize::from(bit)], mixed[usize::from(bit)]);
+            let (bit, own) = (rank & 1 == 1, nats[usize::from(rank as u8 / 2) % SURVIVORS]);
+            let [plain, shaped, recalled] = [own.plain, own.shaped, own.recalled].map(|costs| costs[usize::from(bit)]);
+            let context = parent.context.after(bit);
             let starts_a_character = bit && parent.context.bits == 0;
             let lead = |own: i32, best: i32| (own - best).clamp(-(1 << 28), 1 << 28);
             self.survivors[self.alive] = Survivor {
                 path: branches.extend(&parent.path, self.shifts[bits as usize % 32], (rank >> 8) as i32),
                 bits,
-                context: parent.context.after(bit),
+                context,
+                call_sign: parent.call_sign.after(&self.ones, [&parent.context, &context], bit, plain),
                 guess: if starts_a_character {
                     self.memory.guess(&parent.context)
                 } else {
-                    parent.guess.after(bit, plain)
+                    parent.guess.after(bit, shaped)
                 },
-                opinion: lead(parent.opinion, best.opinion) + as_cost(mixed),
-                recall: lead(parent.recall, best.recall) + as_cost(mixed - plain),
+                opinion: lead(parent.opinion, best.opinion) + as_cost(recalled),
+                recall: lead(parent.recall, best.recall) + as_cost(recalled - shaped),
             };
             self.alive += 1;
             if self.alive == SURVIVORS {
@@ -193,6 +208,7 @@ impl<M: TextModel> Detector for Beam<M> {
         self.shifts = keying.table();
         self.text.forget();
         self.memory = Memory::EMPTY;
+        self.ones = Ones::new();
     }
 
     fn start(&mut self, channel: Point) {

@@ -33,23 +33,3 @@ impl TextModel for English {
         sum * (256 / STEPS_PER_UNIT)
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// In bits.
-    fn surprise_of(before: &[u8; 8], word: &str) -> f32 {
-        let next = |(recent, sum): (u64, i32), byte: u8| (recent << 8 | u64::from(byte), sum + English::surprise(recent, byte));
-        word.bytes().fold((u64::from_be_bytes(*before), 0), next).1 as f32 / 256.0
-    }
-
-    #[test]
-    fn the_shape_of_a_call_sign_is_expected_after_de() {
-        for call in ["XJ4QRV ", "X7WZB ", "XB2KY "] {
-            let [after_de, in_prose, misshapen] = [(b"Q CQ de ", call), (b"and the ", call), (b"Q CQ de ", "X47J2R ")]
-                .map(|(before, word)| surprise_of(before, word));
-            assert!(after_de + 5.0 < in_prose && after_de + 10.0 < misshapen, "{call}: {after_de} {in_prose} {misshapen}");
-        }
-    }
-}

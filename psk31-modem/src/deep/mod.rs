@@ -2,6 +2,7 @@
 
 mod adapt;
 mod beam;
+mod call_sign;
 mod english;
 mod memory;
 mod model;

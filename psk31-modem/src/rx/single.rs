@@ -7,8 +7,10 @@ use super::receive::Controls;
 use crate::error::SettingsError;
 use crate::settings::{Afc, Band, Settings, Squelch};
 use psk31_demod::mlse::Detector;
-use psk31_demod::{BitEvent, BitReceiver, Equalise, FrontEndSettings, Measurements, Offset, SymbolRate};
-use psk31_dsp::{Phase, Sample};
+use psk31_demod::{
+    BitEvent, BitReceiver, Equalise, FrontEndSettings, Measurements, Offset, ScopeReference, SymbolRate,
+};
+use psk31_dsp::Sample;
 use varicode::psk31;
 
 const NEW_READER: Reader<psk31::Decoder> = Reader::new(psk31::Decoder::new());
@@ -21,9 +23,6 @@ pub struct Single<D> {
     measured_from_hz: f32,
     baud: SymbolRate,
     reader: Reader<psk31::Decoder>,
-    /// Those of the last [`BitEvent::ScopePoint`]. The phase is in quarter turns.
-    symbol_phase: u8,
-    channel_power: u16,
     bits: BitReceiver<D>,
 }
 
@@ -37,8 +36,6 @@ impl<D: Detector> Single<D> {
             measured_from_hz: 0.0,
             baud,
             reader: NEW_READER,
-            symbol_phase: 0,
-            channel_power: 0,
             bits: BitReceiver::new(detector),
         }
     }
@@ -86,9 +83,9 @@ impl<D: Detector> Single<D> {
         self.bits.set_scope(symbol_events);
     }
 
-    /// What the last [`Event::Symbol`] leaves out of its [`BitEvent::ScopePoint`]: the phase, and the power of the channel.
-    pub(crate) fn symbol_reference(&self) -> (Phase, u16) {
-        (Phase::QUARTER_TURN * self.symbol_phase.into(), self.channel_power)
+    /// That of the last [`Event::Symbol`].
+    pub(crate) fn symbol_reference(&self) -> ScopeReference {
+        self.bits.scope_reference()
     }
 
     /// The sample up to which a signal has surely been there.
@@ -144,11 +141,7 @@ impl<D: Detector> Single<D> {
                 Some(Event::new_byte(character.byte, sample, character.confidence))
             }
             BitEvent::Lost { ending, sample, .. } => Some(Event::Lost { sample, meters: self.last_meters(), ending }),
-            BitEvent::ScopePoint { point, shift, phase, channel_power, sample, .. } => {
-                self.channel_power = channel_power;
-                self.symbol_phase = (phase.to_bits() >> 30) as u8;
-                Some(Event::new_symbol(point, shift, sample))
-            }
+            BitEvent::ScopePoint { point, shift, sample, .. } => Some(Event::new_symbol(point, shift, sample)),
             BitEvent::ScopeBit { bit, sample, .. } => Some(Event::new_bit(bit, sample)),
             _ => None,
         }

@@ -16,6 +16,9 @@ use super::words::{Mention, Piece};
 /// Words that are looked back on.
 const REMEMBERED: usize = 5;
 
+/// `de` is short, so a piece of any garbled word may pass for it. It is believed if the chance of that is no more than this.
+const MOST_DOUBT_OF_DE: f32 = 0.1;
+
 /// Copies in a row that are combined. Any more are left out.
 const LONGEST_RUN: usize = 6;
 
@@ -118,6 +121,7 @@ impl Sentence {
     pub(super) fn push(&mut self, piece: Piece, output: &mut dyn FnMut(&Run)) {
         match piece {
             Piece::Known(kind @ (Kind::Call | Kind::Locator), copy) => self.add(kind, copy, output),
+            Piece::Known(Kind::De, word) if word.rest > MOST_DOUBT_OF_DE => self.pass(Word::Doubtful, output),
             Piece::Known(kind, _) => self.pass(Word::Known(kind), output),
             Piece::Unknown { is_doubtful: true } => self.pass(Word::Doubtful, output),
             Piece::Unknown { is_doubtful: false } => self.pass(Word::Unknown, output),

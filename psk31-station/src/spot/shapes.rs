@@ -25,6 +25,15 @@ pub(super) enum Kind {
     Your,
     /// A radio's name, which may have the shape of a call sign.
     Rig,
+    /// Any word of letters, such as a town. It is known only as a rival, since one wrong symbol can make a call sign of it.
+    Name,
+}
+
+impl Kind {
+    /// Whether a word of this kind is one of the readings of a copy that seems to be of another.
+    pub(super) fn may_pass_for(self, other: Self) -> bool {
+        self == other || (other == Self::Call && matches!(self, Self::Name | Self::Rig | Self::Locator))
+    }
 }
 
 /// Each word's share of all the words in a contact.
@@ -39,6 +48,7 @@ const WORDS: &[(Kind, f32, &[&str])] = &[
     (Kind::Location, 0.001, &["loc", "locator", "grid", "qth", "qra"]),
     (Kind::Your, 0.003, &["your", "ur"]),
     (Kind::Locator, 0.004, &["FF##", "FF##SS"]),
+    (Kind::Name, 0.001, &["AAAA", "AAAAA", "AAAAAA", "AAAAAAA", "AAAAAAAA"]),
 ];
 
 const CALL_SHARE: f32 = 0.1;
@@ -113,7 +123,7 @@ static TREE: LazyLock<Vec<Fork>> = LazyLock::new(|| {
     }
     for (shape, share) in joined(&[&ABROAD, &PREFIXES, &NUMBERS, &SUFFIXES, &ENDINGS]) {
         // The rarest are left out, which keeps the tree small.
-        if shape.len() <= LONGEST && share > 1e-7 {
+        if shape.len() <= LONGEST && share > 1e-8 {
             add(&shape, Kind::Call, CALL_SHARE * share);
         }
     }
@@ -182,7 +192,7 @@ pub(super) fn kind_of(word: &[u8]) -> Option<Kind> {
 pub(super) fn chance(word: &[u8], kind: Kind) -> f32 {
     let listed: f32 =
         WORDS.iter().filter(|entry| entry.0 == kind).map(|&(_, share, shapes)| share * shapes.len() as f32).sum();
-    let own: f32 = readings(word).filter(|reading| reading.0 == kind).map(|(_, share)| share).sum();
+    let own: f32 = readings(word).filter(|reading| reading.0.may_pass_for(kind)).map(|(_, share)| share).sum();
     own / if kind == Kind::Call { CALL_SHARE } else { listed }
 }
 

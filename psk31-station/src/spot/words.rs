@@ -16,7 +16,7 @@ const CASE_CHANGE: f32 = 0.02;
 
 /// The lattice takes any text, and so takes words that are in the shape of a call sign and are none. Real text has only this
 /// share of those.
-const ACCIDENT_SHARE: f32 = 0.01;
+const ACCIDENT_SHARE: f32 = 1e-5;
 
 /// So many letters of unknown words are prose. Fewer may be one known word, garbled.
 const PROSE_LETTERS: f64 = 12.0;
@@ -246,7 +246,8 @@ impl Words {
         let open = open.filter(|_| !has_ended && self.guesses.len() < MOST_GUESSES);
         let mut cut = open.fold(self.now, |first, other| if other.node < first.node { other } else { first });
         let is_ready = |guess: &Guess, cut: Mark| has_ended || guess.end.node <= cut.node;
-        let mut good: Vec<Guess> = self.guesses.iter().copied().filter(|guess| guess.merit() > 1.0).collect();
+        let mut good: Vec<Guess> =
+            self.guesses.iter().copied().filter(|guess| guess.kind != Kind::Name && guess.merit() > 1.0).collect();
         // A good guess that is not ready holds back those that it overlaps.
         while let Some(guess) = good.iter().find(|guess| !is_ready(guess, cut) && guess.token.start.node < cut.node) {
             cut = guess.token.start;
@@ -276,7 +277,7 @@ impl Words {
     /// the loss of that. It is left out if that word is of the same kind, since its symbols would then count as two copies.
     fn mention(&self, best: &Guess, chosen: &[Guess]) -> Mention {
         let neighbours = || chosen.iter().filter(|other| other.end.node != best.end.node);
-        let is_at = |guess: &Guess, place: &Guess| guess.kind == place.kind && guess.is_in_place_of(place);
+        let is_at = |guess: &Guess, place: &Guess| guess.kind.may_pass_for(place.kind) && guess.is_in_place_of(place);
         let rivals =
             || self.guesses.iter().filter(|own| is_at(own, best) && !neighbours().any(|other| is_at(own, other)));
         let odds = |rival: &Guess| {

@@ -3,6 +3,7 @@
 use super::transcript::Reporter;
 use crate::skimmer::{Report, SoftSymbol, Station};
 use heapless::Deque;
+use psk31_demod::ScopeReference;
 use psk31_demod::whiten::{A, B};
 use psk31_dsp::fixed::{Point, rotate_quarters, round_shift};
 use psk31_dsp::{Complex, Phase};
@@ -22,7 +23,11 @@ const TAPS: [i32; 2] = [(A * 256.0 + 0.5) as i32, (B * 256.0 + 0.5) as i32];
 
 /// The whitened sample over the channel. A point is that, over what its own decisions expect and turned by their `shift`. So
 /// undoing those leaves nothing of the decisions, or of any model of text that helped to make them.
-pub(super) fn symbol_of([re, im]: [i16; 2], shift: Phase, (phase, channel_power): (Phase, u16)) -> SoftSymbol {
+pub(super) fn symbol_of(
+    [re, im]: [i16; 2],
+    shift: Phase,
+    ScopeReference { phase, channel_power, .. }: ScopeReference,
+) -> SoftSymbol {
     let quarters = |angle: Phase| (angle.to_bits() >> 30) as u8;
     let (own, last) = (quarters(phase), quarters(phase - shift));
     let expected = rotate_quarters(Point::new(TAPS[0], 0), own) + rotate_quarters(Point::new(TAPS[1], 0), last);

@@ -18,7 +18,7 @@ use crate::skimmer::store::layout::Layout;
 use crate::skimmer::store::parts::Layer;
 use crate::skimmer::store::tuning::Tuning;
 use crate::{Ending, Event, Meters, Mode, Modulation};
-use psk31_dsp::Phase;
+use psk31_demod::ScopeReference;
 
 /// How long a receiver waits for an over to begin, and for one that RSID has announced. Most answers come within the first.
 const PATIENCE_MILLISECONDS: u32 = 3000;
@@ -186,8 +186,8 @@ impl Track {
         }
     }
 
-    /// Takes an [`Event::Symbol`] and its phase and channel, if soft symbols are to be reported.
-    pub(super) fn keep_soft(&mut self, event: Event, reference: (Phase, u16), layout: &Layout) {
+    /// Takes an [`Event::Symbol`] and its reference, if soft symbols are to be reported.
+    pub(super) fn keep_soft(&mut self, event: Event, reference: ScopeReference, layout: &Layout) {
         if let Event::Symbol { point, shift, sample } = event
             && layout.soft_symbols
             && self.tuning().is_narrow_and_basic()
