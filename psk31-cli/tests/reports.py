@@ -62,11 +62,15 @@ class Reports(unittest.TestCase):
         self.assertEqual(len(ports), 1)
         self.assertTrue(len(packets) > 3 and all(1000 < len(packet) < 1232 for packet in packets[:-1]))
 
+        # tshark 4.0 forgets a template that has only strings, as the listener's has. So it is told the call sign's length.
+        template = bytes.fromhex("0003 0024 9992 0003 0001 8002 ffff 0000768f 8004 ffff 0000768f 8008 ffff 0000768f 0000")
+        self.assertEqual([packet[16:].startswith(template) for packet in packets[:4]], [True, True, True, False])
+        packets = [packet.replace(template, template.replace(b"\xff\xff", b"\0\7", 1)) for packet in packets]
         tree = ET.fromstring(dissected(packets, folder))
         self.assertEqual([field.get("showname") for field in tree.iter("field") if field.get("name") == "_ws.expert"], [])
         senders = [record for record in records(tree) if 1 in record]
         listeners = [(record[2], record[4], record[8][:6]) for record in records(tree) if 2 in record]
-        self.assertEqual(listeners, [(b"N0CALL", b"JJ00aa", b"psk31 ")] * len(packets))
+        self.assertEqual(listeners, [(b"\6N0CALL", b"JJ00aa", b"psk31 ")] * len(packets))
         self.assertEqual([record[1].decode() for record in senders], CALLS)
         first = senders[0]
         self.assertEqual((int.from_bytes(first[5]), first[10], first[11], first[3]), (DIAL + 1200, b"PSK250", b"\1", b"JO31"))
