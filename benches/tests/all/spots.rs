@@ -55,6 +55,7 @@ fn only_the_sender_is_spotted() {
         ("de X1ABC X2DEF k", ""),
         ("CQ de X1ABC X1ABC jo31AB k", "X1ABC X1ABC@JO31ab"),
         ("my locator is JO31 JO31 btu X2DEF de X1ABC k", "X1ABC@JO31"),
+        ("CQ de X1ABC JO31 k X1ABC de X2DEF k", "X1ABC X1ABC@JO31 X2DEF"),
         ("X2DEF de X1ABC your locator is JO31 JO31 k", "X1ABC"),
     ];
     // The first has soft symbols, and the second only bytes.

@@ -8,7 +8,8 @@ use crate::{Settings, SettingsError};
 ///
 /// It has the same calls and events. Its bytes come 1.4 s late at 31 Bd. On text that its model
 /// does not expect it is as good as the default receiver, and it copies a strong signal exactly whatever that says. A
-/// byte that the model had to guess has a low confidence.
+/// byte that the model had to guess has a low confidence. It expects a call sign after `de`, and remembers the last 512 bytes
+/// until it is [configured](Self::configure) again, so it reads a call sign or a phrase better the second time.
 ///
 /// ```
 /// use psk31_modem::{DeepReceiver, Mode, Settings, Transmitter};

@@ -3,7 +3,7 @@
 //! For copies `j` that should all be the same word, the chance of a word `w` is in proportion to
 //!
 //! ```text
-//! prior(w) × product over j of (garbled[j] + chance[j](w) / shape(w))
+//! prior(w) × product over j of (garbled[j] + (chance[j](w) + spoilt[j](w)) / shape(w))
 //! ```
 //!
 //! `shape(w)` is the word's chance by its shape alone, so that dividing by it leaves what was heard. The prior is half that,

@@ -6,34 +6,25 @@
 //! words     every way to read each call sign, by the `shapes` that one can have
 //! roles     which call signs are the sender's
 //! belief    the copies of one call sign, combined
+//! memory    the same across overs, and what is sure enough to be spotted
 //! ```
 
 mod belief;
 mod letters;
+mod memory;
 mod reader;
 mod roles;
 mod shapes;
 mod symbols;
 mod words;
 
-use belief::{Belief, Combined, combine};
+use memory::{Identity, Memory, Source};
 use psk31_modem::{Ending, Event, Meters, Report, Station};
 use reader::Reader;
 use roles::{Run, Sentence};
 use shapes::Kind;
-use std::collections::{HashMap, VecDeque};
-use words::{Mention, Piece, Text};
-
-/// The chance from which a call sign is spotted. While more copies may follow it has to be surer, so that one is not enough.
-const SURE: f32 = 0.95;
-const SURE_SO_FAR: f32 = 0.999;
-
-/// What was heard is kept for so long, and no more than so many call signs are.
-const KEPT_SECONDS: u64 = 300;
-const MOST_KEPT: usize = 4096;
-
-/// The latest call signs on a frequency that a new one may be.
-const MOST_EARLIER: usize = 8;
+use std::collections::HashMap;
+use words::Piece;
 
 /// Overs that are read at once, and pieces that wait for an over's first meters. A scanner stays well under both.
 const MOST_OVERS: usize = 4096;
@@ -66,38 +57,6 @@ pub fn is_call_sign(word: &str) -> bool {
 
 pub(crate) fn is_locator(word: &str) -> bool {
     shapes::kind_of(word.to_ascii_uppercase().as_bytes()) == Some(Kind::Locator)
-}
-
-/// Where and when something was heard.
-#[derive(Clone, Copy, Debug)]
-struct Source {
-    station: Station,
-    meters: Meters,
-    sample: u64,
-}
-
-impl Source {
-    /// The two sides of a contact are nearer than this.
-    fn is_near(&self, other: &Self) -> bool {
-        (self.meters.frequency_hz() - other.meters.frequency_hz()).abs() < self.station.mode.baud()
-    }
-}
-
-/// A call sign that has been heard, or sent to.
-#[derive(Debug)]
-struct Earlier {
-    belief: Belief,
-    source: Source,
-    /// Where it was the sender's, if it was not sure enough then.
-    unspotted: Option<Source>,
-}
-
-/// What an over has said of its sender, and how much of that has been spotted.
-#[derive(Debug, Default)]
-struct Identity {
-    call: Option<(Text, f32)>,
-    locator: Option<Text>,
-    spotted: Option<(Text, Option<Text>)>,
 }
 
 #[derive(Debug)]
@@ -139,8 +98,7 @@ pub struct Spotter {
 impl Spotter {
     /// For a scanner that has this sample rate.
     pub fn new(sample_rate_hz: u32) -> Self {
-        let kept_for = KEPT_SECONDS * u64::from(sample_rate_hz);
-        Self { overs: HashMap::new(), memory: Memory { kept_for, earlier: VecDeque::new(), spotted: VecDeque::new() } }
+        Self { overs: HashMap::new(), memory: Memory::new(sample_rate_hz) }
     }
 
     /// Takes a report, and hands over each spot as soon as it is sure. An over gives one for its call sign, and a second if a
@@ -173,9 +131,10 @@ impl Spotter {
             Report::Meters { meters, .. } => over.meters = Some(meters),
             _ => {}
         }
-        over.waiting
-            .drain(..over.waiting.len().saturating_sub(if over.meters.is_some() { usize::MAX } else { MOST_WAITING }));
-        let Some(meters) = over.meters else { return };
+        let Some(meters) = over.meters else {
+            over.waiting.drain(..over.waiting.len().saturating_sub(MOST_WAITING));
+            return;
+        };
         let source = Source { station, meters, sample: over.sample };
         let mut judge = |run: &Run| self.memory.judge(run, source, &mut over.identity, &mut output);
         over.waiting.drain(..).for_each(|piece| over.sentence.push(piece, &mut judge));
@@ -193,69 +152,5 @@ impl Spotter {
         }
         let (reader, sentence, identity) = (Reader::new(station), Sentence::default(), Identity::default());
         self.overs.insert(station.id, Over { reader, waiting: Vec::new(), sentence, identity, meters: None, sample });
-    }
-}
-
-/// What is kept from one over to the next. The newest is at the back.
-#[derive(Debug)]
-struct Memory {
-    /// In samples.
-    kept_for: u64,
-    earlier: VecDeque<Earlier>,
-    spotted: VecDeque<(Text, Option<Text>, Source)>,
-}
-
-impl Memory {
-    fn judge(&mut self, run: &Run, source: Source, identity: &mut Identity, output: &mut dyn FnMut(Spot)) {
-        let is_old = |own: &Source| own.sample + self.kept_for < source.sample;
-        while self.earlier.len() >= MOST_KEPT || self.earlier.front().is_some_and(|own| is_old(&own.source)) {
-            self.earlier.pop_front();
-        }
-        let is_near = |index: &usize| run.kind == Kind::Call && self.earlier[*index].source.is_near(&source);
-        let near: Vec<usize> = (0..self.earlier.len()).rev().filter(is_near).take(MOST_EARLIER).collect();
-        let beliefs: Vec<&Belief> = near.iter().map(|&index| &self.earlier[index].belief).collect();
-        let Combined { belief, continues } = combine(&run.copies, run.kind, &beliefs);
-        let Some((text, chance)) = belief.best(run.kind) else { return };
-        let is_sure = chance >= if run.has_ended() { SURE } else { SURE_SO_FAR };
-        let is_the_senders = run.is_the_senders(|copy: &Mention| copy.chance_of(&text) > 0.0);
-        if is_sure && is_the_senders {
-            match run.kind {
-                Kind::Call => identity.call = Some((text, chance)),
-                _ => identity.locator = Some(text),
-            }
-        }
-        if run.kind == Kind::Call && run.has_ended() {
-            let before = continues.and_then(|index| self.earlier.remove(near[index])).and_then(|own| own.unspotted);
-            let unspotted = if is_the_senders { Some(source) } else { before };
-            // These copies are nobody's signature, but they settle one that was in doubt.
-            match unspotted.filter(|_| is_sure && !is_the_senders) {
-                Some(own) if own.station.id == source.station.id => identity.call = Some((text, chance)),
-                Some(other) => output(self.spot((text, chance), None, other)),
-                None => {}
-            }
-            self.earlier.push_back(Earlier { belief, source, unspotted: unspotted.filter(|_| !is_sure) });
-        }
-        if let Some(call) = identity.call
-            && identity.spotted.replace((call.0, identity.locator)) != identity.spotted
-        {
-            output(self.spot(call, identity.locator, source));
-        }
-    }
-
-    fn spot(&mut self, (call, confidence): (Text, f32), locator: Option<Text>, source: Source) -> Spot {
-        let Source { station, meters, sample } = source;
-        self.spotted.retain(|(.., own)| own.sample + self.kept_for >= sample);
-        let has_said_it = |(own_call, own_locator, own): &(Text, Option<Text>, Source)| {
-            *own_call == call && (locator.is_none() || locator == *own_locator) && own.is_near(&source)
-        };
-        let is_repeat = self.spotted.iter().any(has_said_it);
-        if !is_repeat {
-            self.spotted.drain(..(self.spotted.len() + 1).saturating_sub(MOST_KEPT));
-            self.spotted.push_back((call, locator, source));
-        }
-        // By custom, the subsquare is in lower case.
-        let locator =
-            locator.map(|own| own.to_string()).map(|own| own[..4].to_owned() + &own[4..].to_ascii_lowercase());
-        Spot { call: call.to_string(), locator, confidence, station, meters, sample, is_repeat }
     }
 }

@@ -14,8 +14,8 @@ const LEAST_ODDS: f32 = 1.0;
 /// The chance that a letter is in another case than the one before it.
 const CASE_CHANGE: f32 = 0.02;
 
-/// The lattice takes any text, and so takes words that are in the shape of a call sign and are none. Real text has only this
-/// share of those.
+/// The lattice takes any text, and so takes words that are in the shape of a call sign and are none. Real text has hardly
+/// any: this share of what the lattice expects.
 const ACCIDENT_SHARE: f32 = 1e-5;
 
 /// So many letters of unknown words are prose. Fewer may be one known word, garbled.
