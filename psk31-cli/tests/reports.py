@@ -39,7 +39,8 @@ def records(tree):
         if flow.get("show", "").startswith("Flow "):
             own = [field for field in flow if field.get("name") == "cflow.enterprise_private_entry"]
             fields = {int(field.get("showname").split("Type ")[1].split(":")[0]): field.get("value") for field in own}
-            fields |= {150: field.get("value") for field in flow.iter("field") if field.get("name") == "cflow.abstimestart"}
+            if (time := flow.find(".//field[@name='cflow.abstimestart']")) is not None:
+                fields[150] = time.get("value")
             yield {number: bytes.fromhex(value) for number, value in fields.items()}
 
 
