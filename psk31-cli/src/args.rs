@@ -1,7 +1,6 @@
 //! The command line.
 
 use crate::charset::Charset;
-use crate::input::Format;
 use anyhow::anyhow;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use psk31_modem::{Mode, Over, ScanSettings, Settings, SettingsError, Station, Wanted};
@@ -239,6 +238,7 @@ pub(crate) enum Raw {
     Cs16,
     Cf32,
     Cu8,
+    Cs8,
 }
 
 impl Raw {
@@ -342,10 +342,9 @@ impl Tuning {
     }
 
     /// Its options if `decode` would accept them, and its radio frequency if the dial's is known.
-    pub(crate) fn description(self, settings: &ScanSettings, format: Format) -> String {
+    pub(crate) fn description(self, settings: &ScanSettings, dial_hz: Option<f64>) -> String {
         let plain = || format!("{} on {:.0} Hz", mode_name(self.mode), self.carrier_hz);
-        let radio =
-            format.dial_hz.map(|dial_hz| format!(" ({:.0} Hz on the air)", dial_hz + f64::from(self.carrier_hz)));
+        let radio = dial_hz.map(|dial_hz| format!(" ({:.0} Hz on the air)", dial_hz + f64::from(self.carrier_hz)));
         self.tunable(settings).map_or_else(plain, |tuning| tuning.options()) + &radio.unwrap_or_default()
     }
 }

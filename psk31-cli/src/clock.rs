@@ -1,10 +1,12 @@
 //! The time of day at which a sample was on the air.
 
-use crate::input::Format;
+use crate::input::{Captures, Format};
+use crate::overs::middle;
 use clap::Args;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
+use psk31_modem::Over;
 use std::time::Instant;
 
 /// A live stream is ahead of the clock by its buffers, and by a card that runs fast. One that is further ahead is a recording.
@@ -24,9 +26,14 @@ fn time(text: &str) -> Result<Timestamp, &'static str> {
     text.parse().ok().or_else(in_utc).ok_or("give a date and a time, such as 2026-01-31T18:00:00Z")
 }
 
+fn written(time: Timestamp) -> String {
+    format!("{time:.3}")
+}
+
 enum Source {
     Unknown,
     Start(Timestamp),
+    Recording(Captures),
     /// The newest sample is taken to be on the air now, so a card that runs fast or loses samples does no harm.
     Computer {
         opened_at: Instant,
@@ -41,9 +48,10 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub(crate) fn new(format: Format, option: &Start) -> Self {
-        let source = match option.start.or(format.start) {
+    pub(crate) fn new(format: &Format, option: &Start) -> Self {
+        let source = match option.start {
             Some(start) => Source::Start(start),
+            None if format.captures.last_time(u64::MAX).is_some() => Source::Recording(format.captures.clone()),
             None if format.live => Source::Computer { opened_at: Instant::now() },
             None => Source::Unknown,
         };
@@ -59,9 +67,13 @@ impl Clock {
     }
 
     pub(crate) fn time_of(&self, sample: u64) -> Option<Timestamp> {
-        match self.source {
+        match &self.source {
             Source::Unknown => None,
             Source::Start(start) => start.checked_add(self.duration_of(sample)).ok(),
+            Source::Recording(captures) => {
+                let (frame, time) = captures.last_time(sample)?;
+                time.checked_add(self.duration_of(sample.checked_sub(frame)?)).ok()
+            }
             Source::Computer { .. } => {
                 Timestamp::now().checked_sub(self.duration_of(self.now.saturating_sub(sample))).ok()
             }
@@ -70,14 +82,20 @@ impl Clock {
 
     /// As JSON has it.
     pub(crate) fn utc(&self, sample: u64) -> Option<String> {
-        self.time_of(sample).map(|time| format!("{time:.3}"))
+        self.time_of(sample).map(written)
+    }
+
+    /// That of an over's start, by the capture that it belongs to.
+    pub(crate) fn utc_of<Bytes>(&self, over: &Over<Bytes>) -> Option<String> {
+        let (time, since_start) = (self.time_of(middle(over))?, middle(over).saturating_sub(over.start));
+        time.checked_sub(self.duration_of(since_start)).ok().map(written)
     }
 
     /// Whether its times can be believed: it has a start, or a stream that keeps pace with the clock.
     pub(crate) fn is_true(&self) -> bool {
         match self.source {
             Source::Unknown => false,
-            Source::Start(_) => true,
+            Source::Start(_) | Source::Recording(_) => true,
             Source::Computer { opened_at } => {
                 self.duration_of(self.now).as_secs_f64()
                     < MOST_LEAD_S + FASTEST_CARD * opened_at.elapsed().as_secs_f64()

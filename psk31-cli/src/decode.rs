@@ -3,7 +3,7 @@
 use crate::args::{Afc, Decode, Squelch, Tuning, explain};
 use crate::input::{Format, Input};
 use crate::listen::{self, News, listen};
-use crate::overs::{Line, print_json};
+use crate::overs::{Line, middle, print_json};
 use crate::printer::Printer;
 use crate::say;
 use anyhow::{Result, ensure};
@@ -15,13 +15,13 @@ const PAUSE_SECONDS: u64 = 2;
 
 struct Job<'a> {
     arguments: &'a Decode,
-    format: Format,
+    format: &'a Format,
     settings: ScanSettings,
 }
 
 pub(crate) fn run(arguments: &Decode) -> Result<()> {
     let input = Input::open(&arguments.origin)?;
-    let (format, settings) = (input.format, listen::settings(&arguments.listening, &input));
+    let (format, settings) = (&input.format.clone(), listen::settings(&arguments.listening, &input));
     let job = Job { arguments, format, settings };
     let wanted = Wanted::ANY.mode(arguments.mode).carrier_hz(arguments.freq).reverse(arguments.reverse);
     let (is_tuned, is_squelched) = (arguments.mode.and(arguments.freq).is_some(), arguments.squelch == Squelch::Auto);
@@ -103,8 +103,9 @@ impl Job<'_> {
             News::Report(Report::Heard { station, event, .. }) => {
                 copied |= event.byte().is_some();
                 turns.push(station, event, |station, event| match event {
-                    Event::Found { .. } if !is_tuned => {
-                        say(format_args!("found {}", Tuning::from(station).description(&self.settings, self.format)));
+                    Event::Found { sample, .. } if !is_tuned => {
+                        let dial_hz = self.format.captures.dial_hz(sample);
+                        say(format_args!("found {}", Tuning::from(station).description(&self.settings, dial_hz)));
                         Ok(())
                     }
                     Event::Byte { byte, sample, .. } if !json => {
@@ -126,9 +127,9 @@ impl Job<'_> {
         let (mut printer, mut last) = (self.printer(indicatif::ProgressBar::hidden()), None);
         for over in overs {
             if last.replace(over.station.mode) != Some(over.station.mode) && !is_tuned {
-                let tuning = Tuning::of(over);
+                let (tuning, dial_hz) = (Tuning::of(over), self.format.captures.dial_hz(middle(over)));
                 let snr_db = over.meters.snr_db().round() as i32;
-                say(format_args!("found {} at {snr_db} dB", tuning.description(&self.settings, self.format)));
+                say(format_args!("found {} at {snr_db} dB", tuning.description(&self.settings, dial_hz)));
             }
             if self.arguments.listening.json {
                 self.write_json(over)?;

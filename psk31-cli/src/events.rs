@@ -61,7 +61,7 @@ impl Events {
             Report::Heard { station, event: Heard::Found { sample, .. }, .. } => {
                 self.overs.insert(station.id, Open { reader: self.charset.reader(), sample, confidence: 0 });
                 let (place, time_s) =
-                    (Place::new(&station, station.carrier_hz, self.format), seconds(sample, self.format));
+                    (Place::new(&station, station.carrier_hz, sample, &self.format), seconds(sample, &self.format));
                 vec![Event::Found { station: station.id, time_s, utc: clock.utc(sample), place }]
             }
             Report::Heard { station, event: Heard::Byte { byte, sample, confidence, .. }, .. } => {
@@ -73,7 +73,7 @@ impl Events {
                 self.overs.remove(&station);
                 events.push(Event::Over {
                     station,
-                    line: Line { utc: clock.utc(over.start), ..Line::new(&over, self.format, self.charset) },
+                    line: Line { utc: clock.utc_of(&over), ..Line::new(&over, &self.format, self.charset) },
                 });
                 events
             }
@@ -84,7 +84,7 @@ impl Events {
     /// See [`Reader::read`].
     fn text(&mut self, station: u64, byte: Option<u8>) -> Vec<Event> {
         let Some(Open { reader, sample, confidence }) = self.overs.get_mut(&station) else { return Vec::new() };
-        let (time_s, confidence, mut events) = (seconds(*sample, self.format), *confidence, Vec::new());
+        let (time_s, confidence, mut events) = (seconds(*sample, &self.format), *confidence, Vec::new());
         reader.read(byte, |piece| match piece {
             Text::Char(text) => events.push(Event::Text { station, time_s, text, confidence }),
             Text::NewLine => events.push(Event::Text { station, time_s, text: '\n', confidence }),

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 /// What the options and the input's format come to.
 pub(crate) fn settings(options: &Listening, input: &Input) -> ScanSettings {
-    let format = input.format;
+    let format = &input.format;
     let settings = if format.iq { ScanSettings::iq(format.rate_hz) } else { ScanSettings::audio(format.rate_hz) };
     let settings = settings.deep(options.deep).afc(options.afc.into());
     options.passband.map_or(settings, |(low_hz, high_hz)| settings.passband_hz(low_hz, high_hz))
@@ -55,7 +55,7 @@ pub(crate) fn feed(monitor: &mut Monitor, block: Option<Block<'_>>, output: &mut
     match block {
         Some(Block::Real(samples)) => monitor.process(samples, output),
         Some(Block::Iq(samples)) => monitor.process(samples, output),
-        None => monitor.flush(output),
+        Some(Block::Retuned) | None => monitor.flush(output),
     }
 }
 

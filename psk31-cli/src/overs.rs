@@ -41,10 +41,11 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    pub(crate) fn new(station: &Station, frequency_hz: f32, format: Format) -> Self {
+    /// As it was at that sample.
+    pub(crate) fn new(station: &Station, frequency_hz: f32, sample: u64, format: &Format) -> Self {
         Self {
             freq_hz: round(frequency_hz.into(), 100.0),
-            rf_hz: format.dial_hz.map(|dial_hz| round(dial_hz + f64::from(frequency_hz), 100.0)),
+            rf_hz: format.captures.dial_hz(sample).map(|dial_hz| round(dial_hz + f64::from(frequency_hz), 100.0)),
             channel: (format.channels > 1).then_some(usize::from(station.channel) + 1),
             mode: mode_name(station.mode),
             reverse: station.reverse,
@@ -65,8 +66,13 @@ impl Place {
     }
 }
 
-pub(crate) fn seconds(sample: u64, format: Format) -> f64 {
+pub(crate) fn seconds(sample: u64, format: &Format) -> f64 {
     round(sample as f64 / f64::from(format.rate_hz), 100.0)
+}
+
+/// The sample that says which capture an over belongs to. Its ends may be a little outside that.
+pub(crate) fn middle<Bytes>(over: &Over<Bytes>) -> u64 {
+    over.start.midpoint(over.end)
 }
 
 pub(crate) fn print_json(line: &impl Serialize) -> Result<()> {
@@ -79,13 +85,13 @@ pub(crate) fn round(value: f64, scale: f64) -> f64 {
 }
 
 impl Line {
-    pub(crate) fn new(over: &Over<impl AsRef<[u8]>>, format: Format, charset: Charset) -> Self {
+    pub(crate) fn new(over: &Over<impl AsRef<[u8]>>, format: &Format, charset: Charset) -> Self {
         let seconds = |sample: u64| seconds(sample, format);
         Self {
             start_s: seconds(over.start),
             end_s: seconds(over.end),
             utc: None,
-            place: Place::new(&over.station, over.meters.frequency_hz(), format),
+            place: Place::new(&over.station, over.meters.frequency_hz(), middle(over), format),
             snr_db: round(over.meters.snr_db().into(), 10.0),
             imd_db: over.meters.imd_db().map(|imd_db| round(imd_db.into(), 10.0)),
             text: charset.decode(over.bytes.as_ref()),

@@ -20,12 +20,12 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
     let path = arguments.waterfall.as_deref();
     path.map(|path| picture::check_name("--waterfall", path, arguments.origin.file.as_deref())).transpose()?;
     let input = Input::open(&arguments.origin)?;
-    let (format, progress, options) = (input.format, input.progress.clone(), &arguments.listening);
+    let (format, progress, options) = (&input.format.clone(), input.progress.clone(), &arguments.listening);
     let monitor = Monitor::new(&listen::settings(options, &input), format.channels);
     let mut picture = path.filter(|_| monitor.is_ok()).map(|path| (path, Waterfall::new(format, options.passband)));
     let (mut held, mut count, mut warned) = (Vec::new(), 0, false);
     let mut clock = Clock::new(format, &arguments.start);
-    let mut events = arguments.events.then(|| Events::new(format, options.charset()));
+    let mut events = arguments.events.then(|| Events::new(format.clone(), options.charset()));
     let mut print = |line: &Line| {
         count += 1;
         progress.suspend(|| match (arguments.events, options.json) {
@@ -45,7 +45,7 @@ pub(crate) fn run(arguments: &Scan) -> Result<()> {
                 listen::warn_of_crowding(carrier_hz);
             }
             (News::Report(Report::Over(over)), picture) => {
-                let line = Line { utc: clock.utc(over.start), ..Line::new(&over, format, options.charset()) };
+                let line = Line { utc: clock.utc_of(&over), ..Line::new(&over, format, options.charset()) };
                 if line.text.trim().is_empty() {
                     return Ok(());
                 }

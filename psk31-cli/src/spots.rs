@@ -2,7 +2,7 @@
 
 use crate::args::{Listening, Origin};
 use crate::clock::{Clock, Start};
-use crate::input::{Format, Input};
+use crate::input::{Captures, Format, Input};
 use crate::listen::{self, News, listen};
 use crate::overs::{Place, print_json, round, seconds};
 use crate::say;
@@ -49,12 +49,12 @@ struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
-    fn new(spot: &'a Spot, format: Format, clock: &Clock) -> Self {
+    fn new(spot: &'a Spot, format: &Format, clock: &Clock) -> Self {
         Self {
             call: &spot.call,
             time_s: seconds(spot.sample, format),
             utc: clock.utc(spot.sample),
-            place: Place::new(&spot.station, spot.meters.frequency_hz(), format),
+            place: Place::new(&spot.station, spot.meters.frequency_hz(), spot.sample, format),
             snr_db: round(spot.meters.snr_db().into(), 10.0),
             confidence: round(spot.confidence.into(), 1000.0),
             locator: spot.locator.as_deref(),
@@ -83,28 +83,32 @@ impl<'a> Line<'a> {
 /// Reporting, once it has been asked for and found to be possible.
 struct Reporting {
     reporter: Reporter,
-    dial_hz: f64,
+    captures: Captures,
     has_warned: bool,
 }
 
+fn dial_hz(captures: &Captures, sample: u64) -> Result<f64> {
+    captures.dial_hz(sample).filter(|&hz| hz > 0.0).context("--report needs the radio's frequency: give --dial")
+}
+
 impl Reporting {
-    fn new(arguments: &Arguments, format: Format, clock: &Clock) -> Result<Option<Self>> {
+    fn new(arguments: &Arguments, format: &Format, clock: &Clock) -> Result<Option<Self>> {
         let Arguments { report: Some(address), call: Some(call), locator: Some(locator), .. } = arguments else {
             return Ok(None);
         };
-        let dial_hz =
-            format.dial_hz.filter(|&hz| hz > 0.0).context("--report needs the radio's frequency: give --dial")?;
+        dial_hz(&format.captures, 0)?;
         ensure!(clock.is_true(), "--report needs the time of the recording: give --start");
         let on_fault = |error| say(format_args!("warning: a report was not sent: {error}"));
         let reporter = Reporter::new(address, call, locator, on_fault).context("--report")?;
-        Ok(Some(Self { reporter, dial_hz, has_warned: false }))
+        Ok(Some(Self { reporter, captures: format.captures.clone(), has_warned: false }))
     }
 
     /// Only the first spot that is left out gets a warning.
     fn push(&mut self, spot: &Spot, clock: &Clock) {
         let time = clock.time_of(spot.sample).filter(|_| clock.is_true());
         let time = time.context("the stream runs ahead of the clock, so its time is not known: give --start");
-        if let Err(error) = time.and_then(|time| Ok(self.reporter.push(spot, self.dial_hz, time.try_into()?)?))
+        if let Err(error) = time
+            .and_then(|time| Ok(self.reporter.push(spot, dial_hz(&self.captures, spot.sample)?, time.try_into()?)?))
             && !std::mem::replace(&mut self.has_warned, true)
         {
             say(format_args!("warning: spots are not being reported: {error}"));
@@ -114,7 +118,7 @@ impl Reporting {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let input = Input::open(&arguments.origin)?;
-    let (format, progress, options) = (input.format, input.progress.clone(), &arguments.listening);
+    let (format, progress, options) = (&input.format.clone(), input.progress.clone(), &arguments.listening);
     let (mut clock, mut spotter) = (Clock::new(format, &arguments.start), Spotter::new(format.rate_hz));
     let mut reporting = Reporting::new(arguments, format, &clock)?;
     let monitor = Monitor::new(&listen::settings(options, &input).soft_symbols(true), format.channels);

@@ -39,7 +39,7 @@ pub(crate) struct Waterfall {
 }
 
 impl Waterfall {
-    pub(crate) fn new(format: Format, passband_hz: Option<(i32, i32)>) -> Self {
+    pub(crate) fn new(format: &Format, passband_hz: Option<(i32, i32)>) -> Self {
         let half_hz = format.rate_hz as i32 / 2;
         let (low_hz, high_hz) =
             passband_hz.unwrap_or(if format.iq { (-half_hz, half_hz) } else { (0, half_hz.min(4000)) });

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Tests what needs a terminal or a sound card: `terminal.py PSK31_BINARY`, built with `--features live`.
 
-The sound cards are ALSA's file plugin, set up in a scratch home folder, and `clocked_card.c`, which keeps real time.
+The sound cards are ALSA's file plugin, set up in a scratch home folder, `clocked_card.c`, which keeps real time, and a
+PulseAudio of our own with a null sink.
 """
 
 import os
@@ -129,6 +130,20 @@ class Live(unittest.TestCase):
         self.assertIn(b"so far so good so far", listener.stdout.read())
         self.assertEqual(sorted(path.name for path in self.home.iterdir()), [".asoundrc", "band.png"])
 
+    def test_a_hang_up_ends_a_scan_unless_it_is_under_nohup(self):
+        first, second = (self.output("encode", text, *RAW, *TUNED, "-o", "-") + bytes(80_000) for text in ("before", "after"))
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        for disposition in (signal.SIG_IGN, signal.SIG_DFL):
+            listener = self.start("scan", "-", *RAW, preexec_fn=partial(signal.signal, signal.SIGHUP, disposition), **pipes)
+            listener.stdin.write(first)
+            listener.stdin.flush()
+            read_until(listener.stdout.fileno(), b"before")
+            listener.send_signal(signal.SIGHUP)
+            if disposition == signal.SIG_IGN:
+                self.assertRaises(subprocess.TimeoutExpired, listener.wait, 1)
+                self.assertIn(b"after", listener.communicate(second, timeout=60)[0])
+            self.assertEqual(listener.wait(60), 0)
+
     def test_32_fast_channels_fit_in_512_megabytes(self):
         with wave.open(str(self.home / "wide.wav"), "wb") as file:
             file.setparams((32, 2, 384_000, 0, "NONE", ""))
@@ -169,6 +184,11 @@ class Clocked(unittest.TestCase):
         heard, said = listener.communicate(timeout=60)
         self.assertTrue(listener.returncode != 0 and b"word word" in heard and b"sound card" in said, (heard, said))
 
+    def test_a_card_that_refuses_the_rate_is_resampled(self):
+        self.start("encode", "at another rate", "--raw", "cs16", "--rate", "48000", "-o", "air.raw", *TUNED).wait(60)
+        listener = self.start("decode", "--device", "USB Audio CODEC", "--rate", "8000", *TUNED, IN="air.raw")
+        read_until(listener.stdout.fileno(), b"at another rate")
+
     def test_a_damaged_transmission_fails(self):
         sender = self.send()
         while sender.poll() is None and not any(path.stat().st_size > 50_000 for path in self.home.glob("air.raw")):
@@ -178,6 +198,39 @@ class Clocked(unittest.TestCase):
         sender.send_signal(signal.SIGCONT)
         self.assertIn(b"damaged", sender.communicate(timeout=60)[1])
         self.assertNotEqual(sender.returncode, 0)
+
+
+class Pulse(unittest.TestCase):
+    def setUp(self):
+        home = self.enterContext(tempfile.TemporaryDirectory())
+        socket = Path(home) / "socket"
+        self.environment = os.environ | {"HOME": home, "XDG_RUNTIME_DIR": home, "PULSE_SERVER": f"unix:{socket}"}
+        modules = [f"module-native-protocol-unix socket={socket} auth-anonymous=1", "module-null-sink sink_name=rig norewinds=1"]
+        self.server = self.start("pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load={module}" for module in modules))
+        while self.start("pactl", "get-sink-volume", "rig").wait(60) != 0:
+            self.assertIsNone(self.server.poll())
+            time.sleep(0.1)
+
+    def start(self, *command):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        process = self.enterContext(subprocess.Popen(command, env=self.environment, **pipes))
+        self.addCleanup(process.kill)
+        return process
+
+    def test_overs_go_through_listed_and_unlisted_names_with_no_complaint(self):
+        listener = self.start(BINARY, "decode", "--device", "pulse:rig.monitor", *TUNED)
+        while not self.start("pactl", "list", "short", "source-outputs").communicate(timeout=60)[0]:
+            self.assertIsNone(listener.poll())
+        for number, name in enumerate(["pulse", "pulse:rig"] * 3):
+            sender = self.start(BINARY, "encode", f"over {number} is whole", "--device", name, *TUNED)
+            self.assertEqual((sender.communicate(timeout=60)[1], sender.returncode), (b"", 0))
+            read_until(listener.stdout.fileno(), f"over {number} is whole".encode())
+        self.server.kill()
+        self.assertIn(b"sound card", listener.communicate(timeout=60)[1])
+
+    def test_a_name_that_alsa_does_not_know_gets_one_line(self):
+        said = self.start(BINARY, "scan", "--device", "nothing").communicate(timeout=60)[1]
+        self.assertEqual(said, b"psk31: there is no sound card called 'nothing': `psk31 devices` lists them\n")
 
 
 unittest.main()

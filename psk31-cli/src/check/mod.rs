@@ -20,10 +20,14 @@ pub(crate) fn run(arguments: &Check) -> Result<()> {
     let path = arguments.plot.as_deref();
     path.map(|path| picture::check_name("--plot", path, arguments.origin.file.as_deref())).transpose()?;
     let input = Input::open(&arguments.origin)?;
-    let (format, grader) = (input.format, grader(arguments, input.format.rate_hz)?);
+    let (format, grader) = (input.format.clone(), grader(arguments, input.format.rate_hz)?);
     let mut samples = Vec::new();
     input.read(|block| {
-        let Block::Real(block) = block else { bail!("check takes audio, not I/Q: record the output of a receiver") };
+        let block = match block {
+            Block::Real(block) => block,
+            Block::Iq(_) => bail!("check takes audio, not I/Q: record the output of a receiver"),
+            Block::Retuned => &[],
+        };
         ensure!(samples.len() + block.len() <= MOST_SAMPLES, "the recording is too long to check: cut out a few overs");
         samples.extend(block);
         Ok(())
@@ -32,7 +36,7 @@ pub(crate) fn run(arguments: &Check) -> Result<()> {
     ensure!(!grades.is_empty(), "no BPSK or QPSK signal was found");
 
     let printed = grades.iter().try_for_each(|grade| {
-        let (report, out) = (Report::new(grade, format), &mut io::stdout());
+        let (report, out) = (Report::new(grade, &format), &mut io::stdout());
         if arguments.json { report.write_json(out) } else { report.write_table(out) }
     });
     if let Some(path) = path {

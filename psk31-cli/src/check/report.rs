@@ -87,15 +87,16 @@ impl Row {
 }
 
 impl Report {
-    pub(super) fn new(grade: &Grade, format: Format) -> Self {
+    pub(super) fn new(grade: &Grade, format: &Format) -> Self {
         let [bandwidth_hz, preamble_s, postamble_s] =
             [Clause::Bandwidth, Clause::Preamble, Clause::Postamble].map(|clause| hundredths(grade.measured(clause)));
+        let dial_hz = format.captures.dial_hz((grade.start_s.midpoint(grade.end_s) * f64::from(format.rate_hz)) as u64);
         Self {
             conforms: (grade.verdict() != Verdict::Unknown).then_some(grade.verdict() == Verdict::Pass),
             start_s: round(grade.start_s, 100.0),
             end_s: round(grade.end_s, 100.0),
             freq_hz: round(grade.carrier_hz, 100.0),
-            rf_hz: hundredths(format.dial_hz.map(|dial_hz| dial_hz + grade.carrier_hz)),
+            rf_hz: hundredths(dial_hz.map(|dial_hz| dial_hz + grade.carrier_hz)),
             mode: mode_of(grade),
             reverse: grade.is_reversed,
             baud: round(grade.baud, 1000.0),

@@ -63,6 +63,18 @@ impl Codec {
         guarded(make).flatten().ok_or_else(|| foreign(name))
     }
 
+    /// For PCM that Symphonia has taken to be little-endian, and is not.
+    pub(super) fn big_endian(about: &AudioCodecParameters) -> Result<Self> {
+        let codec = match about.codec {
+            id::CODEC_ID_PCM_S24LE => id::CODEC_ID_PCM_S24BE,
+            id::CODEC_ID_PCM_S32LE => id::CODEC_ID_PCM_S32BE,
+            id::CODEC_ID_PCM_F32LE => id::CODEC_ID_PCM_F32BE,
+            id::CODEC_ID_PCM_F64LE => id::CODEC_ID_PCM_F64BE,
+            other => other,
+        };
+        Self::new(about.clone().for_codec(codec))
+    }
+
     /// For a layer of MPEG audio.
     pub(super) fn mpeg(layer: u8) -> Result<Self> {
         Self::new(AudioCodecParameters::new().for_codec(if layer == 2 { id::CODEC_ID_MP2 } else { id::CODEC_ID_MP3 }))

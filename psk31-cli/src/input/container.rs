@@ -4,11 +4,12 @@
 
 use super::bytes::Bytes;
 use super::codec::{Codec, guarded};
-use super::headers::{Radio, Shape};
+use super::headers::{Radio, Shape, quicktime};
 use super::{Chunk, Damage, Frames, Opened, Source};
 use anyhow::{Context, Result, anyhow};
 use std::collections::VecDeque;
-use std::io::{self, ErrorKind, Read};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, TrackType};
@@ -39,7 +40,7 @@ struct Track {
 }
 
 impl Track {
-    fn of(reader: &dyn FormatReader) -> Result<Self> {
+    fn of(reader: &dyn FormatReader, is_big_endian: bool) -> Result<Self> {
         let track = reader
             .default_track(TrackType::Audio)
             .context("there is no audio in it that is read: convert it with `ffmpeg -i FILE -c:a pcm_s16le out.wav`")?;
@@ -48,7 +49,8 @@ impl Track {
         let length_s =
             track.num_frames.zip(about.sample_rate).map(|(frames, rate_hz)| frames as f64 / f64::from(rate_hz));
         let length_s = track.duration.zip(step_s).map(|(steps, step_s)| steps.get() as f64 * step_s).or(length_s);
-        Ok(Self { id: track.id, codec: Codec::new(about)?, step_s, next_s: None, left_s: length_s.unwrap_or(0.0) })
+        let codec = if is_big_endian { Codec::big_endian(about) } else { Codec::new(about) }?;
+        Ok(Self { id: track.id, codec, step_s, next_s: None, left_s: length_s.unwrap_or(0.0) })
     }
 }
 
@@ -66,20 +68,35 @@ struct Container {
 pub(super) fn open(bytes: Bytes, is_ogg: bool) -> Result<Opened> {
     let tail = is_ogg.then(Tail::default);
     let source = ReadOnlySource::new(Watched(bytes, tail.clone()));
-    open_source(Box::new(source), tail)
+    open_source(Box::new(source), tail, false)
 }
 
 /// For a format that has to be read out of order.
-pub(super) fn open_file(file: std::fs::File) -> Result<Opened> {
-    open_source(Box::new(file), None)
+pub(super) fn open_file(mut file: File) -> Result<Opened> {
+    let is_big_endian = quicktime::has_big_endian_pcm(&movie_atom(&mut file).unwrap_or_default());
+    file.rewind()?;
+    open_source(Box::new(file), None, is_big_endian)
 }
 
-fn open_source(source: Box<dyn MediaSource>, ogg_tail: Option<Tail>) -> Result<Opened> {
+/// The atom of an MP4 file that describes its tracks. Other files have none.
+fn movie_atom(file: &mut File) -> Option<Vec<u8>> {
+    const MOST_BYTES: u64 = 64 << 20;
+    let (mut place, mut header, mut body) = (0, [0; quicktime::HEADER_BYTES], Vec::new());
+    loop {
+        file.seek(SeekFrom::Start(place)).and_then(|_| file.read_exact(&mut header)).ok()?;
+        match quicktime::atom(&header) {
+            (length, true) => return file.take(length.min(MOST_BYTES)).read_to_end(&mut body).ok().map(|_| body),
+            (length, false) => place = place.checked_add(length).filter(|_| length >= 8)?,
+        }
+    }
+}
+
+fn open_source(source: Box<dyn MediaSource>, ogg_tail: Option<Tail>, is_big_endian: bool) -> Result<Opened> {
     let stream = MediaSourceStream::new(source, Default::default());
     let probe =
         || symphonia::default::get_probe().probe(&Default::default(), stream, Default::default(), Default::default());
     let reader = guarded(probe).and_then(Result::ok).context(UNKNOWN)?;
-    let track = Track::of(&*reader)?;
+    let track = Track::of(&*reader, is_big_endian)?;
     let mut source = Container { reader, track, waiting: None, samples: Vec::new(), gap: 0, ogg_tail, damage: None };
     // Only a decoder knows the shape for sure.
     source.advance()?;
@@ -97,7 +114,7 @@ impl Container {
                 Some(Ok(Some(_))) => continue,
                 Some(Ok(None)) => break,
                 Some(Err(Error::ResetRequired)) => {
-                    self.track = Track::of(&*self.reader)?;
+                    self.track = Track::of(&*self.reader, false)?;
                     continue;
                 }
                 Some(Err(Error::IoError(error))) if error.kind() != ErrorKind::UnexpectedEof => {

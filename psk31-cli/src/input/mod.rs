@@ -1,6 +1,7 @@
 //! Audio from files, pipes and sound cards, as 16-bit samples.
 
 mod bytes;
+mod captures;
 mod codec;
 mod conform;
 mod container;
@@ -10,17 +11,21 @@ mod mpeg;
 mod open;
 mod pcm;
 mod quadrature;
+mod sigmf;
 mod wav;
 
 pub(crate) use bytes::Pipe;
+pub(crate) use captures::Captures;
 pub(crate) use headers::{Radio, Shape};
 
 use crate::args::Origin;
 use anyhow::{Context, Result, bail, ensure};
 use bytes::Bytes;
 use conform::Conformer;
+use headers::sigmf::Metadata;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use level::Level;
+use open::Stored;
 use psk31_modem::Complex;
 use quadrature::Quadrature;
 use std::fs::File;
@@ -87,6 +92,8 @@ pub(crate) struct Opened {
 pub(crate) enum Block<'a> {
     Real(&'a [i16]),
     Iq(&'a [Complex<i16>]),
+    /// The radio goes to another frequency here, so no over goes on.
+    Retuned,
 }
 
 impl Block<'_> {
@@ -94,20 +101,19 @@ impl Block<'_> {
         match self {
             Self::Real(samples) => samples.len(),
             Self::Iq(samples) => samples.len(),
+            Self::Retuned => 0,
         }
     }
 }
 
 /// What the blocks of an input are.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Format {
     pub(crate) rate_hz: u32,
     pub(crate) iq: bool,
     /// I and Q together are one.
     pub(crate) channels: usize,
-    pub(crate) dial_hz: Option<f64>,
-    /// The time of the first sample, if the recording says.
-    pub(crate) start: Option<jiff::Timestamp>,
+    pub(crate) captures: Captures,
     /// Whether it is a stream, which cannot be read twice and may never end.
     pub(crate) live: bool,
 }
@@ -132,8 +138,8 @@ impl Input {
                 opened.and_then(|opened| Self::new(opened, origin, None)).context("standard input")
             }
             (None, Some(path)) => {
-                let path = open::data_path(path);
-                Self::from_file(&path, origin).with_context(|| path.display().to_string())
+                let (path, sigmf) = sigmf::locate(path);
+                Self::from_file(&path, sigmf, origin).with_context(|| path.display().to_string())
             }
             (None, None) => bail!("name a file, or a --device"),
         }
@@ -144,7 +150,7 @@ impl Input {
         Ok(Self { is_first_reading: false, ..Self::open(origin)? })
     }
 
-    fn from_file(path: &Path, origin: &Origin) -> Result<Self> {
+    fn from_file(path: &Path, sigmf: Option<Result<Metadata>>, origin: &Origin) -> Result<Self> {
         let about = path.metadata()?;
         ensure!(!about.is_dir(), "this is a folder: name an audio file in it");
         if !about.is_file() {
@@ -156,11 +162,8 @@ impl Input {
         let progress = ProgressBar::with_draw_target(Some(about.len()), target)
             .with_style(style)
             .with_finish(ProgressFinish::AndClear);
-        Self::new(
-            open::open(Bytes::new(progress.wrap_read(File::open(path)?)), origin, Some(path))?,
-            origin,
-            Some(progress),
-        )
+        let bytes = Bytes::new(progress.wrap_read(File::open(path)?));
+        Self::new(open::open(bytes, origin, Some(Stored { path, length: about.len(), sigmf }))?, origin, Some(progress))
     }
 
     /// Only a file has `progress`.
@@ -178,8 +181,7 @@ impl Input {
             rate_hz,
             iq,
             channels,
-            dial_hz: origin.dial.or(opened.radio.dial_hz),
-            start: opened.radio.start,
+            captures: Captures::new(&opened.radio.captures, origin.dial),
             live: progress.is_none(),
         };
         Ok(Self {
@@ -193,7 +195,8 @@ impl Input {
 
     /// Hands over all of the samples up to the end, a failure or Ctrl-C, and says if the input was damaged.
     pub(crate) fn read(mut self, mut output: impl FnMut(Block<'_>) -> Result<()>) -> Result<()> {
-        let (Format { rate_hz, iq, channels, live, .. }, all) = (self.format, self.opened.shape.channels);
+        let Format { rate_hz, iq, channels, live, captures } = self.format.clone();
+        let (all, mut retunings, mut done) = (self.opened.shape.channels, captures.retunings().peekable(), 0);
         let (channel, progress) = (self.channel, self.progress.clone());
         let mut quadrature = (channels == 2 && self.is_first_reading).then(Quadrature::default);
         let advise = |quadrature: Option<Quadrature>| {
@@ -202,18 +205,29 @@ impl Input {
             }
         };
         let mut picked = Vec::new();
-        let read = self.read_frames(|frames| {
-            quadrature.iter_mut().for_each(|own| own.push(frames));
-            advise(quadrature.take_if(|own| own.frames >= QUADRATURE_SECONDS * u64::from(rate_hz)));
-            output(match channel {
-                Some(channel) => {
+        let mut hand_over = |frames: Option<&[i16]>| {
+            output(match (frames, channel) {
+                (None, _) => Block::Retuned,
+                (Some(frames), Some(channel)) => {
                     picked.clear();
                     picked.extend(frames.chunks_exact(all).map(|frame| frame[channel]));
                     Block::Real(&picked)
                 }
-                None if iq => Block::Iq(bytemuck::cast_slice(frames)),
-                None => Block::Real(frames),
+                (Some(frames), None) if iq => Block::Iq(bytemuck::cast_slice(frames)),
+                (Some(frames), None) => Block::Real(frames),
             })
+        };
+        let read = self.read_frames(|mut frames| {
+            quadrature.iter_mut().for_each(|own| own.push(frames));
+            advise(quadrature.take_if(|own| own.frames >= QUADRATURE_SECONDS * u64::from(rate_hz)));
+            let end = done + (frames.len() / all) as u64;
+            while let Some(frame) = retunings.next_if(|&frame| frame < end) {
+                let (before, after) = frames.split_at((frame - done) as usize * all);
+                hand_over(Some(before)).and_then(|()| hand_over(None))?;
+                (frames, done) = (after, frame);
+            }
+            done = end;
+            hand_over(Some(frames))
         });
         self.progress.finish_and_clear();
         advise(quadrature);
@@ -236,7 +250,7 @@ impl Input {
 
     /// Hands over every channel in 16 bits, in the shape that the input started with.
     fn read_frames(&mut self, mut output: impl FnMut(&[i16]) -> Result<()>) -> Result<()> {
-        let (first, Format { iq, live, .. }) = (self.opened.shape, self.format);
+        let (first, &Format { iq, live, .. }) = (self.opened.shape, &self.format);
         let (mut level, mut conformer) =
             (Level::new(first.rate_hz, if iq { 1 } else { first.channels }, iq), None::<Conformer>);
         let mut read_all = || {

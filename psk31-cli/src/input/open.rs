@@ -1,64 +1,66 @@
 //! From a file or a pipe to the source that reads its format.
 
 use super::bytes::Bytes;
+use super::headers::sigmf::Metadata;
 use super::headers::signature::{self, Kind};
-use super::headers::{self, Encoding, Radio, Samples, Shape, au, sdr};
+use super::headers::{self, Encoding, Radio, Samples, Shape, apple, au, sdr};
 use super::pcm::Pcm;
-use super::{Opened, container, mpeg, wav};
+use super::{Opened, container, mpeg, sigmf, wav};
 use crate::args::{Origin, Raw};
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// The most SigMF metadata that is read.
-const MOST_METADATA_BYTES: u64 = 64 << 20;
-
-/// The file that holds the samples. Either of SigMF's two may be named.
-pub(super) fn data_path(path: &Path) -> PathBuf {
-    if path.extension().is_some_and(|own| own == "sigmf-meta") {
-        path.with_extension("sigmf-data")
-    } else {
-        path.into()
-    }
-}
-
-/// What the name of a file with no header says, or the metadata beside it.
-fn described(path: &Path) -> Result<Option<(Samples, Radio)>> {
-    if path.extension().is_none_or(|own| own != "sigmf-data") {
-        return Ok(path.file_name().and_then(|name| sdr::gqrx(name.to_str()?)));
-    }
-    let (meta, mut json) = (path.with_extension("sigmf-meta"), Vec::new());
-    let read = File::open(&meta).and_then(|file| file.take(MOST_METADATA_BYTES).read_to_end(&mut json));
-    read.with_context(|| format!("its metadata, {}, cannot be read", meta.display()))?;
-    sdr::sigmf(&json).map(Some)
+/// A file, as against a pipe.
+pub(super) struct Stored<'a> {
+    pub(super) path: &'a Path,
+    pub(super) length: u64,
+    pub(super) sigmf: Option<Result<Metadata>>,
 }
 
 fn raw(bytes: Bytes, samples: Samples, radio: Radio) -> Result<Opened> {
     Ok(Opened { source: Box::new(Pcm::new(bytes, samples, None)?), shape: samples.shape, radio })
 }
 
-/// `path` is given if the bytes are a file's.
-pub(super) fn open(mut bytes: Bytes, origin: &Origin, path: Option<&Path>) -> Result<Opened> {
+pub(super) fn open(mut bytes: Bytes, origin: &Origin, file: Option<Stored<'_>>) -> Result<Opened> {
     ensure!(!bytes.peek(1)?.is_empty(), "it is empty: there is no audio to copy");
-    let description = path.map_or(Ok(None), described);
-    match (origin.raw, origin.rate) {
-        (Some(format), Some(rate_hz)) => {
+    let path = file.as_ref().map(|file| file.path);
+    let sigmf = file.and_then(|file| Some((file.length, file.sigmf?)));
+    let gqrx = path.and_then(|path| sdr::gqrx(path.file_name()?.to_str()?));
+    match (origin.raw, origin.rate, sigmf, gqrx) {
+        (Some(format), Some(rate_hz), sigmf, gqrx) => {
             let encoding = match format {
                 Raw::S16 | Raw::Cs16 => Encoding::Signed(2),
                 Raw::F32 | Raw::Cf32 => Encoding::Float,
                 Raw::Cu8 => Encoding::Unsigned(1),
+                Raw::Cs8 => Encoding::Signed(1),
             };
             let shape = Shape { rate_hz, channels: if format.is_iq() || origin.iq { 2 } else { 1 } };
-            let radio = description.ok().flatten().map(|(_, radio)| radio).unwrap_or_default();
-            raw(bytes, Samples { shape, encoding, is_big_endian: false }, Radio { is_iq: format.is_iq(), ..radio })
+            let samples = Samples { shape, encoding, is_big_endian: false };
+            let mut opened = match sigmf {
+                Some((length, Ok(metadata))) => sigmf::open(bytes, length, Metadata { samples, ..metadata })?,
+                _ => raw(bytes, samples, gqrx.map(|(_, radio)| radio).unwrap_or_default())?,
+            };
+            opened.radio.is_iq = format.is_iq();
+            Ok(opened)
         }
-        (None, Some(_)) => bail!("--rate is for --raw and --device: leave it out, and the file's own is used"),
-        _ => match description? {
-            Some((samples, radio)) => raw(bytes, samples, radio),
-            None => by_signature(bytes, path),
-        },
+        (None, Some(_), ..) => bail!("--rate is for --raw and --device: leave it out, and the file's own is used"),
+        (.., Some((length, metadata)), _) => sigmf::open(bytes, length, metadata?),
+        (.., Some((samples, radio))) => raw(bytes, samples, radio),
+        _ => by_signature(bytes, path).map(|opened| with_name(opened, path)),
     }
+}
+
+/// Adds what a file's name says to what its header does.
+fn with_name(mut opened: Opened, path: Option<&Path>) -> Opened {
+    if let Some(named) = path.and_then(|path| sdr::named(path.file_stem()?.to_str()?)) {
+        opened.radio.is_iq |= named.is_iq && opened.shape.channels == 2;
+        if opened.radio.captures.is_empty() {
+            opened.radio.captures = named.captures;
+        }
+    }
+    opened
 }
 
 fn by_signature(mut bytes: Bytes, path: Option<&Path>) -> Result<Opened> {
@@ -66,7 +68,14 @@ fn by_signature(mut bytes: Bytes, path: Option<&Path>) -> Result<Opened> {
     while let Some(length) = headers::mpeg::tag_bytes(bytes.peek(32)?) {
         bytes.skip(length)?;
     }
-    match signature::kind(bytes.peek(signature::LENGTH)?) {
+    let kind = signature::kind(bytes.peek(signature::LENGTH)?);
+    if matches!(kind, Kind::Indexed | Kind::Other)
+        && let Some(endless) = apple::endless(bytes.peek(apple::LOOK_AHEAD)?)
+    {
+        bytes.skip(endless.header_bytes as u64)?;
+        return raw(bytes, endless.samples, Radio::default());
+    }
+    match kind {
         Kind::Wav => wav::open(bytes),
         Kind::Mpeg => mpeg::open(bytes),
         Kind::Au => {
@@ -81,7 +90,10 @@ fn by_signature(mut bytes: Bytes, path: Option<&Path>) -> Result<Opened> {
         }
         Kind::Indexed => container::open_file(path.map_or_else(|| spool(bytes), File::open)?),
         Kind::Foreign(name) => Err(headers::foreign(name)),
-        kind @ (Kind::Ogg | Kind::Other) => container::open(bytes, kind == Kind::Ogg),
+        Kind::Archive(command) => {
+            bail!("this is an archive: unpack it with {command}, and name the recording or its .sigmf-meta file")
+        }
+        Kind::Ogg | Kind::Other => container::open(bytes, kind == Kind::Ogg),
     }
 }
 

@@ -55,7 +55,7 @@ impl Pcm {
         Ok(())
     }
 
-    fn frame_bytes(&self) -> usize {
+    pub(super) fn frame_bytes(&self) -> usize {
         let each = match self.samples.encoding {
             Encoding::Adpcm { bytes, .. } => return bytes,
             Encoding::Unsigned(bytes) | Encoding::Signed(bytes) => bytes,
@@ -91,6 +91,10 @@ impl Pcm {
             // An SDR's megasamples come this way, so it is kept clear of floats. 127.5 is zero.
             (Encoding::Unsigned(1), _) => {
                 self.exact.extend(bytes.iter().map(|&byte| (i16::from(byte) - 128) * 256 + 128));
+                return Chunk { shape, frames: Frames::Exact(&self.exact) };
+            }
+            (Encoding::Signed(1), _) => {
+                self.exact.extend(bytes.iter().map(|&byte| i16::from(byte as i8) * 256));
                 return Chunk { shape, frames: Frames::Exact(&self.exact) };
             }
             (Encoding::Float, _) if !is_big_endian => {

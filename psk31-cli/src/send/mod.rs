@@ -6,6 +6,7 @@ mod text;
 mod writer;
 
 pub(crate) use destination::Destination;
+pub(crate) use keyboard::control_letter;
 pub(crate) use writer::is_named_as_audio;
 
 use crate::args::{Encode, Raw, Tuning, explain};

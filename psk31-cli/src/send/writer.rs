@@ -94,6 +94,7 @@ impl Sink for Writer {
                 self.bytes.extend(parts.flat_map(|part| (f32::from(part) / 32_768.0).to_le_bytes()))
             }
             Some(Raw::Cu8) => self.bytes.extend(parts.map(|part| ((part >> 8) + 128) as u8)),
+            Some(Raw::Cs8) => self.bytes.extend(parts.map(|part| (part.saturating_add(128) >> 8) as u8)),
         }
         self.frames += samples.len() as u64;
         if self.bytes.len() >= BLOCK_BYTES || matches!(self.destination, Destination::Stream(_)) {

@@ -6,4 +6,5 @@ mod decode;
 mod encode;
 mod files;
 mod formats;
+mod sdr;
 mod spots;

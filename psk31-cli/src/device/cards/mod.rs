@@ -2,12 +2,14 @@
 
 mod player;
 mod recorder;
+#[cfg(target_os = "linux")]
+mod unlisted;
 
 pub(crate) use player::play;
 pub(crate) use recorder::record;
 
 use anyhow::{Context, Result, ensure};
-use cpal::traits::{DeviceTrait, HostTrait};
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, Device, DeviceId, ErrorKind, SampleFormat, StreamConfig, SupportedBufferSize};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
@@ -45,16 +47,45 @@ pub(crate) fn list() -> Result<()> {
     Ok(())
 }
 
-/// A card, and how it is to be opened.
+/// What is behind a card's name.
+enum Port {
+    Listed(Device, SampleFormat),
+    #[cfg(target_os = "linux")]
+    Unlisted(String),
+}
+
+/// A card, and its own settings.
 struct Card {
-    device: Device,
-    config: StreamConfig,
-    format: SampleFormat,
+    port: Port,
+    usual: StreamConfig,
+    periods: SupportedBufferSize,
+}
+
+/// A card that is open. It stops when this is dropped.
+trait Stream {
+    fn start(&self) -> Result<()>;
+}
+
+impl Stream for cpal::Stream {
+    fn start(&self) -> Result<()> {
+        Ok(self.play()?)
+    }
 }
 
 impl Card {
+    fn find(name: &str, direction: Direction, iq: bool) -> Result<Self> {
+        let found = Self::listed(name, direction).transpose();
+        #[cfg(target_os = "linux")]
+        let found = found.or_else(|| Self::unlisted(name, direction).transpose());
+        let found =
+            found.with_context(|| format!("there is no sound card called '{name}': `psk31 devices` lists them"))?;
+        let card = found.with_context(|| cannot(name, direction))?;
+        ensure!(!iq || card.usual.channels >= 2, "--iq needs a sound card with two channels");
+        Ok(card)
+    }
+
     /// A rig's input and output often share a name, so it is the first of that name that works in this direction.
-    fn find(name: &str, direction: Direction, rate_hz: Option<u32>, iq: bool) -> Result<Self> {
+    fn listed(name: &str, direction: Direction) -> Result<Option<Self>> {
         let host = cpal::default_host();
         let mut named: Vec<Device> = match (name, direction) {
             ("default", Direction::In) => host.default_input_device().into_iter().collect(),
@@ -66,29 +97,34 @@ impl Card {
             named.extend(host.device_by_id(&DeviceId::new(host.id(), name)));
         }
         let try_one = |device: Device| {
-            let usual =
-                if direction == Direction::In { device.default_input_config() } else { device.default_output_config() };
-            usual.map(|usual| (device, usual))
+            let usual = if direction == Direction::In {
+                device.default_input_config()
+            } else {
+                device.default_output_config()
+            }?;
+            let port = Port::Listed(device, usual.sample_format());
+            Ok(Self { port, usual: usual.config(), periods: *usual.buffer_size() })
         };
-        let found = named.into_iter().map(try_one).reduce(Result::or);
-        let found =
-            found.with_context(|| format!("there is no sound card called '{name}': `psk31 devices` lists them"))?;
-        let (device, usual) = found.with_context(|| cannot(name, direction))?;
-        ensure!(!iq || usual.channels() >= 2, "--iq needs a sound card with two channels");
-        let sample_rate = rate_hz.unwrap_or(usual.sample_rate());
-        let buffer_size = match *usual.buffer_size() {
-            SupportedBufferSize::Range { min, max } => {
-                BufferSize::Fixed((sample_rate / PERIODS_A_SECOND).min(max).max(min))
-            }
-            SupportedBufferSize::Unknown => BufferSize::Fixed(sample_rate / PERIODS_A_SECOND),
-        };
-        let config = StreamConfig { sample_rate, buffer_size, ..usual.config() };
-        Ok(Self { device, config, format: usual.sample_format() })
+        named.into_iter().map(try_one).reduce(Result::or).transpose()
     }
 
-    /// Opens it with our period, or with its own if it refuses that.
-    fn open<T>(&self, mut open: impl FnMut(StreamConfig) -> Result<T, cpal::Error>) -> Result<T, cpal::Error> {
-        open(self.config).or_else(|_| open(StreamConfig { buffer_size: BufferSize::Default, ..self.config }))
+    #[cfg(target_os = "linux")]
+    fn unlisted(name: &str, direction: Direction) -> Result<Option<Self>> {
+        let card = |usual| Self { port: Port::Unlisted(name.into()), usual, periods: SupportedBufferSize::Unknown };
+        Ok(unlisted::usual_config(name, direction)?.map(card))
+    }
+
+    /// Opens it with our buffer, or with its own if it refuses that.
+    fn open<T>(&self, sample_rate: u32, mut open: impl FnMut(StreamConfig) -> Result<T>) -> Result<T> {
+        let period = sample_rate / PERIODS_A_SECOND;
+        let frames = match self.periods {
+            // Windows has a period of its own, which is the range that it gives. It takes this as the size of the buffer.
+            _ if cfg!(windows) => 2 * period,
+            SupportedBufferSize::Range { min, max } => period.min(max).max(min),
+            SupportedBufferSize::Unknown => period,
+        };
+        let config = |buffer_size| StreamConfig { sample_rate, buffer_size, ..self.usual };
+        open(config(BufferSize::Fixed(frames))).or_else(|_| open(config(BufferSize::Default)))
     }
 }
 
@@ -116,6 +152,8 @@ use for_format;
 struct Health {
     /// Times that samples were lost, by the card or for want of room or audio in the ring.
     gaps: AtomicU32,
+    /// Whether the card has samples that matter. Before the first and after the last, a gap does no harm.
+    is_busy: AtomicBool,
     is_gone: AtomicBool,
     /// Set by the modem when it has no more to give or take.
     is_ending: AtomicBool,
@@ -126,8 +164,12 @@ impl Health {
         match error.kind() {
             ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated => self.is_gone.store(true, Relaxed),
             ErrorKind::RealtimeDenied | ErrorKind::DeviceChanged => {}
-            _ => _ = self.gaps.fetch_add(1, Relaxed),
+            _ => self.note_gap(),
         }
+    }
+
+    fn note_gap(&self) {
+        self.gaps.fetch_add(self.is_busy.load(Relaxed).into(), Relaxed);
     }
 
     /// Waits on the modem's side until something `is_ready`.

@@ -1,10 +1,10 @@
 //! Listening to a card.
 
-use super::{Card, Direction, Health, Pace, cannot, for_format};
+use super::{Card, Direction, Health, Pace, Port, Stream, cannot, for_format};
 use crate::input::{Chunk, Damage, Frames, Opened, Radio, Shape, Source};
 use anyhow::{Context, Result};
-use cpal::traits::{DeviceTrait, StreamTrait};
-use cpal::{FromSample, SizedSample, Stream, StreamConfig};
+use cpal::traits::DeviceTrait;
+use cpal::{Device, FromSample, SizedSample, StreamConfig};
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -17,7 +17,7 @@ const MOST_SAMPLES: usize = 8 << 20;
 const BLOCK_FRAMES: usize = 4096;
 
 struct Recorder {
-    stream: Stream,
+    stream: Box<dyn Stream>,
     ring: Consumer<f32>,
     health: Arc<Health>,
     shape: Shape,
@@ -26,45 +26,67 @@ struct Recorder {
     gaps: Option<u32>,
 }
 
-fn open<T: SizedSample>(
-    card: &Card,
-    config: StreamConfig,
-    mut ring: Producer<f32>,
-    health: &Arc<Health>,
-) -> Result<Stream, cpal::Error>
+/// The card's side of the ring.
+struct Taker {
+    ring: Producer<f32>,
+    health: Arc<Health>,
+    pace: Pace,
+}
+
+impl Taker {
+    fn take<T: SizedSample>(&mut self, samples: &[T])
+    where
+        f32: FromSample<T>,
+    {
+        self.pace.keep(samples.len(), &self.health, || self.ring.slots() >= samples.len());
+        self.health.is_busy.store(true, Relaxed);
+        match self.ring.write_chunk_uninit(samples.len()) {
+            _ if self.health.is_ending.load(Relaxed) => {}
+            Ok(room) => _ = room.fill_from_iter(samples.iter().map(|sample| sample.to_sample())),
+            Err(_) => self.health.note_gap(),
+        }
+    }
+}
+
+fn open_listed<T: SizedSample>(device: &Device, config: StreamConfig, mut taker: Taker) -> Result<Box<dyn Stream>>
 where
     f32: FromSample<T>,
 {
-    let (own, for_errors, mut pace) = (Arc::clone(health), Arc::clone(health), Pace::new(&config));
-    let take = move |samples: &[T], _: &_| {
-        pace.keep(samples.len(), &own, || ring.slots() >= samples.len());
-        match ring.write_chunk_uninit(samples.len()) {
-            _ if own.is_ending.load(Relaxed) => {}
-            Ok(room) => _ = room.fill_from_iter(samples.iter().map(|sample| sample.to_sample())),
-            Err(_) => _ = own.gaps.fetch_add(1, Relaxed),
-        }
-    };
-    card.device.build_input_stream(config, take, move |error| for_errors.note(&error), None)
+    let (health, take) = (Arc::clone(&taker.health), move |samples: &[T], _: &_| taker.take(samples));
+    Ok(Box::new(device.build_input_stream(config, take, move |error| health.note(&error), None)?))
 }
 
-/// It ends at Ctrl-C.
+fn open(port: &Port, config: StreamConfig) -> Result<Recorder> {
+    let (shape, health) = (Shape { rate_hz: config.sample_rate, channels: config.channels.into() }, Arc::default());
+    let (giver, ring) = RingBuffer::new((RING_SECONDS * shape.rate_hz as usize * shape.channels).min(MOST_SAMPLES));
+    let taker = Taker { ring: giver, health: Arc::clone(&health), pace: Pace::new(&config) };
+    let stream = match port {
+        Port::Listed(device, format) => for_format!(format, open_listed(device, config, taker))?,
+        #[cfg(target_os = "linux")]
+        Port::Unlisted(name) => {
+            let mut taker = taker;
+            super::unlisted::open(name, Direction::In, config, Arc::clone(&health), move |own| taker.take(own))?
+        }
+    };
+    Ok(Recorder { stream, ring, health, shape, block: Vec::new(), gaps: None })
+}
+
+/// It ends at Ctrl-C. A card that refuses the rate, as on Windows they do, runs at its own, and the input resamples that.
 pub(crate) fn record(name: &str, rate_hz: Option<u32>, iq: bool) -> Result<Opened> {
-    let (card, health) = (Card::find(name, Direction::In, rate_hz, iq)?, Arc::new(Health::default()));
-    let shape = Shape { rate_hz: card.config.sample_rate, channels: card.config.channels.into() };
-    let opened = card.open(|config| {
-        let (giver, ring) = RingBuffer::new((RING_SECONDS * shape.rate_hz as usize * shape.channels).min(MOST_SAMPLES));
-        for_format!(card.format, open(&card, config, giver, &health)).map(|stream| (stream, ring))
-    });
-    let (stream, ring) = opened.with_context(|| cannot(name, Direction::In))?;
-    let source = Box::new(Recorder { stream, ring, health, shape, block: Vec::new(), gaps: None });
-    Ok(Opened { source, shape, radio: Radio::default() })
+    let card = Card::find(name, Direction::In, iq)?;
+    let rate_hz = rate_hz.unwrap_or(card.usual.sample_rate);
+    let open_at = |rate_hz| card.open(rate_hz, |config| open(&card.port, config));
+    let recorder = open_at(rate_hz).or_else(|_| open_at(card.usual.sample_rate));
+    let recorder = recorder.with_context(|| cannot(name, Direction::In))?;
+    let shape = Shape { rate_hz, ..recorder.shape };
+    Ok(Opened { source: Box::new(recorder), shape, radio: Radio::default() })
 }
 
 impl Source for Recorder {
     fn read(&mut self) -> Result<Option<Chunk<'_>>> {
         let gaps = self.health.gaps.load(Relaxed);
         match self.gaps.replace(gaps) {
-            None => self.stream.play().context("the sound card does not start")?,
+            None => self.stream.start().context("the sound card does not start")?,
             Some(reported) if reported < gaps => crate::station::warn("some audio from the sound card was lost"),
             Some(_) => {}
         }

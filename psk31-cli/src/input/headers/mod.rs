@@ -1,8 +1,11 @@
 //! What files say about their samples. These parsers take bytes and do no I/O, so that the fuzzer can build them alone.
 
+pub(crate) mod apple;
 pub(crate) mod au;
 pub(crate) mod mpeg;
+pub(crate) mod quicktime;
 pub(crate) mod sdr;
+pub(crate) mod sigmf;
 pub(crate) mod signature;
 pub(crate) mod wav;
 
@@ -42,11 +45,27 @@ pub(crate) struct Samples {
 }
 
 /// What a recording says about the radio that made it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Radio {
     pub(crate) is_iq: bool,
+    /// In the order of their frames.
+    pub(crate) captures: Vec<Capture>,
+}
+
+impl Radio {
+    /// One that was not touched during the recording.
+    pub(crate) fn steady(is_iq: bool, dial_hz: Option<f64>, start: Option<jiff::Timestamp>) -> Self {
+        Self { is_iq, captures: vec![Capture { frame: 0, dial_hz, start }] }
+    }
+}
+
+/// A stretch of a recording, which lasts until the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Capture {
+    /// Its first.
+    pub(crate) frame: u64,
     pub(crate) dial_hz: Option<f64>,
-    /// The time of the first sample.
+    /// The time of that frame.
     pub(crate) start: Option<jiff::Timestamp>,
 }
 

@@ -1,41 +1,9 @@
-//! What SDR programs record beside their samples: SigMF metadata, the `auxi` chunk, and gqrx's file names.
+//! What SDR programs record beside their samples: the `auxi` chunk, and the names of their files.
 
 use super::{Encoding, Radio, Samples, Shape};
-use anyhow::{Context, Result, ensure};
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
-use serde_json::Value;
-
-/// A `.sigmf-meta` file.
-pub(crate) fn sigmf(json: &[u8]) -> Result<(Samples, Radio)> {
-    let meta: Value = serde_json::from_slice(json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json))
-        .context("the SigMF metadata is not JSON")?;
-    let global = &meta["global"];
-    let kind = global["core:datatype"].as_str().context("the SigMF metadata has no core:datatype")?;
-    let rate_hz = global["core:sample_rate"].as_f64().context("the SigMF metadata has no core:sample_rate")?;
-    let unknown = || format!("the SigMF data type {kind:?} is not one that the standard has");
-    let (form, rest) = kind.split_at_checked(1).filter(|(form, _)| ["c", "r"].contains(form)).with_context(unknown)?;
-    let (number, order) = rest.split_once('_').unwrap_or((rest, "le"));
-    let encoding = match number {
-        "f32" => Some(Encoding::Float),
-        "f64" => Some(Encoding::Double),
-        _ => [1, 2, 4].into_iter().find_map(|bytes| match number.strip_suffix(&(8 * bytes).to_string())? {
-            "i" => Some(Encoding::Signed(bytes)),
-            "u" => Some(Encoding::Unsigned(bytes)),
-            _ => None,
-        }),
-    };
-    let encoding = encoding.filter(|_| ["le", "be"].contains(&order)).with_context(unknown)?;
-    let (is_iq, streams) = (form == "c", global["core:num_channels"].as_u64().unwrap_or(1));
-    ensure!(!is_iq || streams == 1, "the SigMF recording has {streams} channels of I/Q, and must have 1");
-    let shape = Shape { rate_hz: rate_hz.round() as u32, channels: if is_iq { 2 } else { streams as usize } };
-    let dial_hz = meta["captures"][0]["core:frequency"].as_f64();
-    let first = &meta["captures"][0];
-    let is_at_the_start = first["core:sample_start"].as_u64().unwrap_or(0) == 0;
-    let start = first["core:datetime"].as_str().filter(|_| is_at_the_start).and_then(|time| time.parse().ok());
-    Ok((Samples { shape, encoding, is_big_endian: order == "be" }, Radio { is_iq, dial_hz, start }))
-}
 
 fn in_utc(time: DateTime) -> Option<Timestamp> {
     Offset::UTC.to_timestamp(time).ok()
@@ -43,7 +11,7 @@ fn in_utc(time: DateTime) -> Option<Timestamp> {
 
 /// An `auxi` chunk.
 pub(crate) fn auxi(body: &[u8]) -> Radio {
-    Radio { is_iq: true, dial_hz: auxi_dial_hz(body), start: auxi_start(body) }
+    Radio::steady(true, auxi_dial_hz(body), auxi_start(body))
 }
 
 /// Its first time stamp is a `SYSTEMTIME` of Windows. The text of XML is no date when it is read so.
@@ -74,6 +42,34 @@ pub(crate) fn gqrx(name: &str) -> Option<(Samples, Radio)> {
     let &[day, time, dial_hz, rate_hz] = &fields[..] else { return None };
     let shape = Shape { rate_hz: rate_hz.parse().ok()?, channels: 2 };
     let start = format!("{day}T{time}").parse().ok().and_then(in_utc);
-    let radio = Radio { is_iq: true, dial_hz: Some(dial_hz.parse::<u64>().ok()? as f64), start };
+    let radio = Radio::steady(true, Some(whole_number(dial_hz)?), start);
     Some((Samples { shape, encoding: Encoding::Float, is_big_endian: false }, radio))
+}
+
+/// What the name of a file with a header says, without its extension. SDR++ and `airspy_rx` write the local time, which is of
+/// no use.
+pub(crate) fn named(stem: &str) -> Option<Radio> {
+    let fields: Vec<&str> = stem.split('_').collect();
+    match fields[..] {
+        // SDR++: baseband_14070000Hz_12-00-00_31-01-2026
+        [kind @ ("baseband" | "audio"), dial, ..] => {
+            Some(Radio::steady(kind == "baseband", Some(whole_number(dial.strip_suffix("Hz")?)?), None))
+        }
+        // airspy_rx: AirSpy_20260131_120000Z_14070kHz_IQ
+        ["AirSpy", _, _, dial, "IQ", ..] => {
+            Some(Radio::steady(true, Some(1000.0 * whole_number(dial.strip_suffix("kHz")?)?), None))
+        }
+        // kiwirecorder: 20260131T120000Z_14070000_usb, perhaps with the receiver's name before the mode.
+        [time, dial, .., mode] => {
+            let (start, dial_hz) = (time.parse().ok()?, whole_number(dial)?);
+            // In other modes a tone is not that far above the dial.
+            let dial_hz = ["iq", "usb", "usn"].contains(&mode).then_some(dial_hz);
+            Some(Radio::steady(mode == "iq", dial_hz, Some(start)))
+        }
+        _ => None,
+    }
+}
+
+fn whole_number(digits: &str) -> Option<f64> {
+    digits.parse::<u64>().ok().map(|number| number as f64)
 }

@@ -15,11 +15,13 @@ pub(crate) enum Kind {
     Indexed,
     /// One that we do not read, by name.
     Foreign(&'static str),
+    /// Files that are packed together, with the command that unpacks them.
+    Archive(&'static str),
     /// Anything else may be in a container that Symphonia knows.
     Other,
 }
 
-const FOREIGN: [(usize, &[u8], &str); 17] = [
+const FOREIGN: [(usize, &[u8], &str); 16] = [
     (0, b"\x30\x26\xb2\x75\x8e\x66\xcf\x11", "Windows Media (WMA)"),
     (0, b"RIFX", "big-endian WAV (RIFX)"),
     (0, b"riff\x2e\x91", "Wave64"),
@@ -36,11 +38,20 @@ const FOREIGN: [(usize, &[u8], &str); 17] = [
     (0, b"Creative Voice", "Creative Voice (VOC)"),
     (0, b"DSD ", "DSD"),
     (28, b"Speex   ", "Speex"),
-    (257, b"ustar", "a tar archive, such as SigMF's (unpack it, and name the .sigmf-meta file)"),
+];
+
+const ARCHIVES: [(usize, &[u8], &str); 4] = [
+    (257, b"ustar", "`tar -xf FILE`"),
+    (0, b"\x1f\x8b\x08", "`tar -xf FILE` or `gunzip FILE`"),
+    (0, b"\xfd7zXZ\0", "`tar -xf FILE` or `unxz FILE`"),
+    (0, b"PK\x03\x04", "`unzip FILE`"),
 ];
 
 pub(crate) fn kind(start: &[u8]) -> Kind {
     let has = |place: usize, mark: &[u8]| start.get(place..).is_some_and(|rest| rest.starts_with(mark));
+    if let Some((.., command)) = ARCHIVES.iter().find(|(place, mark, _)| has(*place, mark)) {
+        return Kind::Archive(command);
+    }
     match FOREIGN.iter().find(|(place, mark, _)| has(*place, mark)) {
         _ if [b"RIFF", b"RF64", b"BW64"].iter().any(|mark| has(0, *mark)) && has(8, b"WAVE") => Kind::Wav,
         _ if has(0, b".snd") => Kind::Au,

@@ -1,6 +1,7 @@
 //! What each key does.
 
 use super::{Desk, Focus, commands};
+use crate::send::control_letter;
 use anyhow::{Context, Result, anyhow};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use psk31_station::{Activity, Heard, Status, Switch};
@@ -24,12 +25,12 @@ impl Desk<'_> {
         }
     }
 
-    fn press(&mut self, KeyEvent { code, modifiers, .. }: KeyEvent) -> Result<()> {
-        // On Windows, AltGr is Ctrl and Alt, and types a character.
-        let is_control = modifiers.contains(KeyModifiers::CONTROL) && !modifiers.contains(KeyModifiers::ALT);
+    fn press(&mut self, key @ KeyEvent { code, modifiers, .. }: KeyEvent) -> Result<()> {
+        if let Some(letter) = control_letter(key) {
+            return self.control(letter);
+        }
         let step_hz = if modifiers.contains(KeyModifiers::SHIFT) { COARSE_STEP_HZ } else { 1.0 };
         match (code, &mut self.focus) {
-            (KeyCode::Char(letter), _) if is_control => return self.control(letter.to_ascii_lowercase()),
             (KeyCode::Char(character), _) => self.type_in(character.encode_utf8(&mut [0; 4]))?,
             (KeyCode::Enter, Focus::Command(line)) => {
                 let line = std::mem::take(line);
