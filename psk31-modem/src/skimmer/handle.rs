@@ -44,6 +44,8 @@ pub struct Skimmer<Slots, Storage, R = Receiver> {
     pub(crate) storage: Storage,
     equalisers: [SharedEqualiser; EQUALISERS],
     engine: Engine,
+    /// Whether the slots may hold stations from before the last settings.
+    are_slots_stale: bool,
     receivers: PhantomData<R>,
 }
 
@@ -65,16 +67,17 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
     /// # Errors
     /// If a setting is out of range, or the storage is too short.
     // Inlined, and with nothing done to it once it is whole, it goes straight to the caller's variable. An array of slots
-    // would otherwise be on the stack once more.
+    // would otherwise be on the stack once more. For the same reason, the slots are not touched until they are first used.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(settings: &ScanSettings, mut slots: Slots, mut storage: Storage) -> Result<Self, SettingsError> {
+    pub fn new(settings: &ScanSettings, slots: Slots, mut storage: Storage) -> Result<Self, SettingsError> {
         let mut engine = const { Engine::new(Role::Skimmer) };
-        Self::prepare(&mut engine, settings, slots.as_mut(), storage.as_mut())?;
+        Self::prepare(&mut engine, settings, storage.as_mut())?;
         Ok(Self {
             slots,
             storage,
             equalisers: const { [const { SharedEqualiser::off() }; EQUALISERS] },
             engine,
+            are_slots_stale: true,
             receivers: PhantomData,
         })
     }
@@ -99,6 +102,7 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
             storage,
             equalisers: const { [const { SharedEqualiser::off() }; EQUALISERS] },
             engine: const { Engine::new(Role::Skimmer) },
+            are_slots_stale: false,
             receivers: PhantomData,
         }
     }
@@ -109,18 +113,14 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
     /// # Errors
     /// If a setting is out of range, or the storage is too short. Nothing has changed then.
     pub fn configure(&mut self, settings: &ScanSettings) -> Result<(), SettingsError> {
-        Self::prepare(&mut self.engine, settings, self.slots.as_mut(), self.storage.as_mut())
+        Self::prepare(&mut self.engine, settings, self.storage.as_mut())?;
+        self.are_slots_stale = true;
+        Ok(())
     }
 
-    fn prepare(
-        engine: &mut Engine,
-        settings: &ScanSettings,
-        slots: &mut [Slot<R>],
-        storage: &mut [i16],
-    ) -> Result<(), SettingsError> {
+    fn prepare(engine: &mut Engine, settings: &ScanSettings, storage: &mut [i16]) -> Result<(), SettingsError> {
         let layout = settings.layout()?;
         SettingsError::check_storage(storage, settings.skimmer_storage_len())?.fill(0);
-        slots.iter_mut().for_each(|slot| slot.track = None);
         engine.configure(layout);
         Ok(())
     }
@@ -141,6 +141,9 @@ impl<Slots: AsMut<[Slot<R>]>, Storage: AsMut<[i16]>, R: SlotReceiver> Skimmer<Sl
     }
 
     fn lend<'a, 'b>(&'a mut self, output: &'a mut Output<'b>) -> (&'a mut Engine, Lent<'a, 'b, R>) {
+        if core::mem::take(&mut self.are_slots_stale) {
+            self.slots.as_mut().iter_mut().for_each(|slot| slot.track = None);
+        }
         let (parts, storage) = Parts::of(self.storage.as_mut(), self.engine.layout());
         let slots =
             slots::Slots { basic: self.slots.as_mut(), equalisers: &mut self.equalisers, multi: &mut [], storage };
