@@ -24,7 +24,7 @@ static void note(void *context, const Psk31Event *event) {
     if (event->kind == PSK31_KIND_BYTE && heard->length < 99) heard->bytes[heard->length++] = (char)event->byte;
     // Plain text is the same in both forms.
     if (event->kind == PSK31_KIND_OVER && event->raw_length < 100 && strlen(event->text) == event->raw_length &&
-        !memcmp(event->text, event->raw, event->raw_length))
+        !memcmp(event->text, event->raw, event->raw_length) && event->confidences[event->raw_length - 1] > 90)
         strcpy(heard->over, event->text);
 }
 
@@ -55,6 +55,9 @@ static void *use_each(void *unused) {
         OK(psk31_receiver_retune(rx, 1500));
         OK(psk31_receiver_set_flags(rx, PSK31_AFC_OFF));
         OK(psk31_receiver_process(rx, audio, length, note, &tuned));
+        bool busy;
+        OK(psk31_receiver_busy(rx, &busy));
+        CHECK(busy);
         OK(psk31_receiver_flush(rx, note, &tuned));
         CHECK(!strcmp(tuned.bytes, TEXT) && tuned.counts[PSK31_KIND_SYMBOL] > 100);
         psk31_receiver_free(rx);
@@ -78,6 +81,14 @@ static void *use_each(void *unused) {
         OK(psk31_waterfall_process(waterfall, audio, 8000, note, &drawn));
         CHECK(drawn.counts[PSK31_KIND_SPECTRUM] == 16);
         psk31_waterfall_free(waterfall);
+
+        Psk31Transceiver *modem;
+        Heard worked = {0};
+        OK(psk31_transceiver_new(modes[index], 8000, 1500, 0, &modem));
+        OK(psk31_transceiver_process(modem, audio, length, note, &worked));
+        OK(psk31_transceiver_flush(modem, note, &worked));
+        CHECK(!strcmp(worked.bytes, TEXT));
+        psk31_transceiver_free(modem);
     }
     return unused;
 }

@@ -37,6 +37,15 @@
 // A receiver reports each symbol and each bit too.
 #define PSK31_SYMBOLS 128
 
+// A transceiver moves to the carrier of each over that it hears.
+#define PSK31_HABIT_NET 1
+
+// Its overs wait until it has listened for a second and nobody is on the air.
+#define PSK31_HABIT_WAIT_FOR_CLEAR 2
+
+// It moves to the mode and the carrier that an RSID burst announces.
+#define PSK31_HABIT_FOLLOW_RSID 4
+
 // How a call went. More values may be added.
 enum Psk31Status
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -76,12 +85,13 @@ enum Psk31Kind
   PSK31_KIND_FOUND = 0,
   // `byte` and `confidence`.
   PSK31_KIND_BYTE = 1,
-  // The over has ended: `meters`.
+  // The over has ended: `meters` and `ending`.
   PSK31_KIND_LOST = 2,
   // A skimmer has no room for the station at `carrier_hz`.
   PSK31_KIND_FULL = 3,
   // A skimmer heard RSID for `mode` at `carrier_hz`. It ended at `sample`. A scanner goes on to copy it.
-  // With a skimmer, start a receiver for a mode that it cannot copy.
+  // With a skimmer, start a receiver for a mode that it cannot copy. A transceiver has followed it, and gives only
+  // `sample`: its state has the rest.
   PSK31_KIND_RSID = 4,
   // A skimmer's next row of a waterfall: `bins` of `decibels`, `bin_hz` apart, from `carrier_hz` up.
   PSK31_KIND_SPECTRUM = 5,
@@ -91,15 +101,44 @@ enum Psk31Kind
   PSK31_KIND_BIT = 7,
   // A scanner's reading of one station's `meters`, a few times a second.
   PSK31_KIND_METERS = 8,
-  // A scanner's whole over, just before its end: `text` and `raw`, from `start` to `sample`, `meters` and
-  // `power_db`.
+  // A scanner's whole over, just before its end: `text`, `raw` and `confidences`, from `start` to `sample`,
+  // `meters` and `power_db`.
   PSK31_KIND_OVER = 9,
+  // A transceiver wants the radio keyed, from `sample` on. That is in the block that was just given.
+  PSK31_KIND_KEY = 10,
+  // It wants the radio to receive again, from `sample` on.
+  PSK31_KIND_UNKEY = 11,
+  // It has broken an over off at the time-out. What is unsent is kept.
+  PSK31_KIND_TIMED_OUT = 12,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
 typedef enum Psk31Kind Psk31Kind;
 #else
 typedef uint32_t Psk31Kind;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// Why an over ended. More values may be added.
+enum Psk31Ending
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // The event is not the end of an over.
+  PSK31_ENDING_NONE = 0,
+  // The station sent a postamble, and stopped.
+  PSK31_ENDING_SIGN_OFF = 1,
+  // The signal went without one, or another over began.
+  PSK31_ENDING_FADE = 2,
+  // The input ended, the settings were changed, or the receiver was tuned away.
+  PSK31_ENDING_FLUSH = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum Psk31Ending Psk31Ending;
+#else
+typedef uint32_t Psk31Ending;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
@@ -112,6 +151,10 @@ typedef struct Psk31Scanner Psk31Scanner;
 // Finds and copies every BPSK and QPSK signal of 31 to 250 Bd, and reports RSID and the spectrum. A scanner
 // copies every mode.
 typedef struct Psk31Skimmer Psk31Skimmer;
+
+// A half-duplex modem: a receiver and a transmitter that take turns. It keys the radio whenever it has something to send.
+// At first it nets and follows RSID, its lead and tail are 100 ms, and its time-out is 600 s.
+typedef struct Psk31Transceiver Psk31Transceiver;
 
 // Text in, samples out, in any mode. Its queue holds 256 bytes, and its peak is 0.8 of full scale.
 typedef struct Psk31Transmitter Psk31Transmitter;
@@ -193,6 +236,10 @@ typedef struct Psk31Event {
   size_t raw_length;
   // The same over as it came, for other character sets. It may hold any byte, and is not followed by a NUL.
   const uint8_t *raw;
+  // The `confidence` of each byte in `raw`.
+  const uint8_t *confidences;
+  // Why the over ended.
+  Psk31Ending ending;
 } Psk31Event;
 
 // It is given the `context` of the call that it came from. It must not throw or jump out.
@@ -207,6 +254,24 @@ typedef struct Psk31Progress {
   // Bytes that are waiting after that.
   size_t queued;
 } Psk31Progress;
+
+// What a transceiver is doing.
+typedef struct Psk31State {
+  // Whether the radio should be keyed now.
+  bool keyed;
+  // Carrier detect: whether somebody else is on the air now.
+  bool busy;
+  // Whether it is on the other sideband.
+  bool reverse;
+  // The mode's name, as a C string. RSID can change it.
+  char mode[16];
+  // Where it listens and will send. Netting and RSID can change it.
+  float carrier_hz;
+  // Those of the over that is being heard.
+  struct Psk31Meters meters;
+  // That of its transmitter.
+  struct Psk31Progress progress;
+} Psk31State;
 
 #ifdef __cplusplus
 extern "C" {
@@ -265,6 +330,9 @@ Psk31Status psk31_receiver_flush(struct Psk31Receiver *receiver, Psk31Callback c
 // Reads the meters.
 Psk31Status psk31_receiver_meters(const struct Psk31Receiver *receiver, struct Psk31Meters *out);
 
+// Carrier detect: whether somebody is on the air now. Events come later than this, since they wait to be sure.
+Psk31Status psk31_receiver_busy(const struct Psk31Receiver *receiver, bool *out);
+
 // Makes a scanner for carriers from `low_hz` to `high_hz`. If both are zero, that is audio up to 4000 Hz, or all of I/Q,
 // which may have up to 3.2 MS/s. `flags` may have PSK31_IQ, PSK31_DEEP and one PSK31_AFC_ flag.
 //
@@ -321,6 +389,82 @@ Psk31Status psk31_skimmer_flush(struct Psk31Skimmer *skimmer, Psk31Callback call
 
 // The cause of this thread's last failure, as one line. It is valid until the next failure.
 const char *psk31_last_error(void);
+
+// Makes a transceiver, which is listening. `flags` are those of a receiver and of a transmitter.
+Psk31Status psk31_transceiver_new(const char *mode,
+                                  uint32_t rate_hz,
+                                  float carrier_hz,
+                                  uint32_t flags,
+                                  struct Psk31Transceiver **out);
+
+// Frees a transceiver. Null is allowed.
+void psk31_transceiver_free(struct Psk31Transceiver *transceiver);
+
+// Changes the settings: the receiver's at once, and the transmitter's from the next over. No text is lost: a new mode ends
+// the over that is being heard, and calls back with its last events. PSK31_IQ and PSK31_DEEP must stay as they were.
+Psk31Status psk31_transceiver_configure(struct Psk31Transceiver *transceiver,
+                                        const char *mode,
+                                        float carrier_hz,
+                                        uint32_t flags,
+                                        Psk31Callback callback,
+                                        void *context);
+
+// Sets the silence after keying and before unkeying, and the longest that the radio stays keyed.
+Psk31Status psk31_transceiver_set_timing(struct Psk31Transceiver *transceiver,
+                                         uint32_t lead_ms,
+                                         uint32_t tail_ms,
+                                         uint32_t time_out_s);
+
+// `habits` is zero, or a sum of the PSK31_HABIT_ flags.
+Psk31Status psk31_transceiver_set_habits(struct Psk31Transceiver *transceiver, uint32_t habits);
+
+// Reads what it is doing.
+Psk31Status psk31_transceiver_state(const struct Psk31Transceiver *transceiver, struct Psk31State *out);
+
+// Takes a block of samples that were heard, and overwrites each with the one to send, which is zero unless an over is on
+// the air. It calls back with each event.
+Psk31Status psk31_transceiver_process(struct Psk31Transceiver *transceiver,
+                                      int16_t *samples,
+                                      size_t length,
+                                      Psk31Callback callback,
+                                      void *context);
+
+// The same for floats, whose full scale is 1.
+Psk31Status psk31_transceiver_process_float(struct Psk31Transceiver *transceiver,
+                                            float *samples,
+                                            size_t length,
+                                            Psk31Callback callback,
+                                            void *context);
+
+// Gives up the last bytes at the end of the input, and ends the over that is being heard.
+Psk31Status psk31_transceiver_flush(struct Psk31Transceiver *transceiver, Psk31Callback callback, void *context);
+
+// Adds text, and starts no over. The queue holds 256 bytes, and those after the first `taken` have to be offered again.
+Psk31Status psk31_transceiver_type(struct Psk31Transceiver *transceiver,
+                                   const char *text,
+                                   size_t length,
+                                   size_t *taken);
+
+// Takes back the last byte that is waiting. `byte` is set to it, or to -1 if there is none.
+Psk31Status psk31_transceiver_rub_out(struct Psk31Transceiver *transceiver, int32_t *byte);
+
+// Starts an over, with the text that has been typed. It idles until it is finished.
+Psk31Status psk31_transceiver_start(struct Psk31Transceiver *transceiver);
+
+// Sends all that is queued and the postamble, and then listens.
+Psk31Status psk31_transceiver_finish(struct Psk31Transceiver *transceiver);
+
+// Finishes, and then sends `id` in Morse.
+Psk31Status psk31_transceiver_finish_with_morse(struct Psk31Transceiver *transceiver, const char *id, size_t length);
+
+// Ramps down now, and keeps the text that is waiting for the next over.
+Psk31Status psk31_transceiver_break_off(struct Psk31Transceiver *transceiver);
+
+// Ramps down now, and drops the text that is waiting.
+Psk31Status psk31_transceiver_abort(struct Psk31Transceiver *transceiver);
+
+// Sends a steady carrier, until an over is started or it is finished.
+Psk31Status psk31_transceiver_tune(struct Psk31Transceiver *transceiver);
 
 // Makes a transmitter, which is off, for a mode such as "bpsk31". `flags` is zero, or a sum of the PSK31_ flags.
 Psk31Status psk31_transmitter_new(const char *mode,

@@ -1,6 +1,6 @@
 //! What C is told.
 
-use psk31_modem::{Event, Meters, Mode, Report, Station};
+use psk31_modem::{Ending, Event, Meters, Mode, Report, Station};
 use std::ffi::{c_char, c_void};
 
 /// What an event is about. More kinds may be added, so ignore those that you do not know.
@@ -11,12 +11,13 @@ pub enum Psk31Kind {
     Found = 0,
     /// `byte` and `confidence`.
     Byte = 1,
-    /// The over has ended: `meters`.
+    /// The over has ended: `meters` and `ending`.
     Lost = 2,
     /// A skimmer has no room for the station at `carrier_hz`.
     Full = 3,
     /// A skimmer heard RSID for `mode` at `carrier_hz`. It ended at `sample`. A scanner goes on to copy it.
-    /// With a skimmer, start a receiver for a mode that it cannot copy.
+    /// With a skimmer, start a receiver for a mode that it cannot copy. A transceiver has followed it, and gives only
+    /// `sample`: its state has the rest.
     Rsid = 4,
     /// A skimmer's next row of a waterfall: `bins` of `decibels`, `bin_hz` apart, from `carrier_hz` up.
     Spectrum = 5,
@@ -26,9 +27,39 @@ pub enum Psk31Kind {
     Bit = 7,
     /// A scanner's reading of one station's `meters`, a few times a second.
     Meters = 8,
-    /// A scanner's whole over, just before its end: `text` and `raw`, from `start` to `sample`, `meters` and
-    /// `power_db`.
+    /// A scanner's whole over, just before its end: `text`, `raw` and `confidences`, from `start` to `sample`,
+    /// `meters` and `power_db`.
     Over = 9,
+    /// A transceiver wants the radio keyed, from `sample` on. That is in the block that was just given.
+    Key = 10,
+    /// It wants the radio to receive again, from `sample` on.
+    Unkey = 11,
+    /// It has broken an over off at the time-out. What is unsent is kept.
+    TimedOut = 12,
+}
+
+/// Why an over ended. More values may be added.
+#[repr(u32)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Psk31Ending {
+    /// The event is not the end of an over.
+    None = 0,
+    /// The station sent a postamble, and stopped.
+    SignOff = 1,
+    /// The signal went without one, or another over began.
+    Fade = 2,
+    /// The input ended, the settings were changed, or the receiver was tuned away.
+    Flush = 3,
+}
+
+impl From<Ending> for Psk31Ending {
+    fn from(ending: Ending) -> Self {
+        match ending {
+            Ending::SignOff => Self::SignOff,
+            Ending::Fade => Self::Fade,
+            _ => Self::Flush,
+        }
+    }
 }
 
 /// Measurements of a signal.
@@ -102,6 +133,10 @@ pub struct Psk31Event {
     pub raw_length: usize,
     /// The same over as it came, for other character sets. It may hold any byte, and is not followed by a NUL.
     pub raw: *const u8,
+    /// The `confidence` of each byte in `raw`.
+    pub confidences: *const u8,
+    /// Why the over ended.
+    pub ending: Psk31Ending,
 }
 
 /// It is given the `context` of the call that it came from. It must not throw or jump out.
@@ -129,6 +164,8 @@ impl Psk31Event {
             text: std::ptr::null(),
             raw_length: 0,
             raw: std::ptr::null(),
+            confidences: std::ptr::null(),
+            ending: Psk31Ending::None,
         }
     }
 
@@ -138,8 +175,8 @@ impl Psk31Event {
             Event::Byte { byte, sample, confidence, .. } => {
                 Some(Self { byte, confidence, ..Self::new(Psk31Kind::Byte, sample) })
             }
-            Event::Lost { sample, meters, .. } => {
-                Some(Self { meters: meters.into(), ..Self::new(Psk31Kind::Lost, sample) })
+            Event::Lost { sample, meters, ending, .. } => {
+                Some(Self { meters: meters.into(), ending: ending.into(), ..Self::new(Psk31Kind::Lost, sample) })
             }
             Event::Symbol { point, sample, .. } => Some(Self { point, ..Self::new(Psk31Kind::Symbol, sample) }),
             Event::Bit { bit, sample, .. } => Some(Self { byte: bit.into(), ..Self::new(Psk31Kind::Bit, sample) }),
@@ -170,6 +207,7 @@ pub(crate) struct Owned {
     /// It ends with a NUL.
     text: String,
     raw: Vec<u8>,
+    confidences: Vec<u8>,
 }
 
 // SAFETY: the pointers in `event` are null. They are set only in the copy that `tell` makes.
@@ -177,7 +215,7 @@ unsafe impl Send for Owned {}
 
 impl From<Psk31Event> for Owned {
     fn from(event: Psk31Event) -> Self {
-        Self { event, decibels: Vec::new(), text: String::new(), raw: Vec::new() }
+        Self { event, decibels: Vec::new(), text: String::new(), raw: Vec::new(), confidences: Vec::new() }
     }
 }
 
@@ -205,7 +243,9 @@ impl Owned {
                 let (meters, start, power_db) = (over.meters.into(), over.start, over.power_db.unwrap_or(f32::NAN));
                 let event =
                     Psk31Event { meters, start, power_db, ..new(Psk31Kind::Over, over.end).of_station(over.station) };
-                Self { text: over.text() + "\0", raw: over.bytes.to_vec(), ..event.into() }
+                let mut confidences = over.confidences.unwrap_or_default().to_vec();
+                confidences.resize(over.bytes.len(), 0);
+                Self { text: over.text() + "\0", raw: over.bytes.to_vec(), confidences, ..event.into() }
             }
             _ => return None,
         })
@@ -218,7 +258,7 @@ impl Owned {
             }
             Psk31Kind::Over => {
                 let (text, raw_length, raw) = (self.text.as_ptr().cast(), self.raw.len(), self.raw.as_ptr());
-                output(&Psk31Event { text, raw_length, raw, ..self.event });
+                output(&Psk31Event { text, raw_length, raw, confidences: self.confidences.as_ptr(), ..self.event });
             }
             _ => output(&self.event),
         }

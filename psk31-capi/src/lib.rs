@@ -10,6 +10,7 @@ mod room;
 mod scanner;
 mod skimmer;
 mod status;
+mod transceiver;
 mod transmitter;
 mod waterfall;
 
@@ -20,5 +21,6 @@ pub use receiver::*;
 pub use scanner::*;
 pub use skimmer::*;
 pub use status::*;
+pub use transceiver::*;
 pub use transmitter::*;
 pub use waterfall::*;

@@ -167,3 +167,10 @@ pub unsafe extern "C" fn psk31_receiver_meters(receiver: Option<&Psk31Receiver>,
     // SAFETY: the header's contract.
     guard(|| unsafe { store(out, read) })
 }
+
+/// Carrier detect: whether somebody is on the air now. Events come later than this, since they wait to be sure.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psk31_receiver_busy(receiver: Option<&Psk31Receiver>, out: *mut bool) -> Psk31Status {
+    // SAFETY: the header's contract.
+    guard(|| unsafe { store(out, || Ok(either!(&given(receiver, "the handle")?.kind, |own| own.is_busy()))) })
+}

@@ -85,6 +85,12 @@ pub(crate) unsafe fn slice<'a, T>(data: *const T, length: usize) -> Outcome<&'a 
     checked(data, length).map(|data| unsafe { std::slice::from_raw_parts(data, length) })
 }
 
+/// `data` must be null, or valid for reading and writing `length` elements.
+pub(crate) unsafe fn writable<'a, T>(data: *mut T, length: usize) -> Outcome<&'a mut [T]> {
+    // SAFETY: as above.
+    checked(data, length).map(|data| unsafe { std::slice::from_raw_parts_mut(data, length) })
+}
+
 /// `data` must be null, or valid for writing `length` elements. They are set to the default.
 pub(crate) unsafe fn slice_mut<'a, T: Default>(data: *mut T, length: usize) -> Outcome<&'a mut [T]> {
     let data = checked(data, length)?;

@@ -95,21 +95,21 @@ pub struct Psk31Progress {
     pub queued: usize,
 }
 
+impl Psk31Progress {
+    pub(crate) fn of(transmitter: &AnyTransmitter) -> Self {
+        let on_air = transmitter.on_air().map_or(-1, i32::from);
+        Self { active: transmitter.is_active(), on_air, queued: transmitter.queued() }
+    }
+}
+
 /// Reads how far it has got.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psk31_transmitter_progress(
     transmitter: Option<&mut Psk31Transmitter>,
     out: *mut Psk31Progress,
 ) -> Psk31Status {
-    with(transmitter, |inner| {
-        let progress = Psk31Progress {
-            active: inner.is_active(),
-            on_air: inner.on_air().map_or(-1, i32::from),
-            queued: inner.queued(),
-        };
-        // SAFETY: the header's contract.
-        unsafe { store(out, || Ok(progress)) }
-    })
+    // SAFETY: the header's contract.
+    with(transmitter, |inner| unsafe { store(out, || Ok(Psk31Progress::of(inner))) })
 }
 
 /// Frees a transmitter. Null is allowed.

@@ -43,7 +43,7 @@ impl FrequencyMeter {
     }
 
     /// The carrier, from which offsets count, has been moved `higher`.
-    pub fn move_carrier(&mut self, higher: Offset) {
+    pub(crate) fn move_carrier(&mut self, higher: Offset) {
         self.mean = self.mean.wrapping_sub(higher.to_bits() << FINE_BITS);
     }
 

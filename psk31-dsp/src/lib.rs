@@ -14,6 +14,8 @@ mod filter;
 mod fir;
 pub mod fixed;
 mod half_band;
+// This is for the other crates of the family alone.
+#[doc(hidden)]
 pub mod long;
 mod loop_filter;
 mod modulator;

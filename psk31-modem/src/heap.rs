@@ -2,7 +2,7 @@
 //! error and not an abort.
 
 use crate::{AnyDeepReceiver, AnyReceiver, DeepReceiver, English, Mode, MultiSlot, Receiver, ScanSettings, Scanner};
-use crate::{Settings, SettingsError, Skimmer, Slot, SlotReceiver, Waterfall};
+use crate::{RsidWatch, Settings, SettingsError, Skimmer, Slot, SlotReceiver, Waterfall};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -41,6 +41,7 @@ blanks! {
     [] Slot = Slot::new();
     [] Slot<DeepReceiver> = Slot::deep(English);
     [] MultiSlot = MultiSlot::new();
+    [] RsidWatch<Vec<i16>> = RsidWatch::unconfigured(Vec::new());
     [] Waterfall = Waterfall::BLANK;
     [R: SlotReceiver] HeapSkimmer<R> = Skimmer::unconfigured(Vec::new(), Vec::new());
     [R: SlotReceiver] HeapScanner<R> = Scanner::unconfigured(Vec::new(), Vec::new(), Vec::new());
@@ -94,6 +95,18 @@ impl AnyDeepReceiver<Vec<i16>> {
     /// If a setting is out of range, or there is not enough memory.
     pub fn boxed_deep(settings: &Settings) -> Result<Box<Self>, SettingsError> {
         configured(boxed::<Blank<Self>>()?, settings)
+    }
+}
+
+impl RsidWatch<Vec<i16>> {
+    /// A watch on the heap, with storage for these settings.
+    ///
+    /// # Errors
+    /// If there is not enough memory.
+    pub fn boxed(settings: &Settings) -> Result<Box<Self>, SettingsError> {
+        let mut watch = boxed::<Blank<Self>>()?;
+        watch.storage = zeros(settings.rsid_storage_len())?;
+        Ok(watch)
     }
 }
 

@@ -34,7 +34,7 @@ pub use error::{SettingsError, TextError};
 pub use heap::{HeapScanner, HeapSkimmer};
 pub use mode::{Mode, Modulation, UnknownMode};
 #[cfg(feature = "alloc")]
-pub use monitor::{Monitor, Task, Wanted};
+pub use monitor::{Monitor, Task, Tuner, Wanted};
 pub use psk31_demod as demod;
 pub use psk31_demod::Ending;
 pub use psk31_dsp::{self as dsp, Complex, Sample};

@@ -26,7 +26,7 @@ const RADIO_RATE_HZ: u32 = 8000;
 /// The oldest notices are dropped if nobody takes them.
 const MOST_NOTICES: usize = 100;
 
-type Modem = Transceiver<Box<dyn Receive + Send>, AnyTransmitter, RsidWatch<Vec<i16>>>;
+type Modem = Transceiver<Box<dyn Receive + Send>, AnyTransmitter, Box<RsidWatch<Vec<i16>>>>;
 
 /// Something that the operator turns on or off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,7 +125,7 @@ impl State {
         let receiver: Box<dyn Receive + Send> =
             if options.deep { AnyReceiver::boxed_deep(settings)? } else { AnyReceiver::boxed(settings)? };
         let plain = Transceiver::new(settings, receiver, AnyTransmitter::new(settings)?)?;
-        let mut modem = plain.following_rsid(vec![0; settings.rsid_storage_len()])?;
+        let mut modem = plain.following_rsid(RsidWatch::boxed(settings)?)?;
         modem.set_lead_and_tail_ms(options.lead_ms, options.tail_ms);
         modem.set_time_out_s(options.time_out_s);
         let mut state = Self {

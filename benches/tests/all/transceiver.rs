@@ -8,13 +8,13 @@ use psk31_modem::{Transceiver, TransceiverEvent as Did, Transmitter};
 
 const SECOND: usize = RATE_HZ as usize;
 
-type Modem = Transceiver<Box<AnyReceiver<Vec<i16>>>, AnyTransmitter, RsidWatch<Vec<i16>>>;
+type Modem = Transceiver<Box<AnyReceiver<Vec<i16>>>, AnyTransmitter, Box<RsidWatch<Vec<i16>>>>;
 
 fn modem(mode: Mode, carrier_hz: f32) -> Modem {
     let settings = Settings::audio(mode, RATE_HZ, carrier_hz);
     let (receiver, transmitter) = (AnyReceiver::boxed(&settings).unwrap(), AnyTransmitter::new(&settings).unwrap());
     let plain = Transceiver::new(&settings, receiver, transmitter).unwrap();
-    plain.following_rsid(vec![0; settings.rsid_storage_len()]).unwrap()
+    plain.following_rsid(RsidWatch::boxed(&settings).unwrap()).unwrap()
 }
 
 fn run(modem: &mut Modem, heard: &[i16], block: usize) -> (Vec<i16>, Vec<Did>) {

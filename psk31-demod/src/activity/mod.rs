@@ -184,7 +184,7 @@ impl ActivityModel {
     }
 
     /// Symbols since that path was last in a [clear](Activity::is_clear) state, unless that is over 254.
-    pub fn unclear_symbols(&self) -> Option<u32> {
+    pub(crate) fn unclear_symbols(&self) -> Option<u32> {
         Some(self.path(self.likeliest).unclear).filter(|&count| count < u8::MAX).map(u32::from)
     }
 
@@ -197,7 +197,7 @@ impl ActivityModel {
     }
 
     /// Whether there is noise, and nothing is left of the evidence or of most of the prior.
-    pub fn is_ruled_out(&self) -> bool {
+    pub(crate) fn is_ruled_out(&self) -> bool {
         let credit = nats(self.credit());
         self.likeliest == Activity::Noise && self.count > FIRST_SYMBOLS && self.evidence().0 <= credit / 4 * 3
     }

@@ -42,7 +42,7 @@ impl Activity {
     }
 
     /// Whether something else is there, which would spell nonsense.
-    pub const fn is_impostor(self) -> bool {
+    pub(crate) const fn is_impostor(self) -> bool {
         matches!(self, Tone | Mistuned | OtherMode)
     }
 

@@ -13,7 +13,6 @@ mod tuning;
 pub use equalise::Equalise;
 pub use event::{BitEvent, Ending, Measurements, ScopeReference};
 
-use crate::activity::Activity;
 use crate::mlse::{Detector, Trellis};
 use crate::{CarrierDetect, FrontEnd, FrontEndSettings, Keying, Offset, SampleCount, SymbolRate, Tracking};
 use follower::Follower;
@@ -89,6 +88,7 @@ impl<D: Detector> BitReceiver<D> {
 
     /// Sets the number of the next sample, straight after [`configure`](Self::configure). Any over that was under way is
     /// forgotten.
+    #[doc(hidden)]
     pub fn count_from(&mut self, sample: u64) {
         self.count = SampleCount::starting_at(sample);
         self.follower.gate_mut().abandon();
@@ -125,6 +125,7 @@ impl<D: Detector> BitReceiver<D> {
     }
 
     /// That of the last [`BitEvent::ScopePoint`].
+    #[doc(hidden)]
     pub fn scope_reference(&self) -> ScopeReference {
         self.follower.scope().reference()
     }
@@ -144,17 +145,13 @@ impl<D: Detector> BitReceiver<D> {
         self.carrier_detect.is_busy()
     }
 
-    /// What the newest symbol most likely was.
-    pub fn activity(&self) -> Activity {
-        self.follower.likeliest()
-    }
-
     /// The measurements of the over that is under way, or else of the last.
     pub fn measurements(&self) -> Measurements {
         self.follower.measurements()
     }
 
     /// The sample of the last bit that was part of an over.
+    #[doc(hidden)]
     pub fn heard_to(&self) -> u64 {
         self.input_at(self.follower.count_at(self.follower.gate().heard_at()))
     }

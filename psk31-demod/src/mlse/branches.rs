@@ -141,6 +141,7 @@ impl Branches {
 
     /// The part of the [`noise`](Self::noise) that the band's own noise explains. The rest is the misfit of a signal that
     /// wobbles or is distorted, which is bounded, and so seldom turns a bit.
+    #[doc(hidden)]
     pub fn hiss(&self) -> i32 {
         self.noise.min(self.hiss + self.hiss / 4 + 1)
     }

@@ -20,7 +20,9 @@ mod sync;
 
 pub use constellation::Constellation;
 pub use presence::Presence;
-pub use rows::{Reading, RowDemodulator};
+pub use rows::Reading;
+#[doc(hidden)]
+pub use rows::RowDemodulator;
 
 use crate::{CarrierLoop, ClockLoop, History, Position, Powers};
 use psk31_dsp::Frequency;

@@ -36,6 +36,12 @@ impl Filter {
         Self { rule, chosen: Vec::new() }
     }
 
+    /// Changes what is wanted. An over that has been chosen is still let through to its end.
+    pub(super) fn want(&mut self, wanted: Wanted) {
+        let (Rule::First(own) | Rule::Covered(own, _)) = &mut self.rule;
+        *own = wanted;
+    }
+
     pub(super) fn passes(&mut self, report: &Report<'_>) -> bool {
         let Some((station, event)) = subject(report) else { return matches!(self.rule, Rule::First(_)) };
         if matches!(event, Some(Event::Found { sample }) if self.chooses(station, sample)) {

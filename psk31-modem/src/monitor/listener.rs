@@ -1,11 +1,12 @@
 //! A scanner or a tuned receiver, with the same calls and the same reports.
 
 use crate::heap::{HeapScanner, Room};
-use crate::{AnyDeepReceiver, AnyReceiver, DeepReceiver, Event, Meters, Over, Report, Sample};
+use crate::{AnyDeepReceiver, AnyReceiver, DeepReceiver, Event, Meters, Over, Receive, Report, Sample};
 use crate::{ScanSettings, Settings, SettingsError, Station};
 use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use psk31_dsp::fixed::Short;
 
 /// Times a second that a tuned receiver's meters are reported.
 const READINGS_A_SECOND: u32 = 4;
@@ -54,6 +55,24 @@ impl Listener {
         })
     }
 
+    /// Its receiver, if it is tuned.
+    pub(super) fn receiver(&mut self) -> Option<&mut dyn Receive<Short>> {
+        match self {
+            Self::Tuned(receiver, _) => Some(&mut **receiver),
+            Self::TunedDeep(receiver, _) => Some(&mut **receiver),
+            Self::Scanning(_) | Self::ScanningDeep(_) => None,
+        }
+    }
+
+    /// A scanner stays as it is.
+    pub(super) fn retune(&mut self, carrier_hz: f32) -> Result<(), SettingsError> {
+        self.receiver().map_or(Ok(()), |receiver| receiver.retune(carrier_hz))?;
+        if let Self::Tuned(_, narrator) | Self::TunedDeep(_, narrator) = self {
+            narrator.carrier_hz = carrier_hz;
+        }
+        Ok(())
+    }
+
     /// Takes samples, or with `None`, the end of the input.
     pub(super) fn push<S: Sample>(&mut self, samples: Option<&[S]>, output: &mut dyn FnMut(Report<'_>)) {
         macro_rules! narrate {
@@ -94,6 +113,8 @@ fn join(report: Report<'_>, parts: &mut BTreeMap<u64, Text>, output: &mut dyn Fn
 /// Turns a tuned receiver's events into reports.
 pub(super) struct Narrator {
     station: Station,
+    /// That of the next over. A station stays the same all through its own.
+    carrier_hz: f32,
     /// The start of the over that is under way.
     start: Option<u64>,
     text: Text,
@@ -107,10 +128,13 @@ impl Narrator {
         let Settings { mode, reverse, carrier_hz, sample_rate_hz, .. } = *settings;
         let interval = sample_rate_hz.div_ceil(READINGS_A_SECOND).max(1) as usize;
         let station = Station { id: 0, mode, reverse, carrier_hz, channel: 0 };
-        Self { station, start: None, text: Text::default(), interval, due: interval }
+        Self { station, carrier_hz, start: None, text: Text::default(), interval, due: interval }
     }
 
     fn push(&mut self, event: Event, output: &mut dyn FnMut(Report<'_>)) {
+        if self.start.is_none() {
+            self.station.carrier_hz = self.carrier_hz;
+        }
         let station = self.station;
         match (event, self.start) {
             (Event::Found { sample }, _) => self.start = Some(sample),

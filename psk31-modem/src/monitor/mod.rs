@@ -12,9 +12,11 @@ mod merge;
 mod powers;
 mod split;
 mod task;
+mod tuner;
 mod wanted;
 
 pub use task::Task;
+pub use tuner::Tuner;
 pub use wanted::Wanted;
 
 use crate::heap::{MOST_SLOTS, Room};
@@ -27,6 +29,7 @@ use lookout::Lookout;
 use merge::Merger;
 use split::{HIGHEST_IQ_RATE_HZ, Share, Splitter};
 use task::Origin;
+use tuner::Tuned;
 
 const MOST_CHANNELS: usize = 32;
 
@@ -81,6 +84,7 @@ pub struct Monitor {
     dealt: usize,
     merger: Merger,
     filter: Option<Filter>,
+    tuned: Option<Tuned>,
 }
 
 impl Monitor {
@@ -123,6 +127,7 @@ impl Monitor {
         for Share { settings, origin } in &shares {
             let (sample_rate_hz, carrier_hz) = (settings.sample_rate_hz, tuning.carrier_hz - origin.centre_hz);
             let own = Settings { sample_rate_hz, carrier_hz, ..tuning };
+            monitor.tuned = Some(Tuned { scan: *settings, receiver: own, wanted: *wanted });
             monitor.add(Listener::tuned(&own, settings.deep)?, *origin, None);
             if let Some(scan) = Self::for_helper(settings, &own) {
                 let filter = Filter::new(Rule::Covered(*wanted, Vec::new()));
@@ -179,6 +184,7 @@ impl Monitor {
             round: settings.sample_rate_hz.div_ceil(ROUNDS_A_SECOND) as usize * channels,
             dealt: 0,
             filter: None,
+            tuned: None,
         }
     }
 

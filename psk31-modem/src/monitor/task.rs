@@ -117,17 +117,27 @@ pub struct Task {
     /// A helper has one.
     pub(super) lookout: Option<Lookout>,
     pub(super) samples: Vec<Short>,
+    /// The count of samples before those.
+    taken: u64,
     pub(super) is_last: bool,
     pub(super) reports: Vec<Kept>,
 }
 
 impl Task {
     pub(super) const fn new(listener: Listener, origin: Origin, lookout: Option<Lookout>) -> Self {
-        Self { listener, origin, lookout, samples: Vec::new(), is_last: false, reports: Vec::new() }
+        Self { listener, origin, lookout, samples: Vec::new(), taken: 0, is_last: false, reports: Vec::new() }
+    }
+
+    /// Ends a helper's overs, and puts another helper in its place.
+    pub(super) fn replace(&mut self, listener: Listener, lookout: Lookout) {
+        self.is_last = true;
+        self.run();
+        (self.listener, self.lookout, self.origin.skipped) = (listener, Some(lookout), self.taken);
     }
 
     /// Does the work, unless that has been done.
     pub fn run(&mut self) {
+        self.taken += self.samples.len() as u64;
         match self.lookout.as_mut().map(|lookout| lookout.watch(&mut self.samples)) {
             Some(Duty::Listen { skipped }) => self.origin.skipped += skipped,
             Some(Duty::Retire) => self.is_last = true,

@@ -108,7 +108,7 @@ impl<Storage: AsMut<[i16]>, Basic: SlotReceiver> AnyReceiver<Storage, Basic> {
     }
 
     /// Like [`unconfigured`](AnyReceiver::unconfigured), with a `basic` that is unconfigured too.
-    pub const fn unconfigured_with_basic(storage: Storage, basic: Basic) -> Self {
+    pub(crate) const fn unconfigured_with_basic(storage: Storage, basic: Basic) -> Self {
         Self {
             engine: Either {
                 basic,

@@ -21,22 +21,21 @@ pub struct Burst {
 }
 
 /// The part of a [`Transceiver`](crate::Transceiver) that listens for RSID anywhere in the passband.
-/// [`following_rsid`](crate::Transceiver::following_rsid) makes one.
+/// It is 28 kB, so [`following_rsid`](crate::Transceiver::following_rsid) is lent one: from a `static`, or by `RsidWatch::boxed`.
 #[derive(Clone)]
 pub struct RsidWatch<Storage> {
     store: Store,
     analyser: SpectrumAnalyser,
     watch: Watch,
     /// The store's rings, the watch's rows, and a ring of the input as I and Q in turn.
-    storage: Storage,
+    pub(crate) storage: Storage,
     /// Samples that have been taken, and their count when it last started afresh.
     taken: u64,
     started_at: u64,
 }
 
 impl Settings {
-    /// Elements of storage that a [`Transceiver`](crate::Transceiver) needs in order to
-    /// [follow RSID](crate::Transceiver::following_rsid): about 300,000 for audio at 8 kHz. It is zero if the sample rate is
+    /// Elements of storage that an [`RsidWatch`] needs: about 300,000 for audio at 8 kHz. It is zero if the sample rate is
     /// out of range.
     pub const fn rsid_storage_len(&self) -> usize {
         match self.whole_band().layout() {
@@ -51,13 +50,24 @@ impl Settings {
 }
 
 impl<Storage: AsMut<[i16]>> RsidWatch<Storage> {
-    pub(crate) fn new(settings: &Settings, mut storage: Storage) -> Result<Self, SettingsError> {
+    /// One that a transceiver has yet to set up. It needs [`Settings::rsid_storage_len`] elements of storage.
+    pub const fn unconfigured(storage: Storage) -> Self {
+        Self {
+            store: Store::BLANK,
+            analyser: const { SpectrumAnalyser::new() },
+            watch: Watch::BLANK,
+            storage,
+            taken: 0,
+            started_at: 0,
+        }
+    }
+
+    pub(crate) fn configure(&mut self, settings: &Settings) -> Result<(), SettingsError> {
         let layout = settings.whole_band().layout()?;
-        SettingsError::check_storage(storage.as_mut(), settings.rsid_storage_len())?;
-        let (store, analyser) = (Store::BLANK, SpectrumAnalyser::new());
-        let mut own = Self { store, analyser, watch: Watch::new(layout), storage, taken: 0, started_at: 0 };
-        own.store.start_afresh(layout);
-        Ok(own)
+        SettingsError::check_storage(self.storage.as_mut(), settings.rsid_storage_len())?;
+        self.store.layout = layout;
+        self.start_afresh();
+        Ok(())
     }
 
     /// Forgets what it has heard, after a gap in the input.

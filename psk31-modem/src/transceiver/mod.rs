@@ -17,7 +17,7 @@ pub use event::TransceiverEvent;
 pub use watch::WatchRsid;
 
 use crate::skimmer::Burst;
-use crate::{Meters, Receive, RsidWatch, Settings, SettingsError, Transmit};
+use crate::{Meters, Receive, Settings, SettingsError, Transmit};
 use core::marker::PhantomData;
 use core::ops::DerefMut;
 use listening::{Copied, Listening, Output};
@@ -136,31 +136,30 @@ impl<Rx: DerefMut<Target: Receive<S>>, Tx: Transmit, S: Sample> Transceiver<Rx, 
     }
 
     /// The same, following RSID: when a burst anywhere in the passband names a mode that both halves have, it moves there,
-    /// and copies the over from its start. It does not leave a station that it is copying. It is lent
-    /// [`Settings::rsid_storage_len`] elements of storage.
+    /// and copies the over from its start. It does not leave a station that it is copying. It is lent an
+    /// [`RsidWatch`](crate::RsidWatch).
     ///
     /// # Errors
-    /// If the sample rate is out of range for a [`Skimmer`](crate::Skimmer), or the storage is too short.
-    pub fn following_rsid<Storage: AsMut<[i16]>>(
+    /// If the sample rate is out of range for a [`Skimmer`](crate::Skimmer), or the watch's storage is too short.
+    pub fn following_rsid<Watch: WatchRsid>(
         self,
-        storage: Storage,
-    ) -> Result<Transceiver<Rx, Tx, RsidWatch<Storage>, S>, SettingsError> {
+        mut watch: Watch,
+    ) -> Result<Transceiver<Rx, Tx, Watch, S>, SettingsError> {
+        watch.prepare(&self.settings)?;
         let Self { listening, transmitter, watch: (), settings, habits, state, now, since, deadline, samples } = self;
-        let (watch, habits) = (RsidWatch::new(&settings, storage)?, Habits { follows_rsid: true, ..habits });
+        let habits = Habits { follows_rsid: true, ..habits };
         Ok(Transceiver { listening, transmitter, watch, settings, habits, state, now, since, deadline, samples })
     }
 }
 
-impl<Rx, Tx, Storage: AsMut<[i16]>, S> Transceiver<Rx, Tx, RsidWatch<Storage>, S> {
-    /// Whether it follows RSID, as it does at first.
+impl<Rx: DerefMut<Target: Receive<S>>, Tx: Transmit, Watch: WatchRsid, S: Sample> Transceiver<Rx, Tx, Watch, S> {
+    /// Whether it follows RSID, as it does at first if it has a [watch](Self::following_rsid).
     pub fn set_follow_rsid(&mut self, follow: bool) {
         if core::mem::replace(&mut self.habits.follows_rsid, follow) != follow {
-            self.watch.start_afresh();
+            self.watch.forget();
         }
     }
-}
 
-impl<Rx: DerefMut<Target: Receive<S>>, Tx: Transmit, Watch: WatchRsid, S: Sample> Transceiver<Rx, Tx, Watch, S> {
     /// The silence between keying the radio and the signal, and between the signal and unkeying. Each is 100 ms at first.
     pub fn set_lead_and_tail_ms(&mut self, lead_ms: u32, tail_ms: u32) {
         self.habits = Habits { lead_ms, tail_ms, ..self.habits };
