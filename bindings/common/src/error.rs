@@ -1,6 +1,6 @@
 //! Why a call is refused.
 
-use psk31_modem::SettingsError;
+use psk31_modem::{MorseError, SettingsError};
 
 /// Its message names the cause.
 #[derive(Debug, thiserror::Error)]
@@ -8,6 +8,12 @@ pub enum Error {
     /// The library refused a setting.
     #[error(transparent)]
     Settings(#[from] SettingsError),
+    /// A Morse identification cannot be sent.
+    #[error(transparent)]
+    Morse(#[from] MorseError),
+    /// A call is only for modes that have no outer code.
+    #[error("this is for plain BPSK and QPSK, and not for {0}")]
+    NotBasic(String),
     /// An option has the wrong type, or is none of its choices.
     #[error("{0}")]
     Option(String),

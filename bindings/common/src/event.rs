@@ -3,7 +3,7 @@
 
 use crate::options::{Format, mode_name};
 use psk31_modem::varicode::text::{Decoder, Pieces, Text};
-use psk31_modem::{Event as Heard, Report, Spectrum, Station};
+use psk31_modem::{Ending, Event as Heard, Report, Spectrum, Station};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -28,6 +28,8 @@ pub struct Over {
     pub(crate) text: String,
     #[serde(with = "serde_bytes")]
     raw: Vec<u8>,
+    #[serde(with = "serde_bytes")]
+    confidences: Vec<u8>,
 }
 
 /// Something that a [`Stream`](crate::Stream) heard.
@@ -54,6 +56,12 @@ pub enum Event {
         station: u64,
         time_s: f64,
     },
+    Byte {
+        station: u64,
+        time_s: f64,
+        byte: u8,
+        confidence: u8,
+    },
     Meters {
         station: u64,
         freq_hz: f32,
@@ -65,6 +73,7 @@ pub enum Event {
     Lost {
         station: u64,
         over: Over,
+        ending: &'static str,
     },
     Symbol {
         time_s: f64,
@@ -88,25 +97,40 @@ pub enum Event {
     },
 }
 
+/// To the nearest `scale`th. Adding zero turns a negative zero into a plain one.
+pub(crate) fn round(value: f64, scale: f64) -> f64 {
+    (value * scale).round() / scale + 0.0
+}
+
+const fn ending_name(ending: Ending) -> &'static str {
+    match ending {
+        Ending::SignOff => "sign_off",
+        Ending::Fade => "fade",
+        _ => "flush",
+    }
+}
+
 impl Format {
-    fn seconds(self, sample: u64) -> f64 {
+    pub(crate) fn rf_hz(self, freq_hz: f64) -> Option<f64> {
+        self.dial_hz.map(|dial_hz| round(dial_hz + freq_hz, 100.0))
+    }
+
+    pub(crate) fn seconds(self, sample: u64) -> f64 {
         sample as f64 / f64::from(self.rate_hz)
     }
 
     /// From 1, if there are several.
-    fn channel(self, station: Station) -> Option<usize> {
+    pub(crate) fn channel(self, station: Station) -> Option<usize> {
         (self.channels > 1).then_some(usize::from(station.channel) + 1)
     }
 
     pub(crate) fn over(self, over: &psk31_modem::Over<&[u8]>) -> Over {
-        // Adding zero turns a negative zero into a plain one.
-        let round = |value: f64, scale: f64| (value * scale).round() / scale + 0.0;
         let freq_hz = f64::from(over.meters.frequency_hz());
         Over {
             start_s: round(self.seconds(over.start), 100.0),
             end_s: round(self.seconds(over.end), 100.0),
             freq_hz: round(freq_hz, 100.0),
-            rf_hz: self.dial_hz.map(|dial_hz| round(dial_hz + freq_hz, 100.0)),
+            rf_hz: self.rf_hz(freq_hz),
             channel: self.channel(over.station),
             mode: mode_name(over.station.mode),
             reverse: over.station.reverse,
@@ -114,6 +138,7 @@ impl Format {
             imd_db: over.meters.imd_db().map(|imd_db| round(imd_db.into(), 10.0)),
             text: over.text(),
             raw: over.bytes.to_vec(),
+            confidences: over.confidences.unwrap_or_default().to_vec(),
         }
     }
 
@@ -149,12 +174,15 @@ impl Speller {
 /// Turns a monitor's reports into events.
 pub(crate) struct Translator {
     format: Format,
+    gives_bytes: bool,
     spellers: BTreeMap<u64, Speller>,
+    /// An over that has been reported. The reason for its end comes next.
+    ended: Option<Over>,
 }
 
 impl Translator {
-    pub(crate) const fn new(format: Format) -> Self {
-        Self { format, spellers: BTreeMap::new() }
+    pub(crate) const fn new(format: Format, gives_bytes: bool) -> Self {
+        Self { format, gives_bytes, spellers: BTreeMap::new(), ended: None }
     }
 
     pub(crate) fn push(&mut self, report: Report<'_>, events: &mut Vec<Event>) {
@@ -166,7 +194,7 @@ impl Translator {
                     let pieces = speller.decoder.flush();
                     speller.give(pieces, station, self.format.seconds(over.end), events);
                 }
-                events.push(Event::Lost { station, over: self.format.over(&over) });
+                self.ended = Some(self.format.over(&over));
             }
             Report::Meters { station, meters, .. } => events.push(Event::Meters {
                 station: station.id,
@@ -199,7 +227,11 @@ impl Translator {
                 reverse: sender.reverse,
                 channel: self.format.channel(sender),
             }),
+            Heard::Lost { ending, .. } => {
+                events.extend(self.ended.take().map(|over| Event::Lost { station, over, ending: ending_name(ending) }));
+            }
             Heard::Byte { byte, confidence, .. } => {
+                events.extend(self.gives_bytes.then_some(Event::Byte { station, time_s, byte, confidence }));
                 let speller = self.spellers.entry(station).or_default();
                 speller.confidence = Some(speller.confidence.map_or(confidence, |least| least.min(confidence)));
                 let pieces = speller.decoder.push(byte);

@@ -3,16 +3,24 @@
 //!
 //! Samples are flat. A *frame* is one instant: a number for each channel, or for I/Q a pair.
 
+#[cfg(feature = "layers")]
+mod bits;
 mod error;
 mod event;
 mod listen;
 mod options;
 mod samples;
 mod send;
+#[cfg(feature = "layers")]
+mod spots;
 
+#[cfg(feature = "layers")]
+pub use bits::{Run, soft_bits};
 pub use error::Error;
 pub use event::{Event, Over};
 pub use listen::{Stream, decode, scan};
-pub use options::{Listening, Sending, mode_names, read_options};
+pub use options::{AfcName, Listening, Sending, mode, mode_names, read_options};
 pub use samples::Block;
 pub use send::{Message, Sender, encode};
+#[cfg(feature = "layers")]
+pub use spots::{Spot, spots};

@@ -1,10 +1,10 @@
 //! Playing recordings and streams to the library.
 
 use crate::event::Translator;
-use crate::options::Format;
+use crate::options::{Format, squelch};
 use crate::samples::{Converter, Part};
-use crate::{Block, Error, Event, Listening, Over};
-use psk31_modem::{Monitor, Report, Waterfall};
+use crate::{AfcName, Block, Error, Event, Listening, Over};
+use psk31_modem::{Monitor, Report, Tuner, Waterfall};
 
 type Output<'a> = dyn FnMut(Report<'_>) + 'a;
 
@@ -25,14 +25,13 @@ pub fn decode(samples: Block<'_>, options: &Listening, go_on: &mut dyn FnMut() -
 /// Every over in a recording that has text, in the order of their starts. `go_on` is asked now and then.
 pub fn scan(samples: Block<'_>, options: &Listening, go_on: &mut dyn FnMut() -> bool) -> Result<Vec<Over>, Error> {
     let (format, settings) = options.settings()?;
-    let (mut monitor, mut overs) = (Monitor::new(&settings, format.channels)?, Vec::new());
+    let (monitor, mut overs) = (Monitor::new(&settings, format.channels)?, Vec::new());
     let mut keep = |report: Report<'_>| {
         if let Report::Over(over) = report {
             overs.push(format.over(&over));
         }
     };
-    play(samples, format, &mut monitor, &mut keep, go_on)?;
-    monitor.flush(keep);
+    play_all(samples, format, monitor, &mut keep, go_on)?;
     overs.retain(|over| !over.text.trim().is_empty());
     overs.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
     Ok(overs)
@@ -45,13 +44,21 @@ fn play(
     output: &mut Output<'_>,
     go_on: &mut dyn FnMut() -> bool,
 ) -> Result<(), Error> {
-    let mut converter = Converter::new(format);
-    let mut take = |part: Part<'_>| {
+    Converter::new(format).process_all(samples, &mut |part| {
         feed(monitor, part, output);
         go_on().then_some(()).ok_or(Error::Stopped)
-    };
-    converter.process(samples, &mut take)?;
-    converter.flush(&mut take)
+    })
+}
+
+/// The same, to the end of every over.
+pub(crate) fn play_all(
+    samples: Block<'_>,
+    format: Format,
+    mut monitor: Monitor,
+    output: &mut Output<'_>,
+    go_on: &mut dyn FnMut() -> bool,
+) -> Result<(), Error> {
+    play(samples, format, &mut monitor, output, go_on).map(|()| monitor.flush(output))
 }
 
 fn feed(monitor: &mut Monitor, part: Part<'_>, output: &mut Output<'_>) {
@@ -62,7 +69,7 @@ fn feed(monitor: &mut Monitor, part: Part<'_>, output: &mut Output<'_>) {
 }
 
 enum Listener {
-    Monitor(Box<Monitor>, Translator),
+    Monitor(Box<Monitor>, Box<Translator>),
     Waterfall(Box<Waterfall>, Format),
 }
 
@@ -89,13 +96,13 @@ impl Stream {
     /// One that hears the wanted station.
     pub fn receiver(options: &Listening) -> Result<Self, Error> {
         let (format, settings) = options.settings()?;
-        Ok(Self::of(Monitor::following(&settings, format.channels, &options.wanted()?)?, format))
+        Ok(Self::of(Monitor::following(&settings, format.channels, &options.wanted()?)?, format, options))
     }
 
     /// One that hears every station.
     pub fn skimmer(options: &Listening) -> Result<Self, Error> {
         let (format, settings) = options.settings()?;
-        Ok(Self::of(Monitor::new(&settings, format.channels)?, format))
+        Ok(Self::of(Monitor::new(&settings, format.channels)?, format, options))
     }
 
     /// One that gives only spectra, of one channel. It takes no option `channels`.
@@ -105,11 +112,37 @@ impl Stream {
         Ok(Self { converter: Converter::new(format), listener })
     }
 
-    fn of(monitor: Monitor, format: Format) -> Self {
+    fn of(monitor: Monitor, format: Format, options: &Listening) -> Self {
         Self {
             converter: Converter::new(format),
-            listener: Listener::Monitor(Box::new(monitor), Translator::new(format)),
+            listener: Listener::Monitor(Box::new(monitor), Box::new(Translator::new(format, options.raw))),
         }
+    }
+
+    /// `purpose` names the call, if it has to be refused.
+    fn tuner(&mut self, purpose: &'static str) -> Result<Tuner<'_>, Error> {
+        let Listener::Monitor(monitor, _) = &mut self.listener else { return Err(Error::Untuned(purpose)) };
+        monitor.tuner().ok_or(Error::Untuned(purpose))
+    }
+
+    /// Moves a tuned receiver, without losing text.
+    pub fn retune(&mut self, carrier_hz: f32) -> Result<(), Error> {
+        Ok(self.tuner("retuning")?.retune(carrier_hz)?)
+    }
+
+    /// Changes a tuned receiver's squelch.
+    pub fn set_squelch(&mut self, is_on: bool) -> Result<(), Error> {
+        self.tuner("changing the squelch").map(|mut tuner| tuner.set_squelch(squelch(is_on)))
+    }
+
+    /// Changes a tuned receiver's AFC.
+    pub fn set_afc(&mut self, afc: AfcName) -> Result<(), Error> {
+        self.tuner("changing the AFC").map(|mut tuner| tuner.set_afc(afc.into()))
+    }
+
+    /// A tuned receiver's carrier detect.
+    pub fn is_busy(&mut self) -> Result<bool, Error> {
+        self.tuner("carrier detect").map(|mut tuner| tuner.is_busy())
     }
 
     /// Takes a block of any length.

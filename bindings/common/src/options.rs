@@ -18,7 +18,8 @@ pub(crate) fn mode_name(mode: Mode) -> String {
     mode.to_string().to_lowercase()
 }
 
-fn mode(name: &str) -> Result<Mode, Error> {
+/// The mode that has this name.
+pub fn mode(name: &str) -> Result<Mode, Error> {
     name.parse().map_err(|_| Error::Mode(name.into()))
 }
 
@@ -27,12 +28,28 @@ fn whole(number: f64, name: &'static str) -> Result<u32, Error> {
     (number.floor() == number).then_some(number as u32).ok_or(Error::Fraction(name))
 }
 
+/// How a frequency is followed.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum AfcName {
+#[expect(missing_docs, reason = "they are the library's")]
+pub enum AfcName {
     Off,
     Normal,
     Doppler,
+}
+
+impl From<AfcName> for Afc {
+    fn from(name: AfcName) -> Self {
+        match name {
+            AfcName::Off => Self::Off,
+            AfcName::Normal => Self::Normal,
+            AfcName::Doppler => Self::Doppler,
+        }
+    }
+}
+
+pub(crate) const fn squelch(is_on: bool) -> Squelch {
+    if is_on { Squelch::Auto } else { Squelch::Off }
 }
 
 /// The options of all that listens. Each language's package says which call takes which, and what they mean.
@@ -52,6 +69,7 @@ pub struct Listening {
     reverse: bool,
     squelch: Option<bool>,
     symbols: bool,
+    pub(crate) raw: bool,
 }
 
 /// What the samples are.
@@ -68,14 +86,18 @@ impl Listening {
     pub(crate) fn settings(&self) -> Result<(Format, ScanSettings), Error> {
         let rate_hz = whole(self.sample_rate, "sample rate")?;
         let channels = whole(self.channels.unwrap_or(1.0), "count of channels")? as usize;
-        let afc = match self.afc {
-            Some(AfcName::Off) => Afc::Off,
-            Some(AfcName::Normal) | None => Afc::Normal,
-            Some(AfcName::Doppler) => Afc::Doppler,
-        };
+        let afc = self.afc.map_or(Afc::Normal, Afc::from);
         let settings = if self.iq { ScanSettings::iq(rate_hz) } else { ScanSettings::audio(rate_hz) };
         let settings = self.passband.map_or(settings, |(low, high)| settings.passband_hz(low as i32, high as i32));
         Ok((Format { rate_hz, iq: self.iq, channels, dial_hz: self.dial }, settings.deep(self.deep).afc(afc)))
+    }
+
+    /// The settings of one tuned receiver.
+    #[cfg(feature = "layers")]
+    pub(crate) fn tuning(&self) -> Result<(Format, Settings), Error> {
+        let (name, carrier) = self.mode.as_deref().zip(self.carrier).ok_or(Error::Untuned("this"))?;
+        let (format, settings) = (self.settings()?.0, if self.iq { Settings::iq } else { Settings::audio });
+        Ok((format, settings(mode(name)?, format.rate_hz, carrier).reverse(self.reverse)))
     }
 
     pub(crate) fn wanted(&self) -> Result<Wanted, Error> {
@@ -84,8 +106,7 @@ impl Listening {
             return Err(Error::Untuned(if self.symbols { "giving symbols" } else { "turning the squelch off" }));
         }
         let wanted = Wanted::ANY.mode(self.mode.as_deref().map(mode).transpose()?).carrier_hz(self.carrier);
-        let squelch = if is_squelched { Squelch::Auto } else { Squelch::Off };
-        Ok(wanted.reverse(self.reverse).squelch(squelch).symbol_events(self.symbols))
+        Ok(wanted.reverse(self.reverse).squelch(squelch(is_squelched)).symbol_events(self.symbols))
     }
 }
 
@@ -101,12 +122,23 @@ pub struct Sending {
     reverse: bool,
     rsid: bool,
     amplitude: Option<f32>,
+    /// Only a whole over has this.
+    pub(crate) morse: Option<String>,
 }
 
 impl Default for Sending {
     fn default() -> Self {
         let mode = mode_name(Mode::BPSK31);
-        Self { mode, sample_rate: 8000.0, carrier: 1000.0, iq: false, reverse: false, rsid: false, amplitude: None }
+        Self {
+            mode,
+            sample_rate: 8000.0,
+            carrier: 1000.0,
+            iq: false,
+            reverse: false,
+            rsid: false,
+            amplitude: None,
+            morse: None,
+        }
     }
 }
 

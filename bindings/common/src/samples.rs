@@ -56,6 +56,12 @@ impl Converter {
         }
     }
 
+    /// For a whole recording.
+    pub(crate) fn process_all(mut self, block: Block<'_>, output: &mut Output<'_>) -> Result<(), Error> {
+        self.process(block, output)?;
+        self.flush(output)
+    }
+
     pub(crate) fn flush(&mut self, output: &mut Output<'_>) -> Result<(), Error> {
         match self {
             Self::Real(lanes) => output(Part::Real(lanes.flush())),

@@ -1,7 +1,7 @@
 """What is heard. Times count from the first sample. `station` is a number that all the events of one over share."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,35 @@ class Over:
     """UTF-8 or else Windows-1252, with backspaces obeyed, and no control character but new line and tab."""
     raw: bytes = field(repr=False)
     """The bytes as they came, for other character sets. They may hold anything."""
+    confidences: bytes = field(default=b"", repr=False)
+    """For each of those bytes, about the chance that it is right, in percent."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spot:
+    """A station that is on the air, with the fields of `psk31 spots --json`."""
+
+    call: str
+    time_s: float
+    freq_hz: float
+    rf_hz: float | None = None
+    channel: int | None = None
+    mode: str
+    reverse: bool
+    snr_db: float
+    confidence: float
+    """About the chance that the call sign is right, from 0 to 1."""
+    locator: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SoftBits:
+    """Bits that follow one another with none missing. In BPSK, a one is a symbol without a reversal."""
+
+    times_s: NDArray[np.float64]
+    """The centre of each one's symbol."""
+    llrs: NDArray[np.float32]
+    """ln(P(one) / P(zero)) for each, up to 7.75 in size. So the bits are `llrs > 0`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +97,16 @@ class Backspace(Event):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Byte(Event):
+    """One byte as it came, if `raw=True` was given. It comes before the `Text` that it completes, and may be anything."""
+
+    station: int
+    time_s: float
+    byte: int
+    confidence: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class Meters(Event):
     """A station's meters, two to five times a second."""
 
@@ -86,6 +125,8 @@ class Lost(Event):
 
     station: int
     over: Over
+    ending: Literal["sign_off", "fade", "flush"] = "sign_off"
+    """Why: the station sent its postamble, or its signal went without one, or the receiver was flushed or tuned away."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,7 +168,7 @@ class Spectrum:
 
 
 _KINDS: dict[str, type[Event]] = {
-    kind.__name__.lower(): kind for kind in (Found, Text, Backspace, Meters, Lost, Symbol, Rsid, Full)
+    kind.__name__.lower(): kind for kind in (Found, Text, Backspace, Byte, Meters, Lost, Symbol, Rsid, Full)
 }
 
 

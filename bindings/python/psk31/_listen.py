@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import options, to_block
-from ._events import Event, Over, Spectrum, to_event, to_spectrum
+from ._events import Event, Over, SoftBits, Spectrum, Spot, to_event, to_spectrum
 
 Afc = Literal["off", "normal", "doppler"]
 Passband = tuple[float, float]
@@ -53,6 +53,33 @@ def scan(
     return [Over(**fields) for fields in _native.scan(block.numbers, signal | options(deep=deep, afc=afc))]
 
 
+def spots(
+    samples: ArrayLike,
+    sample_rate: float,
+    *,
+    deep: bool = False,
+    afc: Afc = "normal",
+    passband: Passband | None = None,
+    dial: float | None = None,
+) -> list[Spot]:
+    """Who is on the air in a recording, as `psk31 spots` has it. The arguments are those of `scan`."""
+    block = to_block(samples)
+    signal = options(sample_rate=sample_rate, iq=block.iq, channels=block.channels, passband=passband, dial=dial)
+    return [Spot(**fields) for fields in _native.spots(block.numbers, signal | options(deep=deep, afc=afc))]
+
+
+def soft_bits(samples: ArrayLike, sample_rate: float, *, mode: str, carrier: float, reverse: bool = False) -> list[SoftBits]:
+    """The bits of the station at a carrier, before any alphabet: an item for each over, and another after any gap in it.
+
+    It is for one channel of plain BPSK or QPSK. The convolutional code of QPSK has been decoded.
+    """
+    block = to_block(samples)
+    if block.channels != 1:
+        raise ValueError(f"the samples must have one channel, not {block.channels}: pass samples[:, 0]")
+    tuning = options(sample_rate=sample_rate, iq=block.iq, mode=mode, carrier=carrier, reverse=reverse)
+    return [SoftBits(times_s=times_s, llrs=llrs) for times_s, llrs in _native.soft_bits(block.numbers, tuning)]
+
+
 def _numbers(samples: ArrayLike, iq: bool, channels: int) -> NDArray[Any]:
     """Checks that a block is of its stream's kind."""
     block = to_block(samples)
@@ -82,7 +109,8 @@ class Receiver(_Listener):
     """Copies one station from a stream. The options are those of `decode` and `scan`.
 
     Without both `mode` and `carrier`, it takes the first over that fits, and after that has ended, the next. With both,
-    `squelch=False` also gives what the noise spells, and `symbols=True` gives `Symbol` events.
+    `squelch=False` also gives what the noise spells, and `symbols=True` gives `Symbol` events. `raw=True` gives
+    `Byte` events. `retune`, `set_squelch`, `set_afc` and `is_busy` also need both, and lose no text.
     """
 
     def __init__(
@@ -94,6 +122,7 @@ class Receiver(_Listener):
         reverse: bool = False,
         squelch: bool = True,
         symbols: bool = False,
+        raw: bool = False,
         iq: bool = False,
         channels: int = 1,
         deep: bool = False,
@@ -103,16 +132,34 @@ class Receiver(_Listener):
     ) -> None:
         signal = options(sample_rate=sample_rate, iq=iq, channels=channels, passband=passband, dial=dial)
         tuning = options(mode=mode, carrier=carrier, reverse=reverse, squelch=squelch, symbols=symbols, deep=deep, afc=afc)
-        super().__init__(_native.Stream.receiver(signal | tuning), iq, channels)
+        super().__init__(_native.Stream.receiver(signal | tuning | options(raw=raw)), iq, channels)
+
+    def retune(self, carrier: float) -> None:
+        """Moves the carrier. An over ends if it is then out of reach."""
+        self._stream.retune(carrier)
+
+    def set_squelch(self, squelch: bool) -> None:
+        """With `False`, what the noise spells is given too."""
+        self._stream.set_squelch(squelch)
+
+    def set_afc(self, afc: Afc) -> None:
+        """Changes how the frequency is followed."""
+        self._stream.set_afc(afc)
+
+    @property
+    def is_busy(self) -> bool:
+        """Carrier detect: whether somebody is on the air now. Events come later than this, since they wait to be sure."""
+        return self._stream.is_busy()
 
 
 class Skimmer(_Listener):
-    """Copies every station from a stream, in every mode. The options are those of `scan`."""
+    """Copies every station in a stream, in every mode. The options are those of `scan`, and `raw=True` gives `Byte` events."""
 
     def __init__(
         self,
         sample_rate: float,
         *,
+        raw: bool = False,
         iq: bool = False,
         channels: int = 1,
         deep: bool = False,
@@ -121,7 +168,7 @@ class Skimmer(_Listener):
         dial: float | None = None,
     ) -> None:
         signal = options(sample_rate=sample_rate, iq=iq, channels=channels, passband=passband, dial=dial)
-        super().__init__(_native.Stream.skimmer(signal | options(deep=deep, afc=afc)), iq, channels)
+        super().__init__(_native.Stream.skimmer(signal | options(deep=deep, afc=afc, raw=raw)), iq, channels)
 
 
 class Waterfall:

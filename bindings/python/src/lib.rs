@@ -1,11 +1,15 @@
 //! `psk31._native`. The modules in `psk31/` give it its signatures and its types.
 
+mod codes;
+mod kit;
+
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use psk31_bindings::{self as common, Block, Error, Listening, Message, read_options};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use pythonize::{Depythonizer, pythonize};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// How often long work looks for Ctrl-C. That needs the GIL, which another thread may hold for 5 ms.
@@ -84,73 +88,135 @@ fn scan<'py>(samples: Numbers<'_>, options: &Object<'py>) -> PyResult<Object<'py
     Ok(pythonize(options.py(), &listen(common::scan, &samples, options)?)?)
 }
 
-#[pyclass]
-struct Stream(common::Stream);
+#[pyfunction]
+fn spots<'py>(samples: Numbers<'_>, options: &Object<'py>) -> PyResult<Object<'py>> {
+    Ok(pythonize(options.py(), &listen(common::spots, &samples, options)?)?)
+}
+
+/// The times and the ratios of a run of soft bits.
+type Run<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<f32>>);
+
+#[pyfunction]
+fn soft_bits<'py>(samples: Numbers<'_>, options: &Object<'py>) -> PyResult<Vec<Run<'py>>> {
+    let (py, runs) = (options.py(), listen(common::soft_bits, &samples, options)?);
+    Ok(runs.into_iter().map(|run| (run.times_s.into_pyarray(py), run.llrs.into_pyarray(py))).collect())
+}
+
+/// Waits for its turn at something that threads share, and works on it. Both are done without the GIL.
+fn in_turn<T: Send, R: Send>(py: Python<'_>, shared: &Mutex<T>, work: impl FnOnce(&mut T) -> R + Send) -> R {
+    py.detach(|| work(&mut shared.lock().unwrap_or_else(PoisonError::into_inner)))
+}
+
+#[pyclass(frozen)]
+struct Stream(Mutex<common::Stream>);
+
+impl Stream {
+    fn of(made: Result<common::Stream, Error>) -> PyResult<Self> {
+        made.map(Mutex::new).map(Self).map_err(raise)
+    }
+}
 
 #[pymethods]
 impl Stream {
     #[staticmethod]
     fn receiver(options: &Object<'_>) -> PyResult<Self> {
-        common::Stream::receiver(&options!(options)).map(Self).map_err(raise)
+        Self::of(common::Stream::receiver(&options!(options)))
     }
 
     #[staticmethod]
     fn skimmer(options: &Object<'_>) -> PyResult<Self> {
-        common::Stream::skimmer(&options!(options)).map(Self).map_err(raise)
+        Self::of(common::Stream::skimmer(&options!(options)))
     }
 
     #[staticmethod]
     fn waterfall(options: &Object<'_>) -> PyResult<Self> {
-        common::Stream::waterfall(&options!(options)).map(Self).map_err(raise)
+        Self::of(common::Stream::waterfall(&options!(options)))
     }
 
-    fn process<'py>(&mut self, py: Python<'py>, samples: Numbers<'_>) -> PyResult<Object<'py>> {
+    fn process<'py>(&self, py: Python<'py>, samples: Numbers<'_>) -> PyResult<Object<'py>> {
         let block = samples.block()?;
-        Ok(pythonize(py, &py.detach(|| self.0.process(block)).map_err(raise)?)?)
+        Ok(pythonize(py, &in_turn(py, &self.0, |own| own.process(block)).map_err(raise)?)?)
     }
 
-    fn flush<'py>(&mut self, py: Python<'py>) -> PyResult<Object<'py>> {
-        Ok(pythonize(py, &py.detach(|| self.0.flush()).map_err(raise)?)?)
+    fn flush<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        Ok(pythonize(py, &in_turn(py, &self.0, common::Stream::flush).map_err(raise)?)?)
+    }
+
+    fn retune(&self, py: Python<'_>, carrier: f32) -> PyResult<()> {
+        in_turn(py, &self.0, |own| own.retune(carrier)).map_err(raise)
+    }
+
+    fn set_squelch(&self, py: Python<'_>, is_on: bool) -> PyResult<()> {
+        in_turn(py, &self.0, |own| own.set_squelch(is_on)).map_err(raise)
+    }
+
+    fn set_afc(&self, afc: &Object<'_>) -> PyResult<()> {
+        let name = options!(afc);
+        in_turn(afc.py(), &self.0, |own| own.set_afc(name)).map_err(raise)
+    }
+
+    fn is_busy(&self, py: Python<'_>) -> PyResult<bool> {
+        in_turn(py, &self.0, common::Stream::is_busy).map_err(raise)
     }
 }
 
-#[pyclass]
-struct Sender(common::Sender);
+#[pyclass(frozen)]
+struct Sender(Mutex<common::Sender>);
 
 #[pymethods]
 impl Sender {
     #[new]
     fn new(options: &Object<'_>) -> PyResult<Self> {
-        common::Sender::new(&options!(options)).map(Self).map_err(raise)
+        common::Sender::new(&options!(options)).map(Mutex::new).map(Self).map_err(raise)
     }
 
-    fn write(&mut self, text: &Object<'_>) -> PyResult<()> {
-        message(text).map(|message| self.0.write(message))
+    fn write(&self, text: &Object<'_>) -> PyResult<()> {
+        message(text).map(|message| in_turn(text.py(), &self.0, |own| own.write(message)))
     }
 
-    fn finish(&mut self) {
-        self.0.finish();
+    fn air_time_s(&self, text: &Object<'_>) -> PyResult<f32> {
+        message(text).map(|message| in_turn(text.py(), &self.0, |own| own.air_time_s(message)))
     }
 
-    fn abort(&mut self) {
-        self.0.abort();
+    fn queued(&self, py: Python<'_>) -> usize {
+        in_turn(py, &self.0, |own| own.queued())
     }
 
-    fn retune(&mut self, carrier: f32) -> PyResult<()> {
-        self.0.retune(carrier).map_err(raise)
+    fn rub_out(&self, py: Python<'_>) -> Option<String> {
+        in_turn(py, &self.0, common::Sender::rub_out)
     }
 
-    fn is_active(&self) -> bool {
-        self.0.is_active()
+    fn finish(&self, py: Python<'_>, morse: Option<&str>) -> PyResult<()> {
+        in_turn(py, &self.0, |own| own.finish(morse)).map_err(raise)
     }
 
-    fn read<'py>(&mut self, py: Python<'py>, frames: usize) -> PyResult<Bound<'py, PyArray1<i16>>> {
-        Ok(py.detach(|| self.0.read(frames)).map_err(raise)?.into_pyarray(py))
+    fn tune(&self, py: Python<'_>) {
+        in_turn(py, &self.0, common::Sender::tune);
+    }
+
+    fn abort(&self, py: Python<'_>) {
+        in_turn(py, &self.0, common::Sender::abort);
+    }
+
+    fn retune(&self, py: Python<'_>, carrier: f32) -> PyResult<()> {
+        in_turn(py, &self.0, |own| own.retune(carrier)).map_err(raise)
+    }
+
+    fn is_active(&self, py: Python<'_>) -> bool {
+        in_turn(py, &self.0, |own| own.is_active())
+    }
+
+    fn read<'py>(&self, py: Python<'py>, frames: usize) -> PyResult<Bound<'py, PyArray1<i16>>> {
+        Ok(in_turn(py, &self.0, |own| own.read(frames)).map_err(raise)?.into_pyarray(py))
     }
 }
 
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Sender, Stream, decode, encode, modes, scan};
+    use super::codes::{fec_decode, fec_encode, varicode_decode, varicode_encode};
+    #[pymodule_export]
+    use super::kit::{check, fade, mishaps, noise, paths, simulate};
+    #[pymodule_export]
+    use super::{Sender, Stream, decode, encode, modes, scan, soft_bits, spots};
 }

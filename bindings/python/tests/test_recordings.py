@@ -46,6 +46,7 @@ def test_a_scan_has_the_fields_and_values_of_the_command(band, command, deep):
     words = ["scan", "-", "--json", "--raw", "f32", "--rate", 8000, "--dial", 7_070_000, *["--deep"] * deep]
     expected = sorted(map(json.loads, command(*words, given=audio.tobytes()).splitlines()), key=lambda o: o["start_s"])
     overs = [dataclasses.asdict(over) for over in psk31.scan(audio, 8000, deep=deep, dial=7.07e6)]
+    assert all(len(over.pop("confidences")) == len(over["raw"]) for over in overs)
     assert [(over.pop("channel"), over.pop("raw")) for over in overs][1] == (None, b"the strongest\r\nof three")
     assert all(over.pop("utc") for over in expected)  # The command has a clock for a stream.
     assert overs == [{"imd_db": None, **over} for over in expected]

@@ -70,6 +70,12 @@ pub fn modes() -> Vec<String> {
     common::mode_names()
 }
 
+/// The width of a mode.
+#[wasm_bindgen]
+pub fn bandwidth(mode: JsValue) -> Outcome<f32> {
+    Ok(common::mode(&read::<String>(mode)?).map_err(throw)?.bandwidth_hz())
+}
+
 /// The samples of one over.
 #[wasm_bindgen]
 pub fn encode(text: &JsValue, options: JsValue) -> Outcome<Float32Array> {
@@ -121,6 +127,29 @@ impl Stream {
     pub fn flush(&mut self) -> Outcome<JsValue> {
         Ok(to_value(&self.0.flush().map_err(throw)?)?)
     }
+
+    /// Moves the carrier.
+    pub fn retune(&mut self, carrier: f32) -> Outcome<()> {
+        self.0.retune(carrier).map_err(throw)
+    }
+
+    /// Changes the squelch.
+    #[wasm_bindgen(js_name = setSquelch)]
+    pub fn set_squelch(&mut self, is_on: JsValue) -> Outcome<()> {
+        self.0.set_squelch(read(is_on)?).map_err(throw)
+    }
+
+    /// Changes the AFC.
+    #[wasm_bindgen(js_name = setAfc)]
+    pub fn set_afc(&mut self, afc: JsValue) -> Outcome<()> {
+        self.0.set_afc(read(afc)?).map_err(throw)
+    }
+
+    /// Carrier detect.
+    #[wasm_bindgen(js_name = isBusy)]
+    pub fn is_busy(&mut self) -> Outcome<bool> {
+        self.0.is_busy().map_err(throw)
+    }
 }
 
 /// Takes text and gives samples.
@@ -141,8 +170,30 @@ impl Sender {
     }
 
     /// Ends the over when all is sent.
-    pub fn finish(&mut self) {
-        self.0.finish();
+    pub fn finish(&mut self, morse: JsValue) -> Outcome<()> {
+        self.0.finish(read::<Option<String>>(morse)?.as_deref()).map_err(throw)
+    }
+
+    /// The seconds that a whole over of this text takes.
+    #[wasm_bindgen(js_name = airTime)]
+    pub fn air_time_s(&self, text: &JsValue) -> Outcome<f32> {
+        with_message(text, |message| self.0.air_time_s(message))
+    }
+
+    /// Bytes that are waiting.
+    pub fn queued(&self) -> usize {
+        self.0.queued()
+    }
+
+    /// Takes back the last character.
+    #[wasm_bindgen(js_name = rubOut)]
+    pub fn rub_out(&mut self) -> Option<String> {
+        self.0.rub_out()
+    }
+
+    /// Sends a steady carrier.
+    pub fn tune(&mut self) {
+        self.0.tune();
     }
 
     /// Ends the over now.

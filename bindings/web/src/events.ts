@@ -20,6 +20,8 @@ export interface Over {
   text: string;
   /** The bytes as they came, for a `TextDecoder` of another character set. They may hold anything. */
   raw: Uint8Array;
+  /** For each of those bytes, about the chance that it is right, in percent. */
+  confidences: Uint8Array;
 }
 
 /** An over has begun. */
@@ -50,6 +52,15 @@ export interface BackspaceEvent {
   time_s: number;
 }
 
+/** One byte as it came, with the option `raw`. It comes before the text that it completes, and may be anything. */
+export interface ByteEvent {
+  type: "byte";
+  station: number;
+  time_s: number;
+  byte: number;
+  confidence: number;
+}
+
 /** A station's meters, two to five times a second. */
 export interface MetersEvent {
   type: "meters";
@@ -67,6 +78,8 @@ export interface LostEvent {
   type: "lost";
   station: number;
   over: Over;
+  /** Why: the station sent its postamble, or its signal went without one, or the receiver was flushed or tuned away. */
+  ending: "sign_off" | "fade" | "flush";
 }
 
 /** A point for a phase scope. Its angle is the phase shift, and a clean point's size is 1. */
@@ -94,7 +107,7 @@ export interface FullEvent {
 
 /** Something that a stream heard. Later releases may add types and fields. */
 export type ModemEvent =
-  FoundEvent | TextEvent | BackspaceEvent | MetersEvent | LostEvent | SymbolEvent | RsidEvent | FullEvent;
+  FoundEvent | TextEvent | BackspaceEvent | ByteEvent | MetersEvent | LostEvent | SymbolEvent | RsidEvent | FullEvent;
 
 /** A row of a waterfall. */
 export interface Spectrum {

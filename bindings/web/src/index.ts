@@ -8,6 +8,14 @@
 export type * from "./events.js";
 export { init } from "./load.js";
 export { decode, Receiver, scan, Skimmer, Waterfall } from "./listen.js";
-export type { DecodeOptions, ReceiverOptions, Samples, ScanOptions, WaterfallOptions } from "./listen.js";
-export { encode, modes, Transmitter } from "./send.js";
-export type { SendOptions } from "./send.js";
+export type {
+  Afc,
+  DecodeOptions,
+  ReceiverOptions,
+  Samples,
+  ScanOptions,
+  SkimmerOptions,
+  WaterfallOptions,
+} from "./listen.js";
+export { bandwidth, encode, modes, Transmitter } from "./send.js";
+export type { EncodeOptions, SendOptions } from "./send.js";

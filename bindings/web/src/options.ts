@@ -13,3 +13,15 @@ export function checked<Options extends object>(options: Options, known: readonl
   }
   return Object.fromEntries(entries);
 }
+
+/** The same, with the sample rate. That is an argument of its own, which is easily left out. */
+export function withRate<Options extends object>(
+  sampleRate: number,
+  options: Options,
+  known: readonly (keyof Options)[],
+): object {
+  if (sampleRate === undefined || typeof sampleRate === "object") {
+    throw new RangeError("the sampleRate is missing: give it as a number, such as 8000, before any options");
+  }
+  return { ...checked(options, known), sampleRate };
+}
