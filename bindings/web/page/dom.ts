@@ -1,10 +1,7 @@
 /** Small helpers for the document. Text is only ever put into it as text. */
 
 import { TOP_HZ } from "./messages.js";
-import type { Character } from "./stations.js";
-
-/** A character is dimmed if its chance of being right, in percent, is under this. */
-const SURE_PERCENT = 80;
+import type { Run } from "./log.js";
 
 export function byId<Kind extends HTMLElement>(id: string, kind: new () => Kind): Kind {
   const element = document.getElementById(id);
@@ -30,21 +27,26 @@ export function placeAt(element: HTMLElement, frequencyHz: number): void {
   element.style.left = `${(100 * frequencyHz) / TOP_HZ}%`;
 }
 
-/** Shows characters in runs that are sure or doubtful, and changes only the runs that differ. */
-export function showCharacters(element: HTMLElement, characters: readonly Character[]): void {
-  const runs: { text: string; className: string }[] = [];
-  for (const { text, confidence } of characters) {
-    const [last, className] = [runs.at(-1), confidence < SURE_PERCENT ? "doubtful" : ""];
-    if (last?.className === className) {
-      last.text += text;
-    } else {
-      runs.push({ text, className });
-    }
-  }
-  runs.forEach(({ text, className }, index) => {
+/** Such as "2 min 5 s". */
+export function duration(seconds: number): string {
+  const whole = Math.ceil(seconds);
+  const parts = { h: Math.floor(whole / 3600), min: Math.floor(whole / 60) % 60, s: whole % 60 };
+  const said = Object.entries(parts).flatMap(([unit, count]) => (count > 0 ? [`${count} ${unit}`] : []));
+  return said.join(" ") || "0 s";
+}
+
+export function download(name: string, contents: Blob): void {
+  const href = URL.createObjectURL(contents);
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** Changes only the runs that differ. */
+export function showRuns(element: HTMLElement, runs: readonly Run[]): void {
+  runs.forEach(({ text, isSure }, index) => {
     const own = element.children[index] ?? element.appendChild(span());
     const node = (own.firstChild ?? own.appendChild(new Text())) as Text;
-    own.className = className;
+    own.classList.toggle("doubtful", !isSure);
     if (text.startsWith(node.data)) {
       node.appendData(text.slice(node.length));
     } else {

@@ -1,12 +1,12 @@
 /** The list of stations, and their labels over the waterfall. */
 
-import { byId, placeAt, setText, showCharacters, span } from "./dom.js";
+import { byId, placeAt, setText, showRuns, span } from "./dom.js";
+import { type Log, modeLabel, type Run, type Station } from "./log.js";
 import { TOP_HZ } from "./messages.js";
-import { type Log, modeLabel, type Station } from "./stations.js";
-import { SHOWN_SECONDS } from "./waterfall.js";
 
 /** More than fit in a line of the list. */
 const TAIL_CHARACTERS = 160;
+const TAIL_OVERS = 8;
 
 /** The width of a character in a label. */
 const LABEL_PIXELS = 7;
@@ -33,7 +33,8 @@ export class StationList {
     this.#list.addEventListener("keydown", (event) => this.#step(event));
   }
 
-  show(log: Log, nowSeconds: number): void {
+  /** Those that are `inView` on the waterfall get labels. */
+  show(log: Log, followed: Station | undefined, inView: Station[]): void {
     const width = this.#labels.clientWidth;
     for (const [station, { item, label }] of this.#lines) {
       if (!log.stations.includes(station)) {
@@ -46,38 +47,36 @@ export class StationList {
     const tiers: number[] = [];
     log.stations.forEach((station, index) => {
       const line = this.#lines.get(station) ?? this.#add(station, index);
-      this.#fill(line, station, log);
-      line.label.hidden = nowSeconds - station.heardSeconds > SHOWN_SECONDS;
+      const { latest } = station;
+      this.#fill(line, station, station === followed);
+      if (line.text.childElementCount === 0 || station.overs.some((over) => log.changed.has(over))) {
+        showRuns(line.text, tailOf(station));
+      }
+      line.label.hidden = !inView.includes(station);
       if (!line.label.hidden) {
         const [middle, half] = [
-          (width * station.frequencyHz) / TOP_HZ,
-          (LABEL_PIXELS * (modeLabel(station).length + 1)) / 2,
+          (width * latest.frequencyHz) / TOP_HZ,
+          (LABEL_PIXELS * (modeLabel(latest).length + 1)) / 2,
         ];
         const tier = [...tiers, -Infinity].findIndex((end) => end <= middle - half);
         tiers[tier] = middle + half;
         line.label.style.setProperty("--tier", String(tier));
-        placeAt(line.label, station.frequencyHz);
+        placeAt(line.label, latest.frequencyHz);
       }
     });
-    const onAir = log.stations.filter((station) => station.isOnAir).length;
-    setText(this.#count, log.stations.length > 0 ? `${log.stations.length} heard, ${onAir} on the air` : "");
+    const heard = log.stations.filter(({ latest }) => !latest.isOurs);
+    const onAir = heard.filter(({ latest }) => latest.isOnAir);
+    setText(this.#count, heard.length > 0 ? `${heard.length} heard, ${onAir.length} on the air` : "");
   }
 
-  #fill(line: Line, station: Station, log: Log): void {
-    setText(line.frequency, station.frequencyHz.toFixed(0));
-    setText(line.mode, modeLabel(station));
-    setText(line.label, modeLabel(station));
-    setText(line.snr, station.snrDb === undefined ? "" : String(Math.round(station.snrDb)));
-    if (log.changed.has(station)) {
-      const tail = station.characters.slice(-TAIL_CHARACTERS);
-      showCharacters(
-        line.text,
-        tail.map((character) => ({ ...character, text: character.text.replace(/\s/, " ") })),
-      );
-    }
+  #fill(line: Line, { latest }: Station, isFollowed: boolean): void {
+    setText(line.frequency, latest.frequencyHz.toFixed(0));
+    setText(line.mode, modeLabel(latest));
+    setText(line.label, modeLabel(latest));
+    setText(line.snr, latest.isOurs ? "you" : latest.snrDb === undefined ? "" : String(Math.round(latest.snrDb)));
     for (const button of [line.button, line.label]) {
-      button.classList.toggle("ended", !station.isOnAir);
-      button.setAttribute("aria-pressed", String(station === log.followed));
+      button.classList.toggle("ended", !latest.isOnAir);
+      button.setAttribute("aria-pressed", String(isFollowed));
     }
   }
 
@@ -110,4 +109,16 @@ export class StationList {
       event.preventDefault();
     }
   }
+}
+
+/** The end of what it has sent, on one line. */
+function tailOf({ overs, latest }: Station): Run[] {
+  const own = overs.filter((over) => over.isOurs === latest.isOurs).slice(-TAIL_OVERS);
+  const runs = own.flatMap((over) => [{ text: " ", isSure: true }, ...over.runs.slice(-TAIL_CHARACTERS)]).slice(1);
+  const tail: Run[] = [];
+  for (let [run, room] = [runs.pop(), TAIL_CHARACTERS]; run && room > 0; run = runs.pop()) {
+    tail.unshift({ ...run, text: run.text.slice(-room).replace(/\s/g, " ") });
+    room -= run.text.length;
+  }
+  return tail;
 }

@@ -1,55 +1,59 @@
-/** The page: it joins the controls, the worker and the views. */
+/** The page: it joins the controls, the worker that listens, the log and the views. */
 
-import { byId, setText } from "./dom.js";
+import { byId, download, setText } from "./dom.js";
 import { FollowedView } from "./followed.js";
 import { StationList } from "./list.js";
-import { type Heard, messageOf, type News, type Order } from "./messages.js";
+import { type Listening, Log, type Over, type Place, type Station, transcriptOf } from "./log.js";
+import { recall, remember } from "./memory.js";
+import type { Heard, News, Order } from "./messages.js";
 import { SendingView } from "./sending.js";
-import { inputs, type Opened, openInput, openRecording } from "./sources.js";
-import { Log, type Station } from "./stations.js";
-import { WaterfallView } from "./waterfall.js";
-
-/** A click on the waterfall picks a station that is this near. */
-const CLICK_REACH_HZ = 40;
+import { SourceControls } from "./source-controls.js";
+import { SHOWN_SECONDS, WaterfallView } from "./waterfall.js";
 
 const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
-const status = byId("status", HTMLParagraphElement);
-const buttons = {
-  live: byId("listen", HTMLButtonElement),
-  recording: byId("open", HTMLButtonElement),
-  simulated: byId("simulate", HTMLButtonElement),
-};
-const stopButton = byId("stop", HTMLButtonElement);
-const fileChoice = byId("file", HTMLInputElement);
-const inputChoice = byId("input", HTMLSelectElement);
-const speedChoice = byId("speed", HTMLSelectElement);
-const deepSwitch = byId("deep", HTMLInputElement);
+const log = new Log();
 
-const sending = new SendingView(post);
+/** The sources that have not given their last text yet, and the run of the one that is shown. */
+const listenings = new Map<number, Listening>();
+let shownRun = 0;
+let nowSeconds = 0;
+let picked: Station | undefined;
+/** Our over that is on the air. */
+let ours: Over | undefined;
+let isDrawDue = false;
+
 const list = new StationList(pick);
 const followed = new FollowedView();
-const waterfall = new WaterfallView((frequencyHz) => {
-  const distance = (station: Station): number => Math.abs(station.frequencyHz - frequencyHz);
-  const [nearest] = log.stations
-    .filter((station) => distance(station) < CLICK_REACH_HZ)
-    .sort((a, b) => distance(a) - distance(b));
-  return nearest ? pick(nearest) : sending.tune(frequencyHz);
+const waterfall = new WaterfallView(click);
+const sources = new SourceControls({ post, begin, stop: (): void => sending.stop() });
+const sending = new SendingView({
+  begin(frequencyHz, voice): void {
+    ours = log.send({ ...voice, frequencyHz });
+    if (!picked || !log.sharesFrequency(ours, picked.latest)) {
+      follow(log.stationOf(ours));
+    }
+  },
+  sent(text): void {
+    if (ours) {
+      log.write(ours, text, true);
+      drawSoon();
+    }
+  },
+  setSending(isSending): void {
+    ours = undefined;
+    sources.setSending(isSending);
+  },
 });
-
-let log = new Log();
-let playing: Opened | undefined;
-/** The number of the source that is shown, and of the last that was asked for. */
-let run = 0;
-let asked = 0;
-let nowSeconds = 0;
-let isDrawDue = false;
 
 function post(order: Order, transfer: Transferable[] = []): void {
   worker.postMessage(order, transfer);
 }
 
-function fail(message: string): void {
-  setText(status, message, true);
+/** The stations whose traces are on the waterfall. */
+function inView(): Station[] {
+  return log.stations.filter(
+    ({ latest: { heard } }) => heard?.run === shownRun && nowSeconds - heard.lastSeconds <= SHOWN_SECONDS,
+  );
 }
 
 function drawSoon(): void {
@@ -58,138 +62,105 @@ function drawSoon(): void {
     requestAnimationFrame(() => {
       isDrawDue = false;
       waterfall.show();
-      list.show(log, nowSeconds);
-      followed.show(log);
+      sources.showTime(nowSeconds);
+      list.show(log, picked, inView());
+      followed.show(log, picked);
       log.changed.clear();
+      if (log.hasDropped) {
+        warn("The oldest text has been dropped, since the page can hold no more. Save the rest, and then clear it.");
+      }
     });
   }
 }
 
-function follow({ mode, frequencyHz: carrier, reverse, channel }: Station): void {
-  post({ type: "follow", tuning: { mode, carrier, reverse, channel } });
+/** It stays until the log is cleared. */
+function warn(message: string): void {
+  const limit = byId("limit", HTMLParagraphElement);
+  setText(limit, message, true);
+  limit.hidden = message === "";
+}
+
+function aimScope({ mode, frequencyHz: carrier, reverse, channel = 1 }: Place): void {
+  post({ type: "follow", tuning: { mode, carrier, reverse, channel: channel - 1 } });
+}
+
+function follow(station: Station | undefined): void {
+  picked = station;
+  followed.clear();
+  if (station) {
+    aimScope(station.latest);
+  }
+  drawSoon();
 }
 
 function pick(station: Station): void {
-  log.followed = station;
-  followed.clear();
   follow(station);
-  sending.tune(station.frequencyHz, station);
-  drawSoon();
+  sending.tune(station.latest.frequencyHz, station.latest);
+  waterfall.reveal(station.latest.frequencyHz);
 }
 
-function hear(heard: Heard): void {
-  nowSeconds = heard.time_s;
-  waterfall.push(heard.rows);
-  followed.push(heard.followed);
+/** Of the signals under a click, one that is on the air comes first, and then the nearest. */
+function click(frequencyHz: number, slackHz: number): void {
+  const distance = ({ latest }: Station): number => Math.abs(latest.frequencyHz - frequencyHz);
+  const [nearest] = inView()
+    .filter((station) => distance(station) <= log.widthHz(station.latest) / 2 + slackHz)
+    .sort((a, b) => Number(b.latest.isOnAir) - Number(a.latest.isOnAir) || distance(a) - distance(b));
+  return nearest ? pick(nearest) : sending.tune(frequencyHz);
+}
+
+function begin(run: number, name?: string): void {
+  listenings.set(run, { run, name });
+  [shownRun, nowSeconds] = [run, 0];
+  waterfall.clear();
+  follow(picked);
+}
+
+function hear(listening: Listening, heard: Heard): void {
+  if (listening.run === shownRun) {
+    nowSeconds = heard.time_s;
+    waterfall.push(heard.rows);
+    followed.push(heard.followed);
+  }
   for (const event of heard.band) {
-    const wasOnAir = log.followed?.isOnAir;
-    log.push(event, nowSeconds);
+    const begun = log.hear(event, listening, heard.time_s);
     // The next over may be from the other end, a little way off.
-    if (log.followed?.isOnAir && !wasOnAir) {
-      follow(log.followed);
+    if (begun && picked && log.sharesFrequency(begun, picked.latest)) {
+      aimScope(begun);
+    } else if (event.type === "full") {
+      warn(`There were too many stations, so one at ${event.freq_hz.toFixed(0)} Hz was left out.`);
     }
   }
   drawSoon();
 }
 
-function setPlaying(opened?: Opened): void {
-  playing?.close?.();
-  playing = opened;
-  const kind = opened?.source.kind;
-  Object.entries(buttons).forEach(([own, button]) => button.setAttribute("aria-pressed", String(own === kind)));
-  stopButton.disabled = !opened;
-  byId("input-choice", HTMLLabelElement).hidden = kind !== "live";
-  byId("speed-choice", HTMLLabelElement).hidden = kind === undefined || kind === "live";
-}
-
-/** The sound card is let go at once, whatever the worker is doing. That then gives up the last text. */
-function stop(): void {
-  setText(status, `${playing?.name} has ended.`);
-  setPlaying();
-  post({ type: "stop" });
-}
-
-/** What is playing goes on if the new source cannot be opened. */
-async function start(opening: Promise<Opened>): Promise<void> {
-  const own = ++asked;
-  try {
-    const opened = await opening;
-    if (own !== asked) {
-      return opened.close?.();
-    }
-    run = own;
-    log = new Log();
-    waterfall.clear();
-    followed.clear();
-    setPlaying(opened);
-    setText(status, opened.name + (opened.seconds === undefined ? "" : `, ${opened.seconds.toFixed(0)} s`));
-    post({ type: "start", run, source: opened.source }, opened.transfer);
-    drawSoon();
-  } catch (error) {
-    fail(messageOf(error));
-  }
-}
-
-async function listen(): Promise<void> {
-  const chosen = inputChoice.value;
-  await start(openInput(chosen, stop));
-  const devices = playing?.source.kind === "live" ? await inputs() : [];
-  inputChoice.replaceChildren(
-    ...devices.map(({ label, deviceId }) => new Option(label, deviceId, false, deviceId === chosen)),
-  );
-}
-
-function openFile(file?: File): void {
-  if (file) {
-    setText(status, `Reading ${file.name}…`);
-    void start(openRecording(file));
-  }
-}
-
-worker.onerror = (event): void =>
-  fail(`the modem could not be started: ${event.message ?? "its script was not loaded"}`);
-worker.onmessage = ({ data: news }: MessageEvent<News>): void => {
+function take(news: News): void {
+  const listening = "run" in news ? listenings.get(news.run) : undefined;
   if (news.type === "ready") {
-    sending.setModes(news.modes);
+    log.bandwidths = news.bandwidths;
+    sending.setModes([...news.bandwidths.keys()]);
+    recall(log);
+    addEventListener("pagehide", () => remember(log));
+    drawSoon();
+  } else if (news.type === "unloaded") {
+    sources.disable(`The modem could not be loaded (${news.message}). Reload the page.`);
   } else if (news.type === "failed") {
-    fail(news.message);
-  } else if (news.run === run && news.type === "heard") {
-    hear(news);
-  } else if (news.run === run && playing) {
-    setText(status, `${playing.name} has ended${log.stations.length === 0 ? ", and no signal was found" : ""}.`);
-    setPlaying();
+    sources.fail(news.message);
+  } else if (news.type === "heard" && listening) {
+    hear(listening, news);
+  } else if (listenings.delete(news.run) && news.run === shownRun) {
+    sources.end(log.overs.some((over) => over.heard?.run === shownRun));
   }
-};
+}
 
-buttons.live.onclick = inputChoice.onchange = (): void => void listen();
-buttons.recording.onclick = (): void => fileChoice.click();
-buttons.simulated.onclick = (): void =>
-  void start(Promise.resolve({ source: { kind: "simulated" }, name: "A simulated band", transfer: [] }));
-stopButton.onclick = stop;
-fileChoice.onchange = (): void => {
-  openFile(fileChoice.files?.[0]);
-  fileChoice.value = "";
-};
+worker.onerror = (event): void => take({ type: "unloaded", message: event.message || "its script is missing" });
+worker.onmessage = ({ data }: MessageEvent<News>): void => take(data);
 
-const postSpeed = (speedChoice.onchange = (): void => post({ type: "speed", speed: Number(speedChoice.value) }));
-const postDeep = (deepSwitch.onchange = (): void => post({ type: "deep", deep: deepSwitch.checked }));
-// A browser may have restored the controls from the last visit.
-postSpeed();
-postDeep();
-
-document.ondragover = (event): void => {
-  if (event.dataTransfer?.types.includes("Files")) {
-    event.preventDefault();
-    document.body.classList.add("dropping");
-  }
-};
-document.ondragleave = (): void => document.body.classList.remove("dropping");
-document.ondrop = (event): void => {
-  document.body.classList.remove("dropping");
-  if (event.dataTransfer?.files.length) {
-    event.preventDefault();
-    openFile(event.dataTransfer.files[0]);
-  }
+byId("save-all", HTMLButtonElement).onclick = (): void => download("log.txt", new Blob([transcriptOf(log.overs)]));
+byId("clear", HTMLButtonElement).onclick = (): void => {
+  const latest = picked?.latest;
+  log.clear(ours);
+  warn("");
+  follow(log.stationOf(latest));
 };
 onresize = drawSoon;
 drawSoon();

@@ -1,17 +1,18 @@
-/** What the page and its worker say to each other. */
+/** What the page and its two workers say to each other. One worker listens, and the other makes what is sent. */
 
 import type { ModemEvent, SendOptions, Spectrum } from "../dist/index.js";
 
-/** The band that is shown and searched. */
+/** The band that is shown, searched and sent in. */
 export const TOP_HZ = 4000;
 
-/** Recordings are converted to this rate, and the simulated band is made at it. */
-export const PLAYED_RATE_HZ = 2 * TOP_HZ;
+/** The simulated band is made at this rate, and a WAV file is saved at it. */
+export const NARROW_RATE_HZ = 2 * TOP_HZ;
 
-/** Samples have the channels in turn. A live source's blocks come through its port. */
+/** Samples have the channels in turn. A live source's blocks come through its port. "again" is the last recording. */
 export type Source =
   | { kind: "live"; sampleRate: number; channels: number; port: MessagePort }
-  | { kind: "recording"; channels: number; samples: Float32Array }
+  | { kind: "recording"; sampleRate: number; channels: number; samples: Float32Array }
+  | { kind: "again" }
   | { kind: "simulated" };
 
 export interface Tuning {
@@ -28,11 +29,7 @@ export type Order =
   | { type: "stop" }
   | { type: "speed"; speed: number }
   | { type: "deep"; deep: boolean }
-  | { type: "follow"; tuning: Tuning }
-  | { type: "encode"; text: string; options: SendOptions; reply: MessagePort };
-
-/** The reply to "encode". */
-export type Encoded = { samples: Float32Array<ArrayBuffer> } | { error: string };
+  | { type: "follow"; tuning: Tuning };
 
 export interface Heard {
   time_s: number;
@@ -44,11 +41,24 @@ export interface Heard {
 }
 
 export type News =
-  | { type: "ready"; modes: string[] }
+  | { type: "ready"; bandwidths: Map<string, number> }
+  | { type: "unloaded"; message: string }
   | ({ type: "heard"; run: number } & Heard)
   | { type: "ended"; run: number }
   | { type: "failed"; message: string };
 
+/** Has the sending worker make an over. It answers through `port`, at once and then for each count of frames it is sent. */
+export interface OverOrder {
+  text: string;
+  options: SendOptions;
+  port: MessagePort;
+}
+
+/** `queued` is the count of bytes that have not begun to be sent by the end of the samples. */
+export type OverNews = { samples: Float32Array<ArrayBuffer>; queued: number; airSeconds: number } | { error: string };
+
+/** Some of a browser's errors have only a name. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  const { message, name } = Object(error) as Partial<Error>;
+  return message || name || String(error);
 }

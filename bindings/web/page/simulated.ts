@@ -1,7 +1,7 @@
 /** A band that never ends: stations that call and answer, in fading and noise. Their call signs are nobody's. */
 
 import { Transmitter } from "../dist/index.js";
-import { PLAYED_RATE_HZ } from "./messages.js";
+import { NARROW_RATE_HZ } from "./messages.js";
 
 interface Plan {
   call: string;
@@ -40,7 +40,7 @@ const REMARKS = [
 
 /** The noise's standard deviation, and its power in the 2500 Hz that an SNR refers to. */
 const NOISE = 0.02;
-const NOISE_POWER = (NOISE ** 2 * 2500) / (PLAYED_RATE_HZ / 2);
+const NOISE_POWER = (NOISE ** 2 * 2500) / (NARROW_RATE_HZ / 2);
 
 /** About the mean power of a PSK signal whose peak is 1. */
 const SIGNAL_POWER = 0.35;
@@ -69,7 +69,7 @@ class Operator {
     this.#transmitter = new Transmitter({
       mode: plan.mode,
       carrier: plan.carrier,
-      sampleRate: PLAYED_RATE_HZ,
+      sampleRate: NARROW_RATE_HZ,
       amplitude: 1,
     });
     this.#fadingHz = 0.03 + 0.12 * random();
@@ -78,14 +78,14 @@ class Operator {
 
   addTo(block: Float32Array, startSeconds: number): void {
     if (!this.#transmitter.isActive) {
-      this.#pauseSeconds -= block.length / PLAYED_RATE_HZ;
+      this.#pauseSeconds -= block.length / NARROW_RATE_HZ;
       if (this.#pauseSeconds <= 0) {
         this.#speak();
       }
     }
     const gain = Math.sqrt((NOISE_POWER * 10 ** (this.#plan.snrDb / 10)) / SIGNAL_POWER);
     this.#transmitter.read(block.length).forEach((sample, index) => {
-      const turns = this.#fadingHz * (startSeconds + index / PLAYED_RATE_HZ);
+      const turns = this.#fadingHz * (startSeconds + index / NARROW_RATE_HZ);
       block[index] = (block[index] ?? 0) + sample * gain * (1 + FADING * Math.sin(2 * Math.PI * turns));
     });
   }
@@ -113,7 +113,7 @@ export class SimulatedBand {
     const normal = (): number => Math.sqrt(-2 * Math.log(this.#random())) * Math.cos(2 * Math.PI * this.#random());
     const block = Float32Array.from({ length: frames }, (): number => NOISE * normal());
     for (const operator of this.#operators) {
-      operator.addTo(block, this.#frames / PLAYED_RATE_HZ);
+      operator.addTo(block, this.#frames / NARROW_RATE_HZ);
     }
     this.#frames += frames;
     return block;

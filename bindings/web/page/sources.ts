@@ -1,36 +1,40 @@
 /** Opening a sound card or a recording. */
 
-import { messageOf, PLAYED_RATE_HZ, type Source } from "./messages.js";
+import { inspect } from "./damage.js";
+import { messageOf, type Source } from "./messages.js";
+
+/** Browsers filter too little when they convert to a lower rate than this, so that higher tones would fall into the band. */
+const DECODED_RATE_HZ = 48_000;
 
 export interface Opened {
   source: Source;
   name: string;
   /** What is handed to the worker and not copied. */
   transfer: Transferable[];
-  /** The length of a recording. */
+  /** The length of a recording, and what is wrong with it. */
   seconds?: number;
+  damage?: string;
   close?: () => void;
 }
 
 /** The browser's own decoders read the file, so every format that it can play will do. */
 export async function openRecording(file: File): Promise<Opened> {
-  let audio: AudioBuffer;
-  try {
-    audio = await new OfflineAudioContext(1, 1, PLAYED_RATE_HZ).decodeAudioData(await file.arrayBuffer());
-  } catch (error) {
-    throw new Error(`${file.name} is not audio that this browser can read (${messageOf(error)})`, { cause: error });
-  }
-  const channels = audio.numberOfChannels;
-  const samples = new Float32Array(audio.length * channels);
+  const bytes = await file.arrayBuffer();
+  const damageAt = inspect(bytes);
+  const audio = await new OfflineAudioContext(1, 1, DECODED_RATE_HZ).decodeAudioData(bytes).catch((error: unknown) => {
+    const fault = damageAt(Infinity) ?? messageOf(error);
+    throw new Error(`${file.name} is not audio that this browser can read (${fault})`, { cause: error });
+  });
+  const { numberOfChannels: channels, sampleRate, length, duration: seconds } = audio;
+  const samples = new Float32Array(length * channels);
   for (let channel = 0; channel < channels; channel++) {
-    audio.getChannelData(channel).forEach((sample, frame) => (samples[frame * channels + channel] = sample));
+    const own = audio.getChannelData(channel);
+    for (let frame = 0; frame < length; frame++) {
+      samples[frame * channels + channel] = own[frame] ?? 0;
+    }
   }
-  return {
-    source: { kind: "recording", channels, samples },
-    name: file.name,
-    transfer: [samples.buffer],
-    seconds: audio.duration,
-  };
+  const source: Source = { kind: "recording", sampleRate, channels, samples };
+  return { source, name: file.name, transfer: [samples.buffer], seconds, damage: damageAt(seconds) };
 }
 
 /** What a browser does to help speech would ruin a modem's signal, so all of that is turned off. */
@@ -42,7 +46,9 @@ export async function openInput(deviceId: string, onEnd: () => void): Promise<Op
   const stream = await navigator.mediaDevices
     .getUserMedia({ audio: { ...plain, deviceId: deviceId ? { exact: deviceId } : undefined } })
     .catch((error: unknown) => {
-      throw new Error(`the sound input could not be opened (${messageOf(error)})`, { cause: error });
+      const isAbsent = ["OverconstrainedError", "NotFoundError"].includes((error as Error).name);
+      const fault = isAbsent ? "it is not plugged in: plug it in, or choose another" : messageOf(error);
+      throw new Error(`the sound input could not be opened (${fault})`, { cause: error });
     });
   const [context, [track]] = [new AudioContext({ latencyHint: "playback" }), stream.getAudioTracks()];
   const close = (): void => {
@@ -67,5 +73,6 @@ export async function openInput(deviceId: string, onEnd: () => void): Promise<Op
 
 /** Their names are known only once one has been opened. */
 export async function inputs(): Promise<MediaDeviceInfo[]> {
-  return (await navigator.mediaDevices.enumerateDevices()).filter((device) => device.kind === "audioinput");
+  const devices = navigator.mediaDevices ? await navigator.mediaDevices.enumerateDevices() : [];
+  return devices.filter((device) => device.kind === "audioinput" && device.deviceId);
 }

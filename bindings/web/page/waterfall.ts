@@ -9,6 +9,10 @@ const ROWS = 16 * SHOWN_SECONDS;
 const COLUMNS = 1365;
 const TICK_HZ = 500;
 
+/** How far a click may miss a signal. */
+const POINTER_PIXELS = 4;
+const FINGER_PIXELS = 14;
+
 /** The colours cover so many decibels, from a little under the noise. */
 const RANGE_DB = 42;
 const UNDER_NOISE_DB = 4;
@@ -37,14 +41,27 @@ export class WaterfallView {
   #waiting: Spectrum[] = [];
   #noiseDb?: number;
 
-  constructor(onClick: (frequencyHz: number) => void) {
+  /** `onClick` is also told how far off the aim may be. */
+  constructor(onClick: (frequencyHz: number, slackHz: number) => void) {
     Object.assign(this.#canvas, { width: COLUMNS, height: ROWS });
-    this.#canvas.onclick = (event): void => onClick((TOP_HZ * event.offsetX) / this.#canvas.clientWidth);
+    this.#canvas.onclick = ({ offsetX }): void => {
+      const pixelHz = TOP_HZ / this.#canvas.clientWidth;
+      onClick(offsetX * pixelHz, (matchMedia("(pointer: coarse)").matches ? FINGER_PIXELS : POINTER_PIXELS) * pixelHz);
+    };
     for (let frequencyHz = 0; frequencyHz < TOP_HZ; frequencyHz += TICK_HZ) {
       placeAt(
         byId("scale", HTMLDivElement).appendChild(span(frequencyHz === 0 ? "0 Hz" : String(frequencyHz))),
         frequencyHz,
       );
+    }
+  }
+
+  /** On a narrow screen the band scrolls. This brings a frequency into view, and the top of the band with it. */
+  reveal(frequencyHz: number): void {
+    const band = byId("band", HTMLElement);
+    band.scrollLeft = (band.scrollWidth * frequencyHz) / TOP_HZ - band.clientWidth / 2;
+    if (band.scrollWidth > band.clientWidth) {
+      band.scrollIntoView();
     }
   }
 

@@ -1,12 +1,12 @@
-/** All of the modem's work is done here, off the page's thread. */
+/** The worker that listens. All of that work is done here, off the page's thread. */
 
-import { encode, init, modes } from "../dist/index.js";
-import { type Encoded, type Heard, messageOf, type News, type Order, PLAYED_RATE_HZ, type Source } from "./messages.js";
+import { bandwidth, init, modes } from "../dist/index.js";
+import { type Heard, messageOf, NARROW_RATE_HZ, type News, type Order, type Source } from "./messages.js";
 import { Rig } from "./rig.js";
 import { SimulatedBand } from "./simulated.js";
 
 /** A recording is played in blocks of a waterfall's row. */
-const BLOCK_FRAMES = PLAYED_RATE_HZ / 16;
+const BLOCK_SECONDS = 1 / 16;
 
 /** The longest that it plays without looking for orders. It is also the most that it makes up for a delay. */
 const TURN_MS = 100;
@@ -19,6 +19,7 @@ interface Session {
 }
 
 let session: Session | undefined;
+let recording: Extract<Source, { kind: "recording" }> | undefined;
 let speed = 1;
 let deep = false;
 
@@ -63,7 +64,7 @@ function play(own: Session, next: () => Float32Array, pace: () => number): void 
         return stop();
       }
       report(own.rig.process(block));
-      due += (1000 * BLOCK_FRAMES) / PLAYED_RATE_HZ / pace();
+      due += (1000 * BLOCK_SECONDS) / pace();
     }
     own.timer = setTimeout(guard, due - performance.now(), turn);
   };
@@ -76,29 +77,21 @@ function start(run: number, source: Source): void {
     const rig = new Rig(source.sampleRate, source.channels, deep);
     session = { run, rig, port: source.port };
     source.port.onmessage = ({ data }: MessageEvent<Float32Array>): void => guard(() => report(rig.process(data)));
-  } else if (source.kind === "recording") {
-    let place = 0;
-    const next = (): Float32Array => source.samples.subarray(place, (place += BLOCK_FRAMES * source.channels));
-    session = { run, rig: new Rig(PLAYED_RATE_HZ, source.channels, deep) };
-    play(session, next, () => speed);
-  } else {
+  } else if (source.kind === "simulated") {
     // It has no end, so its fastest is no faster than can be watched.
     const [band, fastest] = [new SimulatedBand(), 20];
-    session = { run, rig: new Rig(PLAYED_RATE_HZ, 1, deep) };
+    session = { run, rig: new Rig(NARROW_RATE_HZ, 1, deep) };
     play(
       session,
-      () => band.read(BLOCK_FRAMES),
+      () => band.read(BLOCK_SECONDS * NARROW_RATE_HZ),
       () => Math.min(speed, fastest),
     );
-  }
-}
-
-function answer({ text, options, reply }: Extract<Order, { type: "encode" }>): void {
-  try {
-    const samples = encode(text, options);
-    reply.postMessage({ samples } satisfies Encoded, [samples.buffer]);
-  } catch (error) {
-    reply.postMessage({ error: messageOf(error) } satisfies Encoded);
+  } else if ((recording = source.kind === "recording" ? source : recording)) {
+    const { samples, sampleRate, channels } = recording;
+    let place = 0;
+    const next = (): Float32Array => samples.subarray(place, (place += BLOCK_SECONDS * sampleRate * channels));
+    session = { run, rig: new Rig(sampleRate, channels, deep) };
+    play(session, next, () => speed);
   }
 }
 
@@ -116,15 +109,18 @@ function obey(order: Order): void {
       return session && report(session.rig.setDeep(deep));
     case "follow":
       return session && report(session.rig.follow(order.tuning));
-    case "encode":
-      return answer(order);
   }
 }
 
 // Orders that come while the module loads wait for it, and keep their order.
-const loaded = init();
-loaded.then(
-  () => tell({ type: "ready", modes: modes() }),
-  (error: unknown) => tell({ type: "failed", message: `the modem could not be loaded: ${messageOf(error)}` }),
+const isLoaded = init().then(
+  () => {
+    tell({ type: "ready", bandwidths: new Map(modes().map((mode) => [mode, bandwidth(mode)])) });
+    return true;
+  },
+  (error: unknown) => {
+    tell({ type: "unloaded", message: messageOf(error) });
+    return false;
+  },
 );
-onmessage = ({ data }: MessageEvent<Order>): void => void loaded.then(() => guard(() => obey(data)));
+onmessage = ({ data }: MessageEvent<Order>): void => void isLoaded.then((is) => is && guard(() => obey(data)));

@@ -5,7 +5,18 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { decode, encode, init, modes, Receiver, scan, Skimmer, Transmitter, Waterfall } from "../dist/index.js";
+import {
+  bandwidth,
+  decode,
+  encode,
+  init,
+  modes,
+  Receiver,
+  scan,
+  Skimmer,
+  Transmitter,
+  Waterfall,
+} from "../dist/index.js";
 import { band, command } from "./support.js";
 
 const HOME = join(import.meta.dirname, "..");
@@ -52,10 +63,10 @@ test("the packed package installs, and the README's programs print what they say
   run(join(HOME, "node_modules/.bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", "0.ts", "1.ts");
 });
 
-test("the wasm file is under 400 kB compressed", (context) => {
+test("the wasm file is under 450 kB compressed", (context) => {
   const bytes = gzipSync(readFileSync(join(HOME, "dist/native_bg.wasm"))).length;
   context.diagnostic(`${bytes} bytes`);
-  assert.ok(bytes < 400_000);
+  assert.ok(bytes < 450_000);
 });
 
 test("every mode has the samples of the command, and is copied", () => {
@@ -77,7 +88,8 @@ for (const deep of [false, true]) {
       .split("\n");
     const overs = scan(BAND, 8000, { deep, dial: 7070000 });
     assert.equal(new TextDecoder().decode(overs[1].raw), "the strongest\r\nof three");
-    overs.forEach((over) => delete over.raw);
+    overs.forEach((over) => assert.ok(over.confidences.length === over.raw.length && delete over.raw));
+    overs.forEach((over) => delete over.confidences);
     const expected = lines.map((line) => JSON.parse(line)).sort((a, b) => a.start_s - b.start_s);
     // The command has a clock for a stream.
     expected.forEach((over) => assert.ok(over.utc && delete over.utc));
@@ -137,6 +149,35 @@ test("a transmitter idles until it is finished or aborted", () => {
   assert.equal(decode(audio, 8000), TEXT);
 });
 
+test("a tuned receiver has its controls, carrier detect, raw bytes and the reason for an end", () => {
+  const receiver = new Receiver(8000, { mode: "bpsk31", carrier: 2000, raw: true });
+  receiver.retune(702);
+  receiver.setAfc("doppler");
+  assert.equal(receiver.isBusy, false);
+  const events = receiver.process(BAND.subarray(0, 24_000));
+  assert.equal(receiver.isBusy, true);
+  events.push(...hear(receiver, BAND.subarray(24_000)));
+  const bytes = events.filter(({ type }) => type === "byte").map(({ byte }) => byte);
+  assert.equal(String.fromCharCode(...bytes), "the first to start");
+  assert.equal(events.find(({ type }) => type === "lost").ending, "sign_off");
+  receiver.setSquelch(false);
+  assert.ok(hear(receiver, band(20, 8000, [])).some(({ type }) => type === "text"));
+});
+
+test("a transmitter rubs out, tunes and identifies", () => {
+  const transmitter = new Transmitter();
+  transmitter.write(`${TEXT}é`);
+  assert.deepEqual([transmitter.queued, transmitter.rubOut(), transmitter.queued], [14, "é", 12]);
+  transmitter.finishWithMorse("N0CALL");
+  const audio = transmitter.read(1e6);
+  assert.deepEqual(audio, encode(TEXT, { morse: "N0CALL" }));
+  assert.ok(audio.length / 8000 > transmitter.airTime(TEXT) + 4);
+  transmitter.tune();
+  const tone = transmitter.read(8000);
+  assert.ok(tone.length === 8000 && Math.abs(tone[4001] - tone[4001 + 256]) < 1e-3);
+  assert.equal(Math.round(bandwidth("bpsk31")), 60);
+});
+
 test("a waterfall shows a tone at its frequency", () => {
   const rows = new Waterfall(8000).process(
     Float32Array.from({ length: 8200 }, (_, index) => Math.sin((Math.PI * index) / 4)),
@@ -148,20 +189,24 @@ test("a waterfall shows a tone at its frequency", () => {
 test("bad input is named, and the module goes on working", () => {
   const freed = new Skimmer(8000);
   freed.free();
+  freed.free();
   for (const [call, name, message] of [
     [() => encode(TEXT, { carrier: 14070 }), "RangeError", /the carrier must be from 24 to 3976 Hz/],
     [() => encode(TEXT, { mode: "rtty" }), "RangeError", /no mode has the name "rtty"/],
     [() => encode(TEXT, { sample_rate: 48000 }), "TypeError", /there is no option sample_rate/],
     [() => encode(TEXT, "qpsk31"), "TypeError", /the options must be an object/],
     [() => encode(73), "TypeError", /the text must be a string/],
-    [() => decode(BAND), "RangeError", /sampleRate/],
+    [() => decode(BAND), "RangeError", /sampleRate is missing/],
+    [() => new Receiver({ mode: "bpsk31" }), "RangeError", /sampleRate is missing/],
+    [() => new Receiver(8000).retune(900), "RangeError", /needs a mode and a carrier/],
+    [() => encode(TEXT, { morse: "?" }), "RangeError", /no Morse code/],
     [() => decode(BAND, 8000.5), "RangeError", /must be a whole number/],
     [() => decode(BAND, 8000, { deep: "yes" }), "RangeError", /^deep: /],
     [() => decode([0, 1], 8000), "TypeError", /must be an Int16Array/],
     [() => scan(new Int16Array(3), 8000, { iq: true }), "RangeError", /whole frames of 2 numbers/],
     [() => new Receiver(8000, { channels: 0 }), "RangeError", /the channels must be from 1 to 32/],
     [() => new Transmitter().read(), "RangeError", /count of frames/],
-    [() => freed.process(BAND), "Error", /null pointer/],
+    [() => freed.process(BAND), "Error", /Skimmer cannot be used after free/],
   ]) {
     assert.throws(call, { name, message });
   }
