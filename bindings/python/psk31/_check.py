@@ -55,7 +55,7 @@ def check(
     audio = one_channel(samples)
     if np.iscomplexobj(audio):
         raise ValueError("check takes audio, not I/Q")
-    if not _SAMPLE_RATES[0] <= sample_rate <= _SAMPLE_RATES[-1] or sample_rate != int(sample_rate):
+    if sample_rate not in _SAMPLE_RATES:
         raise ValueError(f"the sample rate must be a whole number from {_SAMPLE_RATES[0]} to {_SAMPLE_RATES[-1]}")
     grades = _native.check(audio, int(sample_rate), mode, carrier)
     return [Grade(findings=tuple(Finding(**own) for own in fields.pop("findings")), **fields) for fields in grades]

@@ -27,7 +27,8 @@ MISHAPS: tuple[str, ...] = tuple(_native.mishaps())
 
 def _path(path: str | tuple[float, float]) -> tuple[float, float]:
     if not isinstance(path, str):
-        return path
+        delay_ms, spread_hz = path
+        return delay_ms, spread_hz
     if path not in PATHS:
         raise ValueError(f"no path is called {path!r}: there are {', '.join(PATHS)}")
     return PATHS[path]
@@ -52,6 +53,8 @@ def fade(samples: ArrayLike, path: str | tuple[float, float], *, seed: int = 0) 
 def add_noise(samples: ArrayLike, snr_db: float, *, seed: int = 0) -> NDArray[Any]:
     """Adds white noise to audio or I/Q. The signal's power is taken from its first sample that is not zero to its last."""
     signal = one_channel(samples)
+    if not np.isfinite(snr_db):
+        raise ValueError("the SNR must be finite")
     heard = np.flatnonzero(signal)
     if not heard.size:
         raise ValueError("the samples are silent, so they have no SNR")

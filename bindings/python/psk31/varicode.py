@@ -11,7 +11,7 @@ __all__ = ["decode", "encode"]
 
 def encode(text: str | bytes) -> NDArray[np.uint8]:
     """The bits of a text, with the two zeros after each code. A `str` is taken as UTF-8."""
-    return from_bits(_native.varicode_encode(text.encode() if isinstance(text, str) else text))
+    return from_bits(_native.varicode_encode(text.encode() if isinstance(text, str) else bytes(memoryview(text))))
 
 
 def decode(bits: ArrayLike) -> bytes:

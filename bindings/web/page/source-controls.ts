@@ -43,7 +43,6 @@ export class SourceControls {
       void this.#start(Promise.resolve({ source: { kind: "simulated" }, name: "A simulated band", transfer: [] }));
     this.#again.onclick = (): void => this.#playAgain();
     this.#stop.onclick = (): void => {
-      this.#asked++;
       listener.stop();
       this.#halt(`${this.#playing?.name} was stopped.`, false);
     };

@@ -12,6 +12,9 @@ const LEAD_SECONDS = 0.25;
 /** A change of level takes about this long, so that it makes no click on the air. */
 const FADE_SECONDS = 0.03;
 
+/** By then, nothing is left of a signal that was faded out. */
+const FADED_MS = 300;
+
 /** A browser that has no sound card never starts, and does not say so. */
 const START_MS = 5000;
 
@@ -33,7 +36,7 @@ export class Speaker {
   }
 
   /**
-   * Returns when the over has been played, or at once when `signal` is aborted. `onPlayed` is told of each piece that has
+   * Returns when the over has been played, or when `signal` is aborted, which silences it at once. `onPlayed` is told of each piece that has
    * ended: the seconds so far, and the bytes that are left.
    */
   async play(over: Outgoing, signal: AbortSignal, onPlayed: (seconds: number, queued: number) => void): Promise<void> {
@@ -43,6 +46,9 @@ export class Speaker {
     const waitFor = (event?: Promise<void>): Promise<void> | undefined =>
       signal.aborted ? undefined : Promise.race([event, stopped]);
     let [isOver, frames, firstFrame] = [false, 0, 0];
+    const fadeOut = (): void => void fader.gain.setTargetAtTime(0, context.currentTime, FADE_SECONDS / 3);
+    // This does not wait for the worker.
+    signal.addEventListener("abort", fadeOut);
     fader.connect(this.#level);
     try {
       await waitFor(this.#start());
@@ -54,15 +60,15 @@ export class Speaker {
         firstFrame ||= Math.ceil((context.currentTime + LEAD_SECONDS) * sampleRate);
         const ended = this.#schedule(samples, (firstFrame + frames) / sampleRate, fader);
         const seconds = (frames += samples.length) / sampleRate;
-        playing.push(ended.then(() => (isOver ? undefined : onPlayed(seconds, queued))));
+        playing.push(ended.then(() => (isOver || signal.aborted ? undefined : onPlayed(seconds, queued))));
         if (playing.length === PIECES_AHEAD) {
           await waitFor(playing.shift());
         }
       }
     } finally {
       isOver = true;
-      fader.gain.setTargetAtTime(0, context.currentTime, FADE_SECONDS / 3);
-      setTimeout(() => fader.disconnect(), 10_000 * FADE_SECONDS);
+      fadeOut();
+      setTimeout(() => fader.disconnect(), FADED_MS);
     }
   }
 

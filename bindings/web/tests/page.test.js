@@ -38,7 +38,7 @@ test("the microphone is copied with nothing done to it, and markup on the air st
     [settings.echoCancellation, settings.noiseSuppression, settings.autoGainControl],
     [false, false, false],
   );
-  assert.match(page.workers()[0].url(), /worker\.js$/);
+  assert.ok(page.workers().some((worker) => worker.url().endsWith("/worker.js")));
   await page.locator("#stop").click();
   await page.waitForFunction(() => !window.stream.active);
 });
@@ -159,7 +159,7 @@ test("the settings and the text are kept over a reload and Back, until the text 
   const before = await contact(page, "keep me");
   await page.getByLabel("RSID").check();
   await page.getByLabel("Text to send").fill("half typed");
-  for (const leave of [() => page.reload(), () => page.goto(`${origin}/style.css`).then(() => page.goBack())]) {
+  for (const leave of [() => page.reload(), () => page.goto("about:blank").then(() => page.goBack())]) {
     await leave();
     await isReady(page);
     const values = await Promise.all(["#mode", "#carrier", "#speed", "#message"].map((id) => page.inputValue(id)));
