@@ -76,6 +76,9 @@ export async function open(browser, context, options = {}) {
   });
   // These note what the page gets from the sound card and gives to it.
   await page.addInitScript(() => {
+    if (!isSecureContext) {
+      return;
+    }
     const { getUserMedia } = MediaDevices.prototype;
     MediaDevices.prototype.getUserMedia = async function (wanted) {
       return (window.stream = await getUserMedia.call(this, wanted));
