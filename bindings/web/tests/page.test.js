@@ -56,7 +56,7 @@ test("an input that is unplugged says so, and its text stays", async (context) =
   await shows(page, "#status.error", "unplugged");
   await button(page, "Listen").click();
   await shows(page, "#status.error", "it is not plugged in");
-  assert.ok(await page.locator("#input").isVisible());
+  await page.locator("#input").waitFor();
   assert.equal((await contact(page, "BPSK63"))[0][1], "heard by the microphone");
 });
 
