@@ -21,6 +21,14 @@ class Block:
     iq: bool
     channels: int
 
+    def with_options(self, **given: object) -> dict[str, Any]:
+        """The options of a call on this recording: what its array said, and those that are given."""
+        return options(iq=self.iq, channels=self.channels, **given)
+
+    def require_one_channel(self) -> None:
+        if self.channels != 1:
+            raise ValueError(f"the samples must have one channel, not {self.channels}: pass samples[:, 0]")
+
 
 def to_block(samples: ArrayLike) -> Block:
     """An array is copied only if its type or its layout needs that."""
@@ -46,8 +54,7 @@ def to_block(samples: ArrayLike) -> Block:
 def one_channel(samples: ArrayLike) -> NDArray[Any]:
     """Finite samples in single precision, with 1 as the full scale of 16 bits."""
     block = to_block(samples)
-    if block.channels != 1:
-        raise ValueError(f"the samples must have one channel, not {block.channels}: pass samples[:, 0]")
+    block.require_one_channel()
     if not np.isfinite(block.numbers).all():
         raise ValueError("the samples must be finite")
     floats = block.numbers.astype(np.float32)

@@ -29,7 +29,7 @@ def decode(
     station that fits is sought, which takes longer. The other arguments are those of `scan`.
     """
     block = to_block(samples)
-    signal = options(sample_rate=sample_rate, iq=block.iq, channels=block.channels, passband=passband)
+    signal = block.with_options(sample_rate=sample_rate, passband=passband)
     return _native.decode(block.numbers, signal | options(mode=mode, carrier=carrier, reverse=reverse, deep=deep, afc=afc))
 
 
@@ -49,8 +49,8 @@ def scan(
     satellite. `passband` is where to look, as (low, high). `dial` is the radio frequency of 0 Hz, for `Over.rf_hz`.
     """
     block = to_block(samples)
-    signal = options(sample_rate=sample_rate, iq=block.iq, channels=block.channels, passband=passband, dial=dial)
-    return [Over(**fields) for fields in _native.scan(block.numbers, signal | options(deep=deep, afc=afc))]
+    signal = block.with_options(sample_rate=sample_rate, passband=passband, dial=dial, deep=deep, afc=afc)
+    return [Over(**fields) for fields in _native.scan(block.numbers, signal)]
 
 
 def spots(
@@ -64,8 +64,8 @@ def spots(
 ) -> list[Spot]:
     """Who is on the air in a recording, as `psk31 spots` has it. The arguments are those of `scan`."""
     block = to_block(samples)
-    signal = options(sample_rate=sample_rate, iq=block.iq, channels=block.channels, passband=passband, dial=dial)
-    return [Spot(**fields) for fields in _native.spots(block.numbers, signal | options(deep=deep, afc=afc))]
+    signal = block.with_options(sample_rate=sample_rate, passband=passband, dial=dial, deep=deep, afc=afc)
+    return [Spot(**fields) for fields in _native.spots(block.numbers, signal)]
 
 
 def soft_bits(samples: ArrayLike, sample_rate: float, *, mode: str, carrier: float, reverse: bool = False) -> list[SoftBits]:
@@ -74,9 +74,8 @@ def soft_bits(samples: ArrayLike, sample_rate: float, *, mode: str, carrier: flo
     It is for one channel of plain BPSK or QPSK. The convolutional code of QPSK has been decoded.
     """
     block = to_block(samples)
-    if block.channels != 1:
-        raise ValueError(f"the samples must have one channel, not {block.channels}: pass samples[:, 0]")
-    tuning = options(sample_rate=sample_rate, iq=block.iq, mode=mode, carrier=carrier, reverse=reverse)
+    block.require_one_channel()
+    tuning = block.with_options(sample_rate=sample_rate, mode=mode, carrier=carrier, reverse=reverse)
     return [SoftBits(times_s=times_s, llrs=llrs) for times_s, llrs in _native.soft_bits(block.numbers, tuning)]
 
 
